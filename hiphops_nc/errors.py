@@ -1,0 +1,62 @@
+"""Places in files, what is said about them, and the package's exceptions."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A position in a file. Lines and columns count from 1."""
+
+    file: str
+    line: int = 1
+    column: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """An error or a warning. `code` names its kind, and is stable for scripts."""
+
+    code: str
+    message: str
+    place: Place | None = None
+    hint: str | None = None
+
+    def __str__(self) -> str:
+        where = f"{self.place}: " if self.place else ""
+        hint = f"\n  hint: {self.hint}" if self.hint else ""
+        return f"{where}{self.message}{hint}"
+
+
+class HiphopsError(Exception):
+    """The base of every exception that this package raises on purpose."""
+
+
+class ModelError(HiphopsError):
+    """The input is wrong. Holds every error found, and the warnings found with them."""
+
+    def __init__(self, errors: Iterable[Diagnostic], warnings: Iterable[Diagnostic] = ()) -> None:
+        self.errors = tuple(errors)
+        self.warnings = tuple(warnings)
+        super().__init__(self.errors, self.warnings)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))
+
+
+class LimitError(HiphopsError):
+    """A time or memory limit stopped the work."""
+
+
+class DisagreementError(HiphopsError):
+    """The two methods found different implicants."""
+
+
+def refusal(
+    code: str, message: str, place: Place | None = None, hint: str | None = None
+) -> ModelError:
+    """A `ModelError` that holds one error."""
+    return ModelError([Diagnostic(code, message, place, hint)])

@@ -1,0 +1,1 @@
+"""Prime implicants and minimal cut sets."""

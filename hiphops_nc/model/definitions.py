@@ -1,0 +1,124 @@
+"""A model as its author wrote it. The fields are the keys of the YAML format.
+
+Nothing here is checked or resolved: `model.elaboration` does that. Strings that come from
+files are `Text`, so that errors can point at them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from hiphops_nc.errors import Diagnostic
+
+# A number in hours or per hour, a number with its unit, a parameter's name, or "unknown".
+Quantity = str | float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Malfunction:
+    """An internal malfunction and its failure data. With no data, its numbers are unknown."""
+
+    description: str | None = None
+    probability: Quantity | None = None
+    frequency: Quantity | None = None
+    rate: Quantity | None = None
+    mttf: Quantity | None = None
+    repair_rate: Quantity | None = None
+    mttr: Quantity | None = None
+    initial: Quantity | None = None
+    weibull: Mapping[str, Quantity] | None = None
+    test_interval: Quantity | None = None
+    first_test: Quantity | None = None
+    state: bool | None = None
+    same_as: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Component:
+    """The one shape of the system, a type and a component.
+
+    Expressions and connections are written as in YAML:
+
+    >>> supply = Component(
+    ...     outputs=["out"],
+    ...     malfunctions={"lost": Malfunction(rate="50 FIT")},
+    ...     deviations={"O-out": "lost"},
+    ... )
+    """
+
+    type: str | None = None
+    description: str | None = None
+    parameters: Mapping[str, Quantity] = field(default_factory=dict)
+    inputs: Sequence[str] = ()
+    outputs: Sequence[str] = ()
+    malfunctions: Mapping[str, Malfunction] = field(default_factory=dict)
+    conditions: Mapping[str, str] = field(default_factory=dict)
+    deviations: Mapping[str, str] = field(default_factory=dict)
+    components: Mapping[str, Component] = field(default_factory=dict)
+    connections: Sequence[str] = ()
+    ignores: Sequence[str] = ()
+    loops: Mapping[str, str] = field(default_factory=dict)
+    cost: Quantity | None = None
+    weight: Quantity | None = None
+    alternatives: Mapping[str, Component] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hazard:
+    """A top event.
+
+    `target` may hold `unavailability`, `failure_intensity`, `expected_failures` and `min_order`.
+    """
+
+    logic: str
+    description: str | None = None
+    severity: Quantity | None = None
+    target: Mapping[str, Quantity] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CommonCause:
+    """Events that can fail together. Give one of `beta`, `mgl`, `alpha` and `phi`.
+
+    `mgl` lists β, γ, … from level 2; `alpha` and `phi` list their factors from level 1.
+    `split` is "rate" (if absent) or "probability".
+    """
+
+    members: Sequence[str]
+    description: str | None = None
+    beta: Quantity | None = None
+    mgl: Sequence[Quantity] | None = None
+    alpha: Sequence[Quantity] | None = None
+    phi: Sequence[Quantity] | None = None
+    split: str | None = None
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """A file that a model was read from."""
+
+    path: str
+    sha256: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """A system, its hazards, and every type that it may use, those of its libraries included.
+
+    `notes` are the warnings of the reader that made it.
+    """
+
+    system: Component
+    hazards: Mapping[str, Hazard] = field(default_factory=dict)
+    name: str | None = None
+    mission_time: Quantity | None = None
+    types: Mapping[str, Component] = field(default_factory=dict)
+    common_causes: Mapping[str, CommonCause] = field(default_factory=dict)
+    sources: Sequence[SourceFile] = field(default=(), compare=False)
+    notes: Sequence[Diagnostic] = field(default=(), compare=False)
+
+    def _repr_svg_(self) -> str:
+        from hiphops_nc.reports.notebook import model_svg
+
+        return model_svg(self)

@@ -1,0 +1,39 @@
+"""The numbers that quantification gives. None is unknown or undefined."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Importance:
+    """How much one event matters to one hazard, at the mission's end."""
+
+    birnbaum_failure: float | None = None
+    birnbaum_repair: float | None = None
+    birnbaum: float | None = None
+    marginal: float | None = None
+    criticality: float | None = None
+    fussell_vesely: float | None = None
+    risk_achievement_worth: float | None = None
+    risk_reduction_worth: float | None = None
+    intensity_share: float | None = None
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Q(t) and w(t) over the mission. An infinite intensity is None."""
+
+    times: tuple[float, ...]
+    unavailability: tuple[float, ...]
+    failure_intensity: tuple[float | None, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class MissionMeasures:
+    """What needs the whole mission and not only its end."""
+
+    mean_unavailability: float | None = None
+    peak_unavailability: float | None = None
+    failure_intensity: float | None = None
+    conditional_intensity: float | None = None
+    expected_failures: float | None = None
+    curves: Curves | None = None

@@ -1,0 +1,1 @@
+"""Whole analyses, which give plain result objects."""

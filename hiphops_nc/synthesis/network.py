@@ -1,0 +1,111 @@
+"""The network of fault trees that all hazards of a model share."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from hiphops_nc.errors import Diagnostic, Place
+from hiphops_nc.model.laws import Law
+
+Operator = Literal["and", "or", "not", "xor", "atleast", "exactly"]
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """A basic event, named by its path. With no `law` its numbers are unknown.
+
+    `component` is the path of its owner, and "" for the system itself.
+    """
+
+    name: str
+    law: Law | None = None
+    component: str = ""
+    description: str | None = None
+    place: Place | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Constant:
+    """TRUE or FALSE. A house event has a name."""
+
+    value: bool
+    name: str | None = None
+    place: Place | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Gate:
+    """An operator over earlier nodes. An input may be repeated, and then counts twice.
+
+    A gate that stands for a deviation (`Omission-S1.out`), a condition or a hazard has that
+    `name`, and may have a single input. A deviation's gate also has its `port`.
+    Each copy of a deviation in a solved loop has the same name.
+    """
+
+    operator: Operator
+    inputs: tuple[int, ...]
+    k: int = 0
+    name: str | None = None
+    component: str = ""
+    port: str | None = None
+    place: Place | None = None
+
+
+Node = Event | Constant | Gate
+
+
+@dataclass(frozen=True, slots=True)
+class Loop:
+    """Deviations that depend on one another, and the fixed point that was taken."""
+
+    deviations: tuple[str, ...]
+    solved: Literal["least", "greatest"]
+
+
+@dataclass(frozen=True)
+class Network:
+    """An acyclic graph. A node is known by its index, and comes after all its inputs.
+
+    `tops` gives each hazard's gate. `events` holds every basic event of the model, also those
+    that no hazard reaches, which are not among the nodes.
+    """
+
+    nodes: tuple[Node, ...]
+    tops: Mapping[str, int]
+    events: Mapping[str, Event]
+    loops: tuple[Loop, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
+
+    def cone(self, roots: Iterable[int]) -> list[int]:
+        """The nodes that `roots` depend on, themselves included, inputs first."""
+        pending = list(roots)
+        reached = set(pending)
+        while pending:
+            node = self.nodes[pending.pop()]
+            if isinstance(node, Gate):
+                fresh = set(node.inputs) - reached
+                reached |= fresh
+                pending.extend(fresh)
+        return sorted(reached)
+
+    def tree(self, hazard: str) -> "FaultTree":
+        """The fault tree of one hazard."""
+        return FaultTree(self, hazard)
+
+
+@dataclass(frozen=True)
+class FaultTree:
+    """One hazard's part of a network."""
+
+    network: Network
+    hazard: str
+
+    @property
+    def top(self) -> int:
+        """The index of the hazard's gate."""
+        return self.network.tops[self.hazard]
+
+    def _repr_svg_(self) -> str:
+        from hiphops_nc.reports.notebook import tree_svg
+
+        return tree_svg(self)
