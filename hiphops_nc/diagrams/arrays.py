@@ -1,0 +1,157 @@
+"""Decision diagrams as arrays, for passes that treat a whole layer at a time."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from oxidd.bcdd import BCDDFunction, BCDDManager
+from oxidd.zbdd import ZBDDFunction, ZBDDManager
+
+from hiphops_nc.errors import LimitError
+
+Rows = NDArray[np.int32]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Nodes as rows, each after all that it points to.
+
+    Rows 0 and 1 are the terminals. A BDD has each node's complement in the row `row ^ 1`.
+    `test` is a node's variable. The rows before `bounds[0]` are no nodes, and the rows between
+    two bounds form a layer, whose nodes do not depend on one another.
+    """
+
+    test: Rows
+    high: Rows
+    low: Rows
+    bounds: list[int]
+    roots: Rows
+
+    def __len__(self) -> int:
+        return len(self.test)
+
+    def layers(self, *, downwards: bool = False) -> Iterator[tuple[slice, Rows, Rows, Rows]]:
+        """Each layer's rows, with their tests and their high and low children."""
+        spans = list(pairwise(self.bounds))
+        for start, end in reversed(spans) if downwards else spans:
+            rows = slice(start, end)
+            yield rows, self.test[rows], self.high[rows], self.low[rows]
+
+    @cached_property
+    def reached(self) -> Flags:
+        """Which rows lie below the first root."""
+        reached = np.zeros(len(self), dtype=bool)
+        reached[self.roots[0]] = True
+        for rows, _, high, low in self.layers(downwards=True):
+            here = reached[rows]
+            reached[high[here]] = reached[low[here]] = True
+        return reached
+
+
+def flatten_bdd(manager: BCDDManager, functions: Sequence[BCDDFunction]) -> Table:
+    """The table of some functions."""
+    _, signed_roots, variables, nodes = _export(manager, functions)
+
+    def row(signed: Rows) -> Rows:
+        # In the file, node 1 is true and a minus sign complements.
+        return np.where(abs(signed) == 1, signed > 0, 2 * abs(signed) - 2 + (signed < 0))
+
+    def with_complements(rows: Rows) -> Rows:
+        return np.stack([rows, rows ^ 1], axis=1).ravel()
+
+    high, low = with_complements(row(nodes[:, 2])), with_complements(row(nodes[:, 3]))
+    return _table(np.repeat(variables[nodes[:, 1]], 2), high, low, row(signed_roots))
+
+
+def flatten_zbdd(manager: ZBDDManager, families: Sequence[ZBDDFunction]) -> Table:
+    """The table of some families of sets. Row 0 holds no set, and row 1 the empty one."""
+    terminals, roots, variables, nodes = _export(manager, families)
+    row = np.array([0, *(name == b"B" for name in terminals), *range(2, len(nodes) + 2)])
+    return _table(variables[nodes[:, 1]], row[nodes[:, 2]], row[nodes[:, 3]], row[roots])
+
+
+def _table(test: Rows, high: Rows, low: Rows, roots: Rows) -> Table:
+    def column(terminals: list[int], values: Rows) -> Rows:
+        return np.concatenate([terminals, values], dtype=np.int32)
+
+    starts = np.flatnonzero(np.diff(test, prepend=-1)) + 2
+    bounds = [*starts.tolist(), len(test) + 2]
+    columns = column([-1, -1], test), column([0, 1], high), column([0, 1], low)
+    return Table(*columns, bounds, roots.astype(np.int32))
+
+
+def _export(
+    manager: BCDDManager | ZBDDManager, roots: Sequence[BCDDFunction] | Sequence[ZBDDFunction]
+) -> tuple[list[bytes], Rows, Rows, Rows]:
+    """Terminals, roots, variables and nodes, through a DDDMP file: quicker than a walk."""
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "diagram")
+            manager.export_dddmp(path, roots, ascii=True)  # type: ignore[arg-type]
+            with path.open("rb") as file:
+                header = {}
+                while (words := file.readline().split())[0] != b".nodes":
+                    header[words[0]] = words[1:]
+                terminals = []
+                while (line := file.readline()).endswith(b" 0 0\n"):
+                    terminals.append(line.split()[1])
+                count = int(header[b".nnodes"][0]) - len(terminals)
+                file.seek(-len(line), 1)
+                text = file.read().removesuffix(b".end\n")
+    except OSError as error:
+        raise LimitError(f"the folder for temporary files is full or closed: {error}") from error
+    nodes = np.fromstring(text, dtype=np.int32, sep=" ").reshape(count, 4)
+
+    def numbers(key: bytes) -> Rows:
+        return np.array([int(word) for word in header.get(key, [])], dtype=np.int32)
+
+    return terminals, numbers(b".rootids"), numbers(b".ids"), nodes
+
+
+class Assembly:
+    """Joins the tables of modules into one, in which each node tests a row.
+
+    The rows 2 + 2i and 3 + 2i stand for event i failed and working.
+    """
+
+    def __init__(self, events: int) -> None:
+        self._start = self._size = 2 + 2 * events
+        self._columns = [np.zeros((4, self._start), dtype=np.int32)]
+        self._layer_of_root: dict[int, int] = {}
+
+    def add(self, table: Table, variables: Sequence[int]) -> Rows:
+        """Add a table whose variables are the given rows. Gives the row of each of its rows."""
+        rows = np.arange(self._size - 2, self._size - 2 + len(table), dtype=np.int32)
+        rows[:2] = 0, 1
+        base = max((self._layer_of_root.get(row, 0) for row in variables), default=0)
+        layers = np.arange(base + 1, base + len(table.bounds), dtype=np.int32)
+        columns = np.empty((4, len(table) - 2), dtype=np.int32)
+        columns[0] = np.array(variables, dtype=np.int32)[table.test[2:]]
+        columns[1], columns[2] = rows[table.high[2:]], rows[table.low[2:]]
+        columns[3] = np.repeat(layers, np.diff(table.bounds))
+        self._columns.append(columns)
+        self._size += len(table) - 2
+        root = int(rows[table.roots[0]])
+        if root > 1:
+            top = base + len(layers)
+            # In a BDD the complement is tested too. Elsewhere a layer too high does no harm.
+            for row in (root, root ^ 1):
+                self._layer_of_root[row] = max(top, self._layer_of_root.get(row, 0))
+        return rows
+
+    def finish(self, root: int) -> tuple[Table, Rows]:
+        """The joined table, and where each row given out by `add` has moved to."""
+        test, high, low, layer = np.concatenate(self._columns, axis=1)
+        order = np.argsort(layer, kind="stable")
+        moved = np.empty(self._size, dtype=np.int32)
+        moved[order] = np.arange(self._size)
+        bounds = [*(np.flatnonzero(np.diff(layer[order])) + 1).tolist(), self._size]
+        columns = moved[test[order]], moved[high[order]], moved[low[order]]
+        return Table(*columns, bounds, moved[[root]]), moved

@@ -1,0 +1,146 @@
+"""A fault tree reduced to its logic, with equal parts shared and constants propagated.
+
+A literal is twice a node's index, plus one if it is negated. OR is a negated AND of negations.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from hiphops_nc.synthesis.network import Constant, Event, FaultTree, Gate
+
+FALSE, TRUE = 0, 1
+
+
+class Cell(NamedTuple):
+    """A node of a circuit."""
+
+    kind: Literal["false", "event", "and", "xor", "atleast"]
+    inputs: tuple[int, ...] = ()
+    k: int = 0
+
+
+class Circuit:
+    """Cells in an order in which each comes after its inputs."""
+
+    def __init__(self) -> None:
+        self.cells = [Cell("false")]
+        self.names: dict[int, str] = {}
+        self._known: dict[object, int] = {}
+
+    def event(self, name: str) -> int:
+        """The literal of the event of this name."""
+        literal = self._intern(name, Cell("event"))
+        self.names[literal >> 1] = name
+        return literal
+
+    def all_of(self, literals: Iterable[int]) -> int:
+        """AND."""
+        inputs = dict.fromkeys(literals)
+        inputs.pop(TRUE, None)
+        if FALSE in inputs or any(literal ^ 1 in inputs for literal in inputs):
+            return FALSE
+        if len(inputs) < 2:
+            return next(iter(inputs), TRUE)
+        return self._intern(frozenset(inputs), Cell("and", tuple(inputs)))
+
+    def any_of(self, literals: Iterable[int]) -> int:
+        """OR."""
+        return self.all_of([literal ^ 1 for literal in literals]) ^ 1
+
+    def odd_of(self, literals: Sequence[int]) -> int:
+        """XOR."""
+        negated = sum(literals) & 1
+        counts = Counter(literal & ~1 for literal in literals)
+        inputs = tuple(literal for literal, count in counts.items() if literal and count & 1)
+        if len(inputs) < 2:
+            return next(iter(inputs), FALSE) ^ negated
+        return self._intern(("xor", frozenset(inputs)), Cell("xor", inputs)) ^ negated
+
+    def at_least(self, k: int, literals: Sequence[int]) -> int:
+        """A vote. A repeated literal counts each time."""
+        k -= literals.count(TRUE)
+        inputs = tuple(literal for literal in literals if literal > TRUE)
+        if k <= 0 or k > len(inputs):
+            return TRUE if k <= 0 else FALSE
+        if k == 1:
+            return self.any_of(inputs)
+        if k == len(inputs):
+            return self.all_of(inputs)
+        return self._intern((k, tuple(sorted(inputs))), Cell("atleast", inputs, k))
+
+    def like(self, cell: Cell, inputs: Sequence[int]) -> int:
+        """A gate of the same kind as `cell`, over other inputs."""
+        if cell.kind == "and":
+            return self.all_of(inputs)
+        return self.odd_of(inputs) if cell.kind == "xor" else self.at_least(cell.k, inputs)
+
+    def add_tree(self, tree: FaultTree) -> int:
+        """Add a fault tree, and give its top literal."""
+        nodes = tree.network.nodes
+        literals: dict[int, int] = {}
+        # Depth first from the top, so that the order of declarations leaves no trace.
+        pending = [tree.top]
+        while pending:
+            index = pending[-1]
+            node = nodes[index]
+            if isinstance(node, Event):
+                literals[index] = self.event(node.name)
+            elif isinstance(node, Constant):
+                literals[index] = int(node.value)
+            elif index not in literals:
+                if missing := [child for child in node.inputs if child not in literals]:
+                    pending.extend(reversed(missing))
+                    continue
+                literals[index] = self._gate(node, [literals[child] for child in node.inputs])
+            pending.pop()
+        return literals[tree.top]
+
+    def add_copy(self, other: "Circuit", top: int, replaced: Mapping[str, int]) -> int:
+        """Add the logic of `top` in `other`, with literals of this circuit for some events."""
+        literals = {0: FALSE}
+        for node in other.cone(top):
+            cell = other.cells[node]
+            if cell.kind == "event":
+                name = other.names[node]
+                literals[node] = replaced[name] if name in replaced else self.event(name)
+            elif cell.inputs:
+                literals[node] = self.like(cell, translate(cell.inputs, literals))
+        return literals[top >> 1] ^ (top & 1)
+
+    def cone(self, top: int) -> list[int]:
+        """The nodes that a literal depends on, its own included, inputs first."""
+        reached = bytearray((top >> 1) + 1)
+        reached[top >> 1] = True
+        for node in range(top >> 1, 0, -1):
+            if reached[node]:
+                for literal in self.cells[node].inputs:
+                    reached[literal >> 1] = True
+        return [node for node, flag in enumerate(reached) if flag]
+
+    def _gate(self, gate: Gate, inputs: list[int]) -> int:
+        match gate.operator:
+            case "and":
+                return self.all_of(inputs)
+            case "or":
+                return self.any_of(inputs)
+            case "not":
+                return inputs[0] ^ 1
+            case "xor":
+                return self.odd_of(inputs)
+            case "atleast":
+                return self.at_least(gate.k, inputs)
+            case "exactly":
+                too_many = self.at_least(gate.k + 1, inputs)
+                return self.all_of([self.at_least(gate.k, inputs), too_many ^ 1])
+
+    def _intern(self, key: object, cell: Cell) -> int:
+        literal = self._known.setdefault(key, 2 * len(self.cells))
+        if literal == 2 * len(self.cells):
+            self.cells.append(cell)
+        return literal
+
+
+def translate(inputs: Iterable[int], literals: Mapping[int, int]) -> list[int]:
+    """Each input with its node replaced by that node's literal in `literals`."""
+    return [literals[literal >> 1] ^ (literal & 1) for literal in inputs]

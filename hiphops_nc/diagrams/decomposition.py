@@ -1,0 +1,101 @@
+"""A hazard's function as a hierarchy of modules, each with a BDD of its own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.diagrams.circuit import FALSE, Cell, Circuit, translate
+from hiphops_nc.diagrams.diagram import BOTH, FALLS, RISES, Diagram, reverse
+from hiphops_nc.diagrams.modules import Formula, extract, find_modules
+from hiphops_nc.diagrams.simplification import simplify
+
+
+@dataclass(frozen=True, eq=False)
+class Module:
+    """A diagram, and the event or module behind each variable that it depends on.
+
+    Every module is false while nothing has failed.
+    """
+
+    diagram: Diagram
+    inputs: "dict[int, str | int]"
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """Modules by number, inner ones first. The last one is the hazard, or its complement."""
+
+    circuit: Circuit
+    top: int
+    modules: dict[int, Module]
+    negated: bool
+    events: tuple[str, ...]
+
+    @property
+    def root(self) -> int:
+        """The number of the outermost module."""
+        return next(reversed(self.modules))
+
+    def repair_critical(self, budget: Budget) -> Iterator[str]:
+        """The events whose repair can bring the hazard on."""
+        wanted = {self.root: RISES if self.negated else FALLS}
+        for number, module in reversed(self.modules.items()):
+            directions = wanted.get(number, 0)
+            for variable, source in module.inputs.items():
+                if isinstance(source, str):
+                    if self._moves(module, variable, directions, budget):
+                        yield source
+                else:
+                    rises = self._moves(module, variable, directions, budget)
+                    falls = self._moves(module, variable, reverse(directions), budget)
+                    wanted[source] = RISES * rises + FALLS * falls
+
+    def release(self) -> None:
+        """Give back the memory of every manager."""
+        for module in self.modules.values():
+            module.diagram.release()
+
+    @staticmethod
+    def _moves(module: Module, variable: int, directions: int, budget: Budget) -> bool:
+        if directions in (0, BOTH):
+            return directions == BOTH
+        return module.diagram.moves(variable, directions, budget)
+
+
+def decompose(circuit: Circuit, top: int, budget: Budget) -> Decomposition:
+    """Simplify a circuit, find its modules, and build their diagrams."""
+    circuit, top, inner = find_modules(*simplify(circuit, top, budget))
+    diagrams: dict[Formula, Diagram] = {}
+    modules: dict[int, Module] = {}
+    for node in inner or [top >> 1]:
+        formula, leaves = extract(circuit, 2 * node, modules)
+        formula = _from_rest(formula, [modules.get(leaf) for leaf in leaves])
+        if formula not in diagrams:
+            diagrams[formula] = Diagram(formula, budget)
+        diagram = diagrams[formula]
+        behind = {variable: leaves[diagram.order[variable]] for variable in diagram.support}
+        inputs = {variable: circuit.names.get(leaf, leaf) for variable, leaf in behind.items()}
+        modules[node] = Module(diagram, inputs)
+        if not inputs and node != top >> 1:
+            # Constant in disguise, so it must not become a variable of the module around it.
+            circuit.cells[node] = Cell("and", (int(diagram.negated),) * 2)
+            del modules[node]
+    needed = {top >> 1}
+    events = []
+    for node, module in reversed(modules.items()):
+        if node in needed:
+            needed.update(i for i in module.inputs.values() if isinstance(i, int))
+            events += [i for i in module.inputs.values() if isinstance(i, str)]
+    negated = modules[top >> 1].diagram.negated != bool(top & 1)
+    kept = {node: module for node, module in modules.items() if node in needed}
+    return Decomposition(circuit, top, kept, negated, tuple(sorted(events)))
+
+
+def _from_rest(formula: Formula, leaves: list[Module | None]) -> Formula:
+    """The formula over variables that are all false while nothing has failed."""
+    literals = {node: 2 * node for node in range(1 + formula.leaves + len(formula.gates))}
+    literals[0] = FALSE
+    for node, module in enumerate(leaves, 1):
+        literals[node] ^= module is not None and module.diagram.negated
+    gates = (Cell(g.kind, tuple(translate(g.inputs, literals)), g.k) for g in formula.gates)
+    return Formula(formula.leaves, tuple(gates), formula.top)

@@ -1,0 +1,130 @@
+"""Independent modules: gates whose events occur nowhere else.
+
+They are found by the visiting times of a depth-first walk, after Dutuit and Rauzy (1996).
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from hiphops_nc.diagrams.circuit import FALSE, Cell, Circuit, translate
+
+# Wider gates of independent inputs are split, which keeps the diagrams shallow.
+_WIDEST = 16
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Gates over numbered leaves. Node 0 is false, the leaves follow, and then the gates."""
+
+    leaves: int
+    gates: tuple[Cell, ...]
+    top: int
+
+
+@dataclass(frozen=True)
+class _Visits:
+    first: dict[int, int]
+    done: dict[int, int]
+    # The earliest and the latest visit to anything below each node, and to the node itself.
+    below: dict[int, tuple[int, int]]
+    span: dict[int, tuple[int, int]]
+
+
+def find_modules(circuit: Circuit, top: int) -> tuple[Circuit, int, list[int]]:
+    """An equal circuit with independent inputs grouped, its top, and its modules, inner first."""
+    circuit, top = _group_independent(circuit, top)
+    visits = _visit(circuit, top)
+    modules = [
+        node
+        for node, (earliest, latest) in visits.below.items()
+        if visits.first[node] < earliest and latest < visits.done[node]
+    ]
+    return circuit, top, modules
+
+
+def extract(circuit: Circuit, top: int, leaves: Collection[int]) -> tuple[Formula, list[int]]:
+    """The formula of a literal down to events and `leaves`, and the node behind each leaf."""
+    found: dict[int, None] = {}
+    gates = set()
+    pending = [top >> 1]
+    while pending:
+        node = pending.pop()
+        cell = circuit.cells[node]
+        if cell.kind == "event" or node in leaves:
+            found[node] = None
+        elif node and node not in gates:
+            gates.add(node)
+            pending.extend(literal >> 1 for literal in reversed(cell.inputs))
+    ordered = sorted(gates)
+    literals = {node: 2 * index for index, node in enumerate([0, *found, *ordered])}
+    cells = (circuit.cells[node] for node in ordered)
+    renumbered = tuple(Cell(c.kind, tuple(translate(c.inputs, literals)), c.k) for c in cells)
+    return Formula(len(found), renumbered, literals[top >> 1] ^ (top & 1)), list(found)
+
+
+def _visit(circuit: Circuit, top: int) -> _Visits:
+    first: dict[int, int] = {}
+    last: dict[int, int] = {}
+    done: dict[int, int] = {}
+    pending = [top >> 1]
+    clock = 0
+    while pending:
+        node = pending.pop()
+        clock += 1
+        if node < 0:
+            done[~node] = last[~node] = clock
+            continue
+        last[node] = clock
+        if node not in first:
+            first[node] = clock
+            if inputs := circuit.cells[node].inputs:
+                pending.append(~node)
+                pending.extend([literal >> 1 for literal in inputs])
+    below = {}
+    span: dict[int, tuple[int, int]] = {}
+    for node in sorted(first):
+        span[node] = first[node], last[node]
+        if inputs := circuit.cells[node].inputs:
+            starts, ends = zip(*[span[literal >> 1] for literal in inputs], strict=True)
+            below[node] = earliest, latest = min(starts), max(ends)
+            span[node] = min(first[node], earliest), max(last[node], latest)
+    return _Visits(first, done, below, span)
+
+
+def _group_independent(old: Circuit, top: int) -> tuple[Circuit, int]:
+    visits = _visit(old, top)
+    new = Circuit()
+    literals = {0: FALSE}
+    for node in visits.span:
+        cell = old.cells[node]
+        if cell.kind == "event":
+            literals[node] = new.event(old.names[node])
+        elif cell.kind == "and":
+            islands = _islands(cell, node, visits)
+            inner = {literal for island in islands for literal in island}
+            own = [new.all_of(translate(sorted(island), literals)) for island in islands]
+            while len(own) > _WIDEST:
+                own = [new.all_of(own[i : i + _WIDEST]) for i in range(0, len(own), _WIDEST)]
+            shared = translate([i for i in cell.inputs if i not in inner], literals)
+            literals[node] = new.all_of([new.all_of(own), *shared])
+        elif cell.inputs:
+            literals[node] = new.like(cell, translate(cell.inputs, literals))
+    return new, literals[top >> 1] ^ (top & 1)
+
+
+def _islands(cell: Cell, node: int, visits: _Visits) -> list[list[int]]:
+    """The groups of a gate's inputs that share no event with each other or with anything else."""
+    clusters: list[list[int]] = []
+    spans: list[tuple[int, int]] = []
+    for (start, end), literal in sorted((visits.span[i >> 1], i) for i in cell.inputs):
+        if spans and start <= spans[-1][1]:
+            clusters[-1].append(literal)
+            spans[-1] = spans[-1][0], max(end, spans[-1][1])
+        else:
+            clusters.append([literal])
+            spans.append((start, end))
+    return [
+        cluster
+        for cluster, (start, end) in zip(clusters[::-1], spans[::-1], strict=True)
+        if visits.first[node] < start and end < visits.done[node]
+    ]

@@ -1,0 +1,122 @@
+"""Rewrites that keep a circuit's function and make its diagram cheaper to build."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.diagrams.circuit import FALSE, Circuit, translate
+
+_MOST_ROUNDS = 6
+
+
+def simplify(circuit: Circuit, top: int, budget: Budget) -> tuple[Circuit, int]:
+    """Merge nested gates, pull out common factors, and group inputs that always go together."""
+    size = None
+    for _ in range(_MOST_ROUNDS):
+        budget.check()
+        cone = circuit.cone(top)
+        new_size = sum(len(circuit.cells[node].inputs) for node in cone)
+        if size is not None and new_size > 0.98 * size:
+            break
+        size = new_size
+        circuit, top = _rewrite(circuit, top, cone, factor=True)
+    circuit, top = _rewrite(circuit, top, circuit.cone(top), factor=False)
+    return _group_companions(circuit, top)
+
+
+def _rewrite(old: Circuit, top: int, cone: list[int], *, factor: bool) -> tuple[Circuit, int]:
+    uses = Counter(literal >> 1 for node in cone for literal in old.cells[node].inputs)
+    merged = {
+        literal
+        for node in cone
+        if old.cells[node].kind == "and"
+        for literal in old.cells[node].inputs
+        if not literal & 1 and uses[literal >> 1] == 1 and old.cells[literal >> 1].kind == "and"
+    }
+    new = Circuit()
+    literals = {0: FALSE}
+    private: set[int] = set()
+    for node in cone:
+        cell = old.cells[node]
+        if cell.kind == "event":
+            literals[node] = new.event(old.names[node])
+        elif cell.kind == "and" and 2 * node not in merged:
+            inputs = translate(_merged_inputs(old, node, merged), literals)
+            literals[node] = _factored(new, inputs, private) if factor else new.all_of(inputs)
+        elif cell.inputs and cell.kind != "and":
+            literals[node] = new.like(cell, translate(cell.inputs, literals))
+        if uses[node] == 1 and node in literals:
+            private.add(literals[node])
+    return new, literals[top >> 1] ^ (top & 1)
+
+
+def _merged_inputs(circuit: Circuit, node: int, merged: set[int]) -> list[int]:
+    inputs = []
+    pending = [2 * node]
+    while pending:
+        literal = pending.pop()
+        if literal == 2 * node or literal in merged:
+            pending.extend(reversed(circuit.cells[literal >> 1].inputs))
+        else:
+            inputs.append(literal)
+    return inputs
+
+
+def _factored(circuit: Circuit, inputs: Sequence[int], private: set[int]) -> int:
+    """AND, with a·(a + x) = a, and (a + x)(a + y) = a + x·y where no other gate needs the sums."""
+    terms = dict.fromkeys(inputs)
+    sums: dict[int, tuple[int, ...]] = {}
+    for literal in list(terms):
+        cell = circuit.cells[literal >> 1]
+        if literal & 1 and cell.kind == "and":
+            if any(part ^ 1 in terms for part in cell.inputs):
+                del terms[literal]
+            elif literal ^ 1 in private:
+                sums[literal] = cell.inputs
+    holders = defaultdict(list)
+    for literal, parts in sums.items():
+        for part in parts:
+            holders[part].append(literal)
+    for sharing in sorted(holders.values(), key=len, reverse=True):
+        group = [literal for literal in sharing if literal in terms]
+        if len(group) > 1:
+            common = set(sums[group[0]]).intersection(*(sums[literal] for literal in group))
+            rests = [circuit.all_of([p for p in sums[g] if p not in common]) for g in group]
+            for literal in group:
+                del terms[literal]
+            terms[circuit.all_of([*sorted(common), circuit.any_of(rests)]) ^ 1] = None
+    return circuit.all_of(terms)
+
+
+def _group_companions(old: Circuit, top: int) -> tuple[Circuit, int]:
+    """Literals that are inputs of exactly the same ANDs, and of nothing else, become one gate."""
+    cone = old.cone(top)
+    parents = defaultdict(list)
+    apart = set()
+    for node in cone:
+        cell = old.cells[node]
+        for literal in cell.inputs:
+            parents[literal].append(node)
+            if cell.kind != "and":
+                apart.add(literal)
+    groups = defaultdict(list)
+    for literal, nodes in parents.items():
+        if len(nodes) > 1 and literal not in apart and literal ^ 1 not in parents:
+            groups[tuple(nodes)].append(literal)
+    companions = {literal: group for group in groups.values() for literal in group}
+
+    new = Circuit()
+    literals = {0: FALSE}
+    for node in cone:
+        cell = old.cells[node]
+        if cell.kind == "event":
+            literals[node] = new.event(old.names[node])
+        elif cell.inputs:
+            members = [companions.get(literal, [literal]) for literal in cell.inputs]
+            inputs = [
+                new.all_of(translate(group, literals))
+                for literal, group in zip(cell.inputs, members, strict=True)
+                if literal == group[0]
+            ]
+            literals[node] = new.like(cell, inputs)
+    return new, literals[top >> 1] ^ (top & 1)
