@@ -148,10 +148,15 @@ class Assembly:
 
     def finish(self, root: int) -> tuple[Table, Rows]:
         """The joined table, and where each row given out by `add` has moved to."""
-        test, high, low, layer = np.concatenate(self._columns, axis=1)
-        order = np.argsort(layer, kind="stable")
-        moved = np.empty(self._size, dtype=np.int32)
-        moved[order] = np.arange(self._size)
-        bounds = [*(np.flatnonzero(np.diff(layer[order])) + 1).tolist(), self._size]
-        columns = moved[test[order]], moved[high[order]], moved[low[order]]
-        return Table(*columns, bounds, moved[[root]]), moved
+        return layered(np.concatenate(self._columns, axis=1), root)
+
+
+def layered(columns: Rows, root: int) -> tuple[Table, Rows]:
+    """The table of rows given as test, high, low and layer, and where each row has moved to."""
+    test, high, low, layer = columns
+    order = np.argsort(layer, kind="stable")
+    moved = np.empty(len(order), dtype=np.int32)
+    moved[order] = np.arange(len(order))
+    bounds = [*(np.flatnonzero(np.diff(layer[order])) + 1).tolist(), len(order)]
+    table = Table(moved[test[order]], moved[high[order]], moved[low[order]], bounds, moved[[root]])
+    return table, moved

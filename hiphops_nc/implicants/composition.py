@@ -1,0 +1,54 @@
+"""The implicants of a whole hazard, put together from those of its modules."""
+
+from collections.abc import Callable
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.diagrams.arrays import Assembly, Table
+from hiphops_nc.diagrams.decomposition import Decomposition
+from hiphops_nc.diagrams.diagram import Diagram
+from hiphops_nc.implicants.family import Family
+from hiphops_nc.implicants.primes import module_cut_sets, module_primes
+
+
+def prime_implicants(whole: Decomposition, max_order: int | None, budget: Budget) -> Family:
+    """The prime implicants. With `max_order`, some of those of a higher order may be left out."""
+
+    def solve(diagram: Diagram, negated: bool) -> Table:
+        return module_primes(diagram, negated, max_order, budget)
+
+    return budget.run(lambda: _compose(whole, solve))
+
+
+def minimal_cut_sets(whole: Decomposition, budget: Budget) -> Family:
+    """The smallest sets of failed events that bring the hazard about."""
+    if whole.negated:  # present with nothing failed
+        return Family((), Assembly(0).finish(1)[0])
+    return budget.run(lambda: _compose(whole, lambda diagram, _: module_cut_sets(diagram, budget)))
+
+
+def _compose(whole: Decomposition, solve: Callable[[Diagram, bool], Table]) -> Family:
+    """A module's literal stands for the implicants of the module, or of its complement."""
+    tables: dict[tuple[Diagram, bool], Table] = {}
+    wanted = {(whole.root, whole.negated)}
+    parts = []
+    for number, module in reversed(whole.modules.items()):
+        for negated in (False, True):
+            if (number, negated) in wanted:
+                key = module.diagram, negated
+                if key not in tables:
+                    tables[key] = solve(*key)
+                table = tables[key]
+                literals = table.test[table.bounds[:-1]].tolist()
+                sources = {i: (module.inputs[i // 2], bool(i & 1)) for i in literals}
+                wanted.update((s, sign) for s, sign in sources.values() if isinstance(s, int))
+                parts.append(((number, negated), table, sources))
+
+    assembly = Assembly(len(whole.events))
+    row_of: dict[tuple[str | int, bool], int] = {}
+    for index, event in enumerate(whole.events):
+        row_of[event, False], row_of[event, True] = 2 + 2 * index, 3 + 2 * index
+    for name, table, sources in reversed(parts):
+        literals = range(max(sources, default=0) + 1)
+        rows = assembly.add(table, [row_of[sources[i]] if i in sources else 0 for i in literals])
+        row_of[name] = int(rows[table.roots[0]])
+    return Family(whole.events, assembly.finish(row_of[whole.root, whole.negated])[0])

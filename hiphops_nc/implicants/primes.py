@@ -1,0 +1,124 @@
+"""Prime implicants as a ZBDD, by the consensus law at every node of a BDD.
+
+For f = x·f₁ + ¬x·f₀, with C the primes of f₁·f₀, the primes of f are C, x·(primes(f₁) − C) and
+¬x·(primes(f₀) − C). In the ZBDD, variable 2i is the BDD's variable i failed, and 2i + 1 working.
+"""
+
+import numpy as np
+from oxidd.bcdd import BCDDFunction
+from oxidd.zbdd import ZBDDFunction, ZBDDManager
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.diagrams.arrays import Table, flatten_bdd, flatten_zbdd
+from hiphops_nc.diagrams.building import cache_size, new_manager
+from hiphops_nc.diagrams.diagram import RISES, Diagram
+
+_STEPS_BETWEEN_CHECKS = 1024
+
+
+class PrimeSpace:
+    """A ZBDD manager for the implicants of functions of the same variables."""
+
+    def __init__(self, variables: int, nodes: int, budget: Budget) -> None:
+        self.budget = budget
+        self.manager = ZBDDManager(budget.node_capacity, cache_size(nodes, budget), 1)
+        self.manager.add_vars(2 * variables)
+        self._literals = [self.manager.singleton(index) for index in range(2 * variables)]
+
+    def flatten(self, family: ZBDDFunction) -> Table:
+        """The table of a family."""
+        return flatten_zbdd(self.manager, [family])
+
+    def of_unate(self, table: Table, negated: bool, rising: list[bool]) -> ZBDDFunction:
+        """The primes where each variable moves the function one way, so f₁·f₀ is f₀ or f₁."""
+        primes = {0: self.manager.empty(), 1: self.manager.base()}
+        reached = table.reached.reshape(-1, 2)[:, ::-1].ravel() if negated else table.reached
+        for rows, test, high, low in table.layers():
+            self.budget.check()
+            variable = int(test[0])
+            larger, smaller = (high, low) if rising[variable] else (low, high)
+            node = self._literals[2 * variable + (not rising[variable])].make_node
+            here = np.flatnonzero(reached[rows])
+            columns = (here + rows.start).tolist(), larger[here].tolist(), smaller[here].tolist()
+            for row, more, fewer in zip(*columns, strict=True):
+                common = primes[fewer]
+                primes[row] = node(primes[more] - common, common)
+        return primes[int(table.roots[0]) ^ negated]
+
+    def of(self, function: BCDDFunction, most_failed: int | None = None) -> ZBDDFunction:
+        """The primes of any function, or those of them with at most so many failed events."""
+        empty, base = self.manager.empty(), self.manager.base()
+        true, false = function.manager.true(), function.manager.false()
+        step = 0 if most_failed is None else 1
+        # One memo for each number of failed events that is still allowed.
+        allowed = min(most_failed or 0, len(self._literals) // 2)
+        known = [{true: base, false: empty} for _ in range(allowed + 1)]
+        pending = [(function, allowed)]
+        steps = 0
+        while pending:
+            steps += 1
+            if not steps % _STEPS_BETWEEN_CHECKS:
+                self.budget.check()
+            current, left = pending[-1]
+            memo = known[left]
+            cofactors, variable = current.cofactors(), current.node_var()
+            if cofactors is None or variable is None or current in memo:
+                pending.pop()
+                continue
+            high, low = cofactors
+            if (working := memo.get(low)) is None:
+                pending.append((low, left))
+                continue
+            if (failed := known[left - step].get(high) if left >= step else empty) is None:
+                pending.append((high, left - step))
+                continue
+            both = false if working == empty else high & low
+            if (common := memo.get(both)) is None:
+                pending.append((both, left))
+                continue
+            rest = self._literals[2 * variable + 1].make_node(working - common, common)
+            memo[current] = self._literals[2 * variable].make_node(failed - common, rest)
+            pending.pop()
+        return known[allowed][function]
+
+
+def module_primes(diagram: Diagram, negated: bool, most_failed: int | None, budget: Budget) -> Table:
+    """The primes of a diagram or its complement. May hold some with more than `most_failed`."""
+    nodes = len(diagram.table) * (4 if diagram.unate else 32)
+    space = PrimeSpace(len(diagram.order), nodes, budget)
+    if diagram.unate:
+        rising = [(direction == RISES) != negated for direction in diagram.written]
+        return space.flatten(space.of_unate(diagram.table, negated, rising))
+    root = diagram.live(budget)[1][int(diagram.table.roots[0]) ^ negated]
+    return space.flatten(space.of(root, most_failed))
+
+
+def module_cut_sets(diagram: Diagram, budget: Budget) -> Table:
+    """The minimal cut sets of a diagram: the primes of its upward closure."""
+    table = diagram.table
+    if any(diagram.written[variable] != RISES for variable in diagram.support):
+        table = _upward_closure(diagram, budget)
+    space = PrimeSpace(len(diagram.order), 4 * len(table), budget)
+    return space.flatten(space.of_unate(table, False, [True] * len(diagram.order)))
+
+
+def _upward_closure(diagram: Diagram, budget: Budget) -> Table:
+    table = diagram.table
+    manager = new_manager(len(diagram.order), 8 * len(table), budget)
+    # What is true with nothing failed closes to true, whatever lies below it.
+    at_rest = np.arange(len(table)) == 1
+    for rows, _, _, low in table.layers():
+        at_rest[rows] = at_rest[low]
+    needed = np.arange(len(table)) == table.roots[0]
+    for rows, _, high, low in table.layers(downwards=True):
+        here = needed[rows] = needed[rows] & ~at_rest[rows]
+        needed[high[here]] = needed[low[here]] = True
+    closed = [manager.false()] + [manager.true()] * (len(table) - 1)
+    for rows, test, high, low in table.layers():
+        choose = manager.var(int(test[0])).ite
+        here = np.flatnonzero(needed[rows])
+        columns = (here + rows.start).tolist(), high[here].tolist(), low[here].tolist()
+        for row, one, zero in zip(*columns, strict=True):
+            budget.check()
+            closed[row] = choose(closed[one] | closed[zero], closed[zero])
+    return flatten_bdd(manager, [closed[table.roots[0]]])

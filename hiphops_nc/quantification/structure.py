@@ -1,0 +1,190 @@
+"""A hazard's structure function, and its exact probability, criticality and intensity."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.diagrams.arrays import Assembly, Floats, Rows, Table
+from hiphops_nc.diagrams.circuit import FALSE, Circuit
+from hiphops_nc.diagrams.decomposition import Decomposition, decompose
+from hiphops_nc.diagrams.diagram import BOTH
+from hiphops_nc.quantification import passes
+from hiphops_nc.synthesis.network import FaultTree
+
+# A difference smaller than this share of its terms has lost too many digits.
+_CANCELLATION = 1e-7
+
+Variable = tuple[int, int]
+
+
+class Structure:
+    """The function of a hazard over `events`.
+
+    Arguments have a row for each event and any number of columns: q is the probability of
+    being failed, p that of working, and w and v are the intensities of failure and repair.
+    Work counts against `budget`, which the owner may replace.
+    """
+
+    def __init__(self, circuit: Circuit, top: int, budget: Budget) -> None:
+        self.budget = budget
+        self.decomposition: Decomposition = budget.run(lambda: decompose(circuit, top, budget))
+        self.events = self.decomposition.events
+        self._table, _, _ = self._assemble(set())
+        self._exact: set[Variable] = {
+            (number, variable)
+            for number, module in self.decomposition.modules.items()
+            for variable in module.inputs
+            if module.diagram.written[variable] == BOTH
+        }
+        self._refined: tuple[Table, Rows, dict[Variable, int]] | None = None
+
+    @classmethod
+    def of(cls, tree: FaultTree, budget: Budget) -> Structure:
+        """The structure of a fault tree."""
+        circuit = Circuit()
+        return cls(circuit, circuit.add_tree(tree), budget)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**self.__dict__, "budget": None}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        # A deadline means nothing in another process.
+        self.__dict__.update(state, budget=Budget(float("inf")))
+
+    @property
+    def size(self) -> int:
+        """The number of values that a pass computes for each column."""
+        return len(self._table)
+
+    @cached_property
+    def coherent(self) -> bool:
+        """Whether the function is non-decreasing in every event."""
+        events = self.decomposition.repair_critical(self.budget)
+        return self.budget.run(lambda: next(events, None)) is None
+
+    @cached_property
+    def repair_critical(self) -> frozenset[str]:
+        """The events whose repair can bring the hazard on."""
+        return self.budget.run(lambda: frozenset(self.decomposition.repair_critical(self.budget)))
+
+    @cached_property
+    def min_order(self) -> int | None:
+        """The fewest failed events that bring the hazard about, or None if none do."""
+        return passes.fewest_failures(self._table)
+
+    @cached_property
+    def single_points(self) -> tuple[str, ...]:
+        """The events that alone bring the hazard on."""
+        if self.min_order != 1:
+            return ()
+        return tuple(self.events[i] for i in passes.single_failures(self._table))
+
+    def probability(self, q: Floats, p: Floats) -> tuple[Floats, Floats]:
+        """The probability that the hazard is present, and that it is absent."""
+        table = self._table
+        result = np.empty((2, q.shape[1]))
+        for batch in passes.column_batches(table, q.shape[1], 1):
+            values = passes.probabilities(table, q[:, batch], p[:, batch])
+            result[:, batch] = values[[table.roots[0], table.roots[0] ^ 1]]
+        return np.minimum(result[0], 1), np.minimum(result[1], 1)
+
+    def criticality(self, q: Floats, p: Floats) -> tuple[Floats, Floats]:
+        """G^F and G^R of each event."""
+        failure, repair = np.empty(q.shape), np.empty(q.shape)
+        for column in range(q.shape[1]):
+            critical = self._criticalities(q[:, [column]], p[:, [column]])
+            failure[:, column], repair[:, column] = critical[::2], critical[1::2]
+        return failure, repair
+
+    def intensity(
+        self, q: Floats, p: Floats, w: Floats, v: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """The two probabilities, and the hazard's failure intensity."""
+        while True:
+            present, absent, intensity = self._intensity(q, p, w, v)
+            # No subtraction behind the intensity has larger terms than these.
+            pace = np.divide(w + v, np.maximum(p, q)).sum(axis=0)
+            excess = _CANCELLATION * np.minimum(present, absent) * pace - intensity
+            doubtful = np.flatnonzero(excess > 0)
+            refined = len(self._exact)
+            for column in {*doubtful[:1], *doubtful[len(doubtful) // 2 :][:1], *doubtful[-1:]}:
+                self._criticalities(q[:, [column]], p[:, [column]])
+            if len(self._exact) == refined:
+                return present, absent, intensity
+
+    def onset_by_repair(self, events: frozenset[str]) -> Structure:
+        """The states in which the hazard is absent, and present once these are all repaired."""
+        old, top = self.decomposition.circuit, self.decomposition.top
+        circuit = Circuit()
+        before = circuit.add_copy(old, top, {})
+        after = circuit.add_copy(old, top, dict.fromkeys(events, FALSE))
+        return Structure(circuit, circuit.all_of([before ^ 1, after]), self.budget)
+
+    def _intensity(self, q: Floats, p: Floats, w: Floats, v: Floats) -> Floats:
+        table, exact, _ = self._with_differences()
+        root = table.roots[0]
+        result = np.empty((3, q.shape[1]))
+        for batch in passes.column_batches(table, q.shape[1], 2):
+            self.budget.check()
+            values = passes.probabilities(table, q[:, batch], p[:, batch])
+            result[:2, batch] = np.minimum(values[[root, root ^ 1]], 1)
+            turning = passes.intensities(table, exact, values, w[:, batch], v[:, batch])
+            result[2, batch] = turning[root]
+        return result
+
+    def _criticalities(self, q: Floats, p: Floats) -> Floats:
+        while True:
+            self.budget.check()
+            table, exact, tested = self._with_differences()
+            values = passes.probabilities(table, q, p)
+            critical, scale = passes.criticalities(table, exact, values)
+            rows = np.fromiter(tested.values(), dtype=np.int32, count=len(tested))
+            lost = critical[rows] + critical[rows ^ 1] < _CANCELLATION * scale[rows]
+            if not lost.any():
+                return critical[2 : table.bounds[0]]
+            self._exact |= {variable for variable, bad in zip(tested, lost, strict=True) if bad}
+            self._refined = None
+
+    def _with_differences(self) -> tuple[Table, Rows, dict[Variable, int]]:
+        if self._refined is None:
+            self._refined = self.budget.run(lambda: self._assemble(self._exact))
+        return self._refined
+
+    def _assemble(self, exact: set[Variable]) -> tuple[Table, Rows, dict[Variable, int]]:
+        """All modules in one table, with diagrams of high AND NOT low for the `exact` variables.
+
+        Gives the table, each row's such diagram or -1, and the row that each variable tests.
+        """
+        decomposition = self.decomposition
+        assembly = Assembly(len(self.events))
+        row_of: dict[str | int, int] = {name: 2 + 2 * i for i, name in enumerate(self.events)}
+        wanted = defaultdict(list)
+        for number, variable in sorted(exact):
+            wanted[number].append(variable)
+        known: dict[object, tuple[Rows, Table]] = {}
+        links = []
+        tested = {}
+        for number, module in decomposition.modules.items():
+            diagram = module.diagram
+            variables = [0] * len(diagram.order)
+            for variable, source in module.inputs.items():
+                tested[number, variable] = variables[variable] = row_of[source]
+            if number in wanted:
+                key = diagram, tuple(wanted[number])
+                if key not in known:
+                    known[key] = diagram.differences(wanted[number], self.budget)
+                nodes, differences = known[key]
+                targets = assembly.add(differences, variables)[differences.roots]
+            rows = assembly.add(diagram.table, variables)
+            if number in wanted:
+                links.append((rows[nodes], targets))
+            row_of[number] = int(rows[diagram.table.roots[0]])
+        table, moved = assembly.finish(row_of[decomposition.root] ^ decomposition.negated)
+        difference_of = np.full(len(table), -1, dtype=np.int32)
+        for nodes, targets in links:
+            difference_of[moved[nodes]] = moved[targets]
+        return table, difference_of, {key: moved.item(row) for key, row in tested.items()}
