@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hiphops_nc.budget import Budget
-from hiphops_nc.diagrams.circuit import FALSE, Cell, Circuit, translate
+from hiphops_nc.diagrams.circuit import TRUE, Cell, Circuit, translate
 from hiphops_nc.diagrams.diagram import BOTH, FALLS, RISES, Diagram, reverse
 from hiphops_nc.diagrams.modules import Formula, extract, find_modules
 from hiphops_nc.diagrams.simplification import simplify
@@ -25,8 +25,6 @@ class Module:
 class Decomposition:
     """Modules by number, inner ones first. The last one is the hazard, or its complement."""
 
-    circuit: Circuit
-    top: int
     modules: dict[int, Module]
     negated: bool
     events: tuple[str, ...]
@@ -50,6 +48,19 @@ class Decomposition:
                     falls = self._moves(module, variable, reverse(directions), budget)
                     wanted[source] = RISES * rises + FALLS * falls
 
+    def upward_closure(self, budget: Budget) -> "Decomposition":
+        """The hazard with working states dropped, whose primes are the minimal cut sets."""
+        if self.negated:  # present with nothing failed, so it closes to true
+            return decompose(Circuit(), TRUE, budget)
+        closed: dict[Diagram, Diagram] = {}
+        modules = {}
+        for number, module in self.modules.items():
+            if module.diagram not in closed:
+                closed[module.diagram] = module.diagram.upward_closure(budget)
+            diagram = closed[module.diagram]
+            modules[number] = Module(diagram, {i: module.inputs[i] for i in diagram.support})
+        return _without_unused(modules, False)
+
     def release(self) -> None:
         """Give back the memory of every manager."""
         for module in self.modules.values():
@@ -71,7 +82,7 @@ def decompose(circuit: Circuit, top: int, budget: Budget) -> Decomposition:
         formula, leaves = extract(circuit, 2 * node, modules)
         formula = _from_rest(formula, [modules.get(leaf) for leaf in leaves])
         if formula not in diagrams:
-            diagrams[formula] = Diagram(formula, budget)
+            diagrams[formula] = Diagram.of(formula, budget)
         diagram = diagrams[formula]
         behind = {variable: leaves[diagram.order[variable]] for variable in diagram.support}
         inputs = {variable: circuit.names.get(leaf, leaf) for variable, leaf in behind.items()}
@@ -80,21 +91,23 @@ def decompose(circuit: Circuit, top: int, budget: Budget) -> Decomposition:
             # Constant in disguise, so it must not become a variable of the module around it.
             circuit.cells[node] = Cell("and", (int(diagram.negated),) * 2)
             del modules[node]
-    needed = {top >> 1}
+    return _without_unused(modules, modules[top >> 1].diagram.negated != bool(top & 1))
+
+
+def _without_unused(modules: dict[int, Module], negated: bool) -> Decomposition:
+    needed = {next(reversed(modules))}
     events = []
-    for node, module in reversed(modules.items()):
-        if node in needed:
+    for number, module in reversed(modules.items()):
+        if number in needed:
             needed.update(i for i in module.inputs.values() if isinstance(i, int))
             events += [i for i in module.inputs.values() if isinstance(i, str)]
-    negated = modules[top >> 1].diagram.negated != bool(top & 1)
-    kept = {node: module for node, module in modules.items() if node in needed}
-    return Decomposition(circuit, top, kept, negated, tuple(sorted(events)))
+    kept = {number: module for number, module in modules.items() if number in needed}
+    return Decomposition(kept, negated, tuple(sorted(events)))
 
 
 def _from_rest(formula: Formula, leaves: list[Module | None]) -> Formula:
     """The formula over variables that are all false while nothing has failed."""
     literals = {node: 2 * node for node in range(1 + formula.leaves + len(formula.gates))}
-    literals[0] = FALSE
     for node, module in enumerate(leaves, 1):
         literals[node] ^= module is not None and module.diagram.negated
     gates = (Cell(g.kind, tuple(translate(g.inputs, literals)), g.k) for g in formula.gates)

@@ -7,7 +7,7 @@ import numpy as np
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
 from hiphops_nc.budget import Budget
-from hiphops_nc.diagrams.arrays import Rows, Table, flatten_bdd
+from hiphops_nc.diagrams.arrays import Floats, Rows, Table, flatten_bdd
 from hiphops_nc.diagrams.building import build, new_manager
 from hiphops_nc.diagrams.modules import Formula
 
@@ -28,17 +28,30 @@ class Diagram:
     `order[i]`, and `written[i]` holds the directions that the formula's NOTs leave possible.
     """
 
-    def __init__(self, formula: Formula, budget: Budget) -> None:
-        built = build(formula, budget)
-        self.order = built.order
-        self.negated = built.function.eval((variable, False) for variable in range(len(self.order)))
-        root = ~built.function if self.negated else built.function
-        self.table = flatten_bdd(built.manager, [root])
-        self.support: list[int] = self.table.test[self.table.bounds[:-1]].tolist()[::-1]
-        written = _written_directions(formula, self.negated)
-        self.written = [written[leaf + 1] for leaf in self.order]
+    def __init__(self, table: Table, order: list[int], written: list[int], negated: bool) -> None:
+        self.table = table
+        self.order = order
+        self.written = written
+        self.negated = negated
+        self.support: list[int] = table.test[table.bounds[:-1]].tolist()[::-1]
         self._moves: dict[tuple[int, int], bool] = {}
         self._live: tuple[BCDDManager, list[BCDDFunction]] | None = None
+
+    @classmethod
+    def of(cls, formula: Formula, budget: Budget) -> "Diagram":
+        """Build the diagram of a formula."""
+        built = build(formula, budget)
+        negated = built.function.eval((variable, False) for variable in range(formula.leaves))
+        table = flatten_bdd(built.manager, [~built.function if negated else built.function])
+        written = _written_directions(formula, negated)
+        return cls(table, built.order, [written[leaf + 1] for leaf in built.order], negated)
+
+    def upward_closure(self, budget: Budget) -> "Diagram":
+        """The least non-decreasing function that the root implies."""
+        if all(self.written[variable] == RISES for variable in self.support):
+            return self
+        table = _upward_closure(self.table, len(self.order), budget)
+        return Diagram(table, self.order, [RISES] * len(self.order), False)
 
     def __getstate__(self) -> dict[str, object]:
         return {**self.__dict__, "_live": None}
@@ -90,7 +103,7 @@ class Diagram:
         return {int(test[0]): rows for rows, test, _, _ in self.table.layers()}
 
     @cached_property
-    def _density(self) -> "np.ndarray[tuple[int], np.dtype[np.float64]]":
+    def _density(self) -> Floats:
         density = np.zeros(len(self.table))
         density[1] = 1
         for rows, _, high, low in self.table.layers():
@@ -122,3 +135,24 @@ def _written_directions(formula: Formula, negated: bool) -> list[int]:
         for literal in gate.inputs:
             directions[literal >> 1] |= reverse(here) if literal & 1 else here
     return directions
+
+
+def _upward_closure(table: Table, variables: int, budget: Budget) -> Table:
+    manager = new_manager(variables, 8 * len(table), budget)
+    # What is true with nothing failed closes to true, whatever lies below it.
+    at_rest = np.arange(len(table)) == 1
+    for rows, _, _, low in table.layers():
+        at_rest[rows] = at_rest[low]
+    needed = np.arange(len(table)) == table.roots[0]
+    for rows, _, high, low in table.layers(downwards=True):
+        here = needed[rows] = needed[rows] & ~at_rest[rows]
+        needed[high[here]] = needed[low[here]] = True
+    closed = [manager.false()] + [manager.true()] * (len(table) - 1)
+    for rows, test, high, low in table.layers():
+        choose = manager.var(int(test[0])).ite
+        here = np.flatnonzero(needed[rows])
+        columns = (here + rows.start).tolist(), high[here].tolist(), low[here].tolist()
+        for row, one, zero in zip(*columns, strict=True):
+            budget.check()
+            closed[row] = choose(closed[one] | closed[zero], closed[zero])
+    return flatten_bdd(manager, [closed[table.roots[0]]])

@@ -9,8 +9,8 @@ from oxidd.bcdd import BCDDFunction
 from oxidd.zbdd import ZBDDFunction, ZBDDManager
 
 from hiphops_nc.budget import Budget
-from hiphops_nc.diagrams.arrays import Table, flatten_bdd, flatten_zbdd
-from hiphops_nc.diagrams.building import cache_size, new_manager
+from hiphops_nc.diagrams.arrays import Table, flatten_zbdd
+from hiphops_nc.diagrams.building import cache_size
 from hiphops_nc.diagrams.diagram import RISES, Diagram
 
 _STEPS_BETWEEN_CHECKS = 1024
@@ -82,7 +82,9 @@ class PrimeSpace:
         return known[allowed][function]
 
 
-def module_primes(diagram: Diagram, negated: bool, most_failed: int | None, budget: Budget) -> Table:
+def module_primes(
+    diagram: Diagram, negated: bool, most_failed: int | None, budget: Budget
+) -> Table:
     """The primes of a diagram or its complement. May hold some with more than `most_failed`."""
     nodes = len(diagram.table) * (4 if diagram.unate else 32)
     space = PrimeSpace(len(diagram.order), nodes, budget)
@@ -91,34 +93,3 @@ def module_primes(diagram: Diagram, negated: bool, most_failed: int | None, budg
         return space.flatten(space.of_unate(diagram.table, negated, rising))
     root = diagram.live(budget)[1][int(diagram.table.roots[0]) ^ negated]
     return space.flatten(space.of(root, most_failed))
-
-
-def module_cut_sets(diagram: Diagram, budget: Budget) -> Table:
-    """The minimal cut sets of a diagram: the primes of its upward closure."""
-    table = diagram.table
-    if any(diagram.written[variable] != RISES for variable in diagram.support):
-        table = _upward_closure(diagram, budget)
-    space = PrimeSpace(len(diagram.order), 4 * len(table), budget)
-    return space.flatten(space.of_unate(table, False, [True] * len(diagram.order)))
-
-
-def _upward_closure(diagram: Diagram, budget: Budget) -> Table:
-    table = diagram.table
-    manager = new_manager(len(diagram.order), 8 * len(table), budget)
-    # What is true with nothing failed closes to true, whatever lies below it.
-    at_rest = np.arange(len(table)) == 1
-    for rows, _, _, low in table.layers():
-        at_rest[rows] = at_rest[low]
-    needed = np.arange(len(table)) == table.roots[0]
-    for rows, _, high, low in table.layers(downwards=True):
-        here = needed[rows] = needed[rows] & ~at_rest[rows]
-        needed[high[here]] = needed[low[here]] = True
-    closed = [manager.false()] + [manager.true()] * (len(table) - 1)
-    for rows, test, high, low in table.layers():
-        choose = manager.var(int(test[0])).ite
-        here = np.flatnonzero(needed[rows])
-        columns = (here + rows.start).tolist(), high[here].tolist(), low[here].tolist()
-        for row, one, zero in zip(*columns, strict=True):
-            budget.check()
-            closed[row] = choose(closed[one] | closed[zero], closed[zero])
-    return flatten_bdd(manager, [closed[table.roots[0]]])

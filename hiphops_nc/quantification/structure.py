@@ -29,24 +29,38 @@ class Structure:
     Work counts against `budget`, which the owner may replace.
     """
 
-    def __init__(self, circuit: Circuit, top: int, budget: Budget) -> None:
+    def __init__(
+        self, decomposition: Decomposition, logic: tuple[Circuit, int] | None, budget: Budget
+    ) -> None:
         self.budget = budget
-        self.decomposition: Decomposition = budget.run(lambda: decompose(circuit, top, budget))
-        self.events = self.decomposition.events
+        self.decomposition = decomposition
+        self.events = decomposition.events
+        self._logic = logic
         self._table, _, _ = self._assemble(set())
-        self._exact: set[Variable] = {
+        self._binate = frozenset(
             (number, variable)
-            for number, module in self.decomposition.modules.items()
+            for number, module in decomposition.modules.items()
             for variable in module.inputs
             if module.diagram.written[variable] == BOTH
-        }
+        )
+        self._exact = set(self._binate)
         self._refined: tuple[Table, Rows, dict[Variable, int]] | None = None
 
     @classmethod
     def of(cls, tree: FaultTree, budget: Budget) -> Structure:
         """The structure of a fault tree."""
         circuit = Circuit()
-        return cls(circuit, circuit.add_tree(tree), budget)
+        return cls.of_circuit(circuit, circuit.add_tree(tree), budget)
+
+    @classmethod
+    def of_circuit(cls, circuit: Circuit, top: int, budget: Budget) -> Structure:
+        """The structure of a circuit's literal."""
+        return cls(budget.run(lambda: decompose(circuit, top, budget)), (circuit, top), budget)
+
+    def forget_data(self) -> None:
+        """Drop what earlier probabilities made necessary, so that they leave no trace."""
+        if self._exact != self._binate:
+            self._exact, self._refined = set(self._binate), None
 
     def __getstate__(self) -> dict[str, object]:
         return {**self.__dict__, "budget": None}
@@ -118,11 +132,12 @@ class Structure:
 
     def onset_by_repair(self, events: frozenset[str]) -> Structure:
         """The states in which the hazard is absent, and present once these are all repaired."""
-        old, top = self.decomposition.circuit, self.decomposition.top
+        assert self._logic is not None, "a closure has no event whose repair brings it on"
+        old, top = self._logic
         circuit = Circuit()
         before = circuit.add_copy(old, top, {})
         after = circuit.add_copy(old, top, dict.fromkeys(events, FALSE))
-        return Structure(circuit, circuit.all_of([before ^ 1, after]), self.budget)
+        return Structure.of_circuit(circuit, circuit.all_of([before ^ 1, after]), self.budget)
 
     def _intensity(self, q: Floats, p: Floats, w: Floats, v: Floats) -> Floats:
         table, exact, _ = self._with_differences()

@@ -15,7 +15,7 @@ def judge(
 
 
 def _verdict(result: HazardResult, measure: str, limit: float, has_intensity: bool) -> Verdict:
-    if measure == "min_order" and result.coherent is not None:
+    if measure == "min_order" and result.single_points is not None:
         order = result.min_order
         return Verdict(measure, limit, order, order is None or order >= limit)
     if measure == "unavailability":

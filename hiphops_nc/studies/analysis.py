@@ -1,0 +1,204 @@
+"""The analysis of a whole model."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
+from hiphops_nc.model.definitions import Model
+from hiphops_nc.model.system import System
+from hiphops_nc.studies.checking import prepare
+from hiphops_nc.studies.fmea import Effects, fmea_rows
+from hiphops_nc.studies.hazard import HazardStudy
+from hiphops_nc.studies.memo import Memo
+from hiphops_nc.studies.results import Analysis, HazardResult
+from hiphops_nc.studies.settings import PARTS, Settings
+from hiphops_nc.synthesis.network import Network
+
+Progress = Callable[[str], None]
+Outcome = tuple[HazardResult, Effects]
+
+# Hazards that take less than this are done here, sooner than processes could start.
+_WORTH_A_PROCESS = 0.3
+_DEFAULTS = Settings()
+
+
+def analyse(
+    model: Model,
+    settings: Settings = _DEFAULTS,
+    *,
+    progress: Progress | None = None,
+    memo: Memo | None = None,
+) -> Analysis:
+    """Synthesise a model's fault trees, and analyse each hazard.
+
+    A limit raises nothing: what it stopped is in each hazard's `stopped`. `progress` is told of
+    each step, and a `memo` carries work over to the next call.
+
+    >>> from hiphops_nc import Component, Hazard, Malfunction, Model
+    >>> events = {"a": Malfunction(probability=0.5), "b": Malfunction(probability=0.25)}
+    >>> hazards = {"Top": Hazard(logic="a AND NOT b")}
+    >>> model = Model(system=Component(malfunctions=events), hazards=hazards)
+    >>> analyse(model).hazard("Top").unavailability
+    0.375
+    """
+    _check_settings(settings)
+    system, network = prepare(model, strict=settings.strict)
+    names = _chosen_hazards(system, settings.hazards)
+    if memo:
+        memo.start_run()
+    work = _Work(
+        network, {n: system.hazards[n].target for n in names}, system.mission_time, settings
+    )
+    outcomes = _run_all(work, names, memo, progress or _say_nothing)
+    hazards = []
+    for name in names:
+        hazard = system.hazards[name]
+        result = outcomes[name][0]
+        hazards.append(replace(result, description=hazard.description, severity=hazard.severity))
+    findings = [warning for hazard in hazards for warning in _findings(hazard, system)]
+    if findings and settings.strict:
+        raise ModelError(findings)
+    effects = {name: outcomes[name][1] for name in names}
+    return Analysis(
+        system=system,
+        network=network,
+        settings=settings,
+        hazards=tuple(hazards),
+        fmea=fmea_rows(network.events, effects) if "fmea" in settings.only else None,
+        warnings=(*system.warnings, *network.warnings, *findings),
+    )
+
+
+def _say_nothing(message: str) -> None:
+    """The progress of a caller who wants none."""
+
+
+@dataclass(frozen=True)
+class _Work:
+    """All that the analysis of a hazard needs, so that it can go to another process."""
+
+    network: Network
+    targets: dict[str, Mapping[str, float]]
+    mission_time: float
+    settings: Settings
+
+    def run(
+        self, name: str, budget: Budget, memo: Memo | None, progress: Progress = _say_nothing
+    ) -> Outcome:
+        tree = self.network.tree(name)
+        study = HazardStudy(tree, self.targets[name], self.mission_time, self.settings)
+        return study.run(budget, memo or Memo(), progress)
+
+    def run_apart(self, name: str, seconds: float, memory: int) -> Outcome:
+        return self.run(name, Budget(seconds, memory), None)
+
+
+def _run_all(
+    work: _Work, names: Sequence[str], memo: Memo | None, progress: Progress
+) -> dict[str, Outcome]:
+    """Give each hazard its share of the time, then what is left over to those that ran short."""
+    settings = work.settings
+    budget = Budget(settings.time_limit, settings.memory_limit)
+    outcomes: dict[str, Outcome] = {}
+    if settings.jobs > 1 and len(names) > 1:
+        outcomes = _run_in_parallel(work, names, budget, progress)
+    allowed = {}
+    waiting = [name for name in names if name not in outcomes]
+    for done, name in enumerate(waiting):
+        share = budget.share(1 / min(len(waiting) - done, 4))
+        outcomes[name], allowed[name] = work.run(name, share, memo, progress), share.seconds
+    late = [name for name in waiting if _ran_out_of_time(outcomes[name][0])]
+    for done, name in enumerate(late):
+        share = budget.share(1 / (len(late) - done))
+        if share.seconds > 1.5 * allowed[name]:
+            outcomes[name] = work.run(name, share, memo, progress)
+    return outcomes
+
+
+def _ran_out_of_time(result: HazardResult) -> bool:
+    return any("the time limit" in stop.message for stop in result.stopped)
+
+
+def _run_in_parallel(
+    work: _Work, names: Sequence[str], budget: Budget, progress: Progress
+) -> dict[str, Outcome]:
+    """Start here, and turn to processes once the hazards prove slow enough to pay for them."""
+    import multiprocessing
+    import signal
+
+    outcomes = {}
+    trial = Budget(min(_WORTH_A_PROCESS, budget.remaining), budget.memory)
+    for name in names:
+        outcome = work.run(name, trial, None, progress)
+        if outcome[0].stopped:
+            break
+        outcomes[name] = outcome
+    waiting = [name for name in names if name not in outcomes]
+    workers = min(work.settings.jobs, len(waiting))
+    if workers < 2:
+        return outcomes
+    seconds = budget.remaining / math.ceil(len(waiting) / workers)
+    context = multiprocessing.get_context("spawn")
+    with context.Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+        tasks = {
+            name: pool.apply_async(work.run_apart, (name, seconds, budget.memory // workers))
+            for name in waiting
+        }
+        for name, task in tasks.items():
+            progress(f"{name}: in one of {workers} processes")
+            task.wait(budget.remaining + _WORTH_A_PROCESS * 20)
+            if task.ready():
+                outcome = task.get()
+                # What stopped on a part of the limits gets all that is left of them afterwards.
+                if not outcome[0].stopped or budget.remaining < seconds / 2:
+                    outcomes[name] = outcome
+    return outcomes
+
+
+def _check_settings(settings: Settings) -> None:
+    problems = []
+    if unknown := sorted(set(settings.only) - set(PARTS)):
+        problems.append(f"`only` takes {', '.join(PARTS)}, not {unknown[0]!r}")
+    if settings.method not in ("zbdd", "consensus", "both"):
+        problems.append(f"`method` is zbdd, consensus or both, not {settings.method!r}")
+    for name, least in (("top", 0), ("max_order", 0), ("jobs", 1), ("memory_limit", 1)):
+        if (value := getattr(settings, name)) is not None and value < least:
+            problems.append(f"`{name}` must be at least {least}, not {value}")
+    if settings.time_limit is not None and not settings.time_limit > 0:
+        problems.append(f"`time_limit` must be above 0, not {settings.time_limit}")
+    if problems:
+        raise ModelError(Diagnostic("bad-setting", problem) for problem in problems)
+
+
+def _chosen_hazards(system: System, chosen: Sequence[str] | None) -> list[str]:
+    names = [str(name) for name in system.hazards]
+    if not names:
+        place = Place(system.model.sources[0].path) if system.model.sources else None
+        raise refusal("no-hazards", "the model has no hazards", place, "add one under `hazards`")
+    if not chosen:
+        return names
+    wanted = [chosen] if isinstance(chosen, str) else chosen
+    for name in wanted:
+        if name not in names:
+            near = get_close_matches(name, names, 5, 0)
+            hint = f"the nearest are {', '.join(map(repr, near))}"
+            raise refusal("unknown-hazard", f"there is no hazard {name!r}", hint=hint)
+    return [name for name in names if name in wanted]
+
+
+def _findings(result: HazardResult, system: System) -> Iterator[Diagnostic]:
+    place = system.hazards[result.name].place
+    hazard = f"the hazard {result.name!r}"
+    if result.single_points is None:
+        return
+    if result.min_order is None:
+        hint = "check its logic, and that the deviations it names are produced"
+        yield Diagnostic("impossible-hazard", f"{hazard} can never occur", place, hint)
+    elif result.min_order == 0 and result.coherent:
+        yield Diagnostic("certain-hazard", f"{hazard} is always present", place, "check its logic")
+    elif result.min_order == 0:
+        message = f"{hazard} is present with nothing failed"
+        yield Diagnostic("hazard-at-rest", message, place, "check each NOT in its logic")
