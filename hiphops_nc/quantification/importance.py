@@ -1,0 +1,82 @@
+"""How much each event matters to a hazard at the mission's end.
+
+Failure and repair criticality follow Andrews and Beeson (2003).
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hiphops_nc.model.laws import Law
+from hiphops_nc.quantification.laws import Floats, evaluate, known_over_time
+from hiphops_nc.quantification.measures import Importance
+from hiphops_nc.quantification.structure import Structure
+
+# A difference smaller than this share of its terms is computed again without subtraction.
+_CANCELLATION = 1e-5
+_CELLS_AT_ONCE = 4_000_000
+
+
+def importance(
+    structure: Structure, laws: Sequence[Law], mission_time: float
+) -> dict[str, Importance]:
+    """The measures of each event. `laws` are in the order of `structure.events`."""
+    if not structure.events:
+        return {}
+    q, p, w, v = (values[:, 0] for values in evaluate(laws, [mission_time]))
+    total = structure.probability(q[:, None], p[:, None])[0].item()
+    failure, repair = (values[:, 0] for values in structure.criticality(q[:, None], p[:, None]))
+    marginal = failure - repair
+    if_failed = _conditioned(structure, q, p, total, p * failure, p * repair, failed=True)
+    if_working = _conditioned(structure, q, p, total, q * repair, q * failure, failed=False)
+    with np.errstate(all="ignore"):
+        # An event that is never critical adds nothing, even at an infinite intensity.
+        intensity = np.where(failure > 0, failure * w, 0.0) + repair * v
+        if not all(map(known_over_time, laws)):
+            intensity[:] = np.nan
+        measures = {
+            "birnbaum_failure": failure,
+            "birnbaum_repair": repair,
+            "birnbaum": failure + repair,
+            "marginal": marginal,
+            "criticality": (q * failure + p * repair) / total,
+            "fussell_vesely": q * marginal / total,
+            "risk_achievement_worth": if_failed / total,
+            "risk_reduction_worth": total / if_working,
+            "intensity_share": intensity / intensity.sum(),
+        }
+    rows = zip(*map(finite_or_none, measures.values()), strict=True)
+    return {
+        event: Importance(**dict(zip(measures, row, strict=True)))
+        for event, row in zip(structure.events, rows, strict=True)
+    }
+
+
+def finite_or_none(values: Floats) -> list[float | None]:
+    """Plain numbers, with None for what is infinite or undefined, and no negative zero."""
+    return [value + 0.0 if math.isfinite(value) else None for value in values.tolist()]
+
+
+def _conditioned(
+    structure: Structure,
+    q: Floats,
+    p: Floats,
+    total: float,
+    gained: Floats,
+    lost: Floats,
+    *,
+    failed: bool,
+) -> Floats:
+    """For each event, the hazard's probability given that the event has failed, or works."""
+    result = total + gained - lost
+    doubtful = np.flatnonzero(result < _CANCELLATION * lost)
+    width = max(1, _CELLS_AT_ONCE // len(q))
+    for start in range(0, len(doubtful), width):
+        structure.budget.check()
+        events = doubtful[start : start + width]
+        forced_q, forced_p = (np.repeat(x[:, None], len(events), axis=1) for x in (q, p))
+        cells = events, np.arange(len(events))
+        forced_q[cells], forced_p[cells] = failed, not failed
+        result[events] = structure.probability(forced_q, forced_p)[0]
+    return result

@@ -1,0 +1,211 @@
+"""The probabilities and intensities of failure laws at given times.
+
+q is the probability of being failed and p that of working. Neither is got by subtracting the
+other from 1, so both keep their digits however small they are.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hiphops_nc.model.laws import Exponential, Fixed, Law, PeriodicTest, Scaled, Weibull
+
+Floats = NDArray[np.float64]
+Values = tuple[Floats, Floats, Floats, Floats]
+
+# Times that differ by less than this share are one instant.
+ROUNDING = 1e-13
+
+
+def unscaled(law: Law) -> tuple[Fixed | Exponential | Weibull | PeriodicTest, float]:
+    """The law that `law` is a share of, and the share."""
+    factor = 1.0
+    while isinstance(law, Scaled):
+        law, factor = law.law, factor * law.factor
+    return law, factor
+
+
+def is_periodic(law: Law) -> bool:
+    """Whether the event is tested periodically."""
+    return isinstance(unscaled(law)[0], PeriodicTest)
+
+
+def has_intensity(law: Law) -> bool:
+    """Whether the law says how often the event happens, as a bare probability does not."""
+    plain, _ = unscaled(law)
+    return not isinstance(plain, Fixed) or bool(plain.frequency)
+
+
+def known_over_time(law: Law) -> bool:
+    """Whether the law holds throughout the mission, and not only at its end."""
+    plain, _ = unscaled(law)
+    return not isinstance(plain, Fixed) or plain.frequency is not None
+
+
+def evaluate(laws: Sequence[Law], times: ArrayLike) -> Values:
+    """q, p, w and v, with a row for each law and a column for each time.
+
+    At a test, the values are those just before it. An intensity that is not known is given as 0
+    (see `known_over_time`), and w is infinite where a Weibull law of shape below 1 starts.
+
+    >>> q, p, w, v = evaluate([Exponential(rate=0.01, repair_rate=0.03)], [1e6])
+    >>> [round(value.item(), 6) for value in (q, p, w, v)]
+    [0.25, 0.75, 0.0075, 0.0075]
+    """
+    return LawTable(laws).at(times)
+
+
+class LawTable:
+    """Laws gathered by kind into arrays, to be evaluated many times. Equal laws share a row."""
+
+    def __init__(self, laws: Sequence[Law]) -> None:
+        row_of: dict[Law, int] = {}
+        self._rows = np.array([row_of.setdefault(law, len(row_of)) for law in laws], dtype=np.intp)
+        self.distinct = [unscaled(law)[0] for law in row_of]
+        self._factors = np.array([unscaled(law)[1] for law in row_of])
+        members = defaultdict(list)
+        for row, law in enumerate(self.distinct):
+            formula, parameters = _formula(law)
+            members[formula].append((row, *parameters))
+        self._kinds = [
+            (formula, np.array(rows, dtype=np.float64)) for formula, rows in members.items()
+        ]
+
+    def at(self, times: ArrayLike, offsets: ArrayLike = 0.0) -> Values:
+        """The values at `times` + `offsets`, where no test lies after a time and before its sum.
+
+        An offset is kept apart so that it is not lost to rounding: any positive one is after a
+        test at its time, and after the start of a Weibull law there.
+        """
+        starts, after = np.broadcast_arrays(
+            np.atleast_1d(np.asarray(times, dtype=np.float64)), np.asarray(offsets, np.float64)
+        )
+        values = np.empty((4, len(self.distinct), len(starts)))
+        with np.errstate(all="ignore"):
+            for formula, table in self._kinds:
+                rows = table[:, 0].astype(np.intp)
+                results = formula(starts, after, *table.T[1:, :, None])
+                for target, result in zip(values, results, strict=True):
+                    target[rows] = result
+            self._scale(values)
+        np.minimum(values[:2], 1.0, out=values[:2])
+        q, p, w, v = values if len(self.distinct) == len(self._rows) else values[:, self._rows]
+        return q, p, w, v
+
+    def _scale(self, values: Floats) -> None:
+        rows = np.flatnonzero(self._factors != 1)
+        factor = self._factors[rows, None]
+        values[:, rows] = np.where(factor > 0, factor * values[:, rows], 0.0)
+        values[1, rows] += 1 - factor
+
+
+def _formula(
+    law: Fixed | Exponential | Weibull | PeriodicTest,
+) -> tuple[Callable[..., tuple[Any, ...]], tuple[float, ...]]:
+    if isinstance(law, Fixed):
+        return _fixed, (law.probability, law.frequency or 0.0)
+    if isinstance(law, Exponential):
+        return _exponential, (law.rate, law.repair_rate, law.initial)
+    if isinstance(law, Weibull):
+        return _weibull, (law.shape, law.scale, law.location)
+    if law.repair_rate is None:
+        return _tested, (law.rate, law.interval, law.first_test)
+    return _tested_then_repaired, (law.rate, law.interval, law.first_test, law.repair_rate)
+
+
+def _fixed(_times: Floats, _offsets: Floats, probability: Floats, frequency: Floats) -> Values:
+    return probability, 1 - probability, frequency, frequency
+
+
+def _exponential(
+    times: Floats, offsets: Floats, rate: Floats, repair_rate: Floats, initial: Floats
+) -> Values:
+    total = rate + repair_rate
+    exponent = -total * (times + offsets)
+    remembered, forgotten = np.exp(exponent), -np.expm1(exponent)
+    divisor = np.where(total > 0, total, 1.0)
+    q = initial * remembered + rate / divisor * forgotten
+    p = (1 - initial) * remembered + repair_rate / divisor * forgotten
+    return q, p, rate * p, repair_rate * q
+
+
+def _weibull(
+    times: Floats, offsets: Floats, shape: Floats, scale: Floats, location: Floats
+) -> Values:
+    since = np.where(abs(times - location) <= ROUNDING * times, 0.0, times - location) + offsets
+    age = np.maximum(since, 0.0) / scale
+    exposure = age**shape
+    p = np.exp(-exposure)
+    w = np.where((since >= 0) & (p > 0), shape / scale * age ** (shape - 1) * p, 0.0)
+    return -np.expm1(-exposure), p, w, np.zeros(1)
+
+
+def _test_history(
+    times: Floats, offsets: Floats, interval: Floats, first_test: Floats
+) -> tuple[Floats, Floats]:
+    """The number of tests so far, and the time since the last one or since the start."""
+    after = offsets > 0
+    slack = np.where(after, ROUNDING, -ROUNDING) * times
+    cycles = (times + slack - first_test) / interval
+    count = np.maximum(np.where(after, np.floor(cycles) + 1, np.ceil(cycles)), 0.0)
+    since = times - np.where(count > 0, first_test + (count - 1) * interval, 0.0)
+    return count, np.where(since <= slack, 0.0, since) + offsets
+
+
+def _tested(
+    times: Floats, offsets: Floats, rate: Floats, interval: Floats, first_test: Floats
+) -> Values:
+    _, since = _test_history(times, offsets, interval, first_test)
+    p = np.exp(-rate * since)
+    return -np.expm1(-rate * since), p, rate * p, np.zeros(1)
+
+
+def _tested_then_repaired(
+    times: Floats,
+    offsets: Floats,
+    rate: Floats,
+    interval: Floats,
+    first_test: Floats,
+    repair_rate: Floats,
+) -> Values:
+    """Just after a test the event is working or under repair: a two-state chain over the tests."""
+    count, since = _test_history(times, offsets, interval, first_test)
+    fails = -np.expm1(-rate * interval)
+    recovers = _back_at_work(rate, repair_rate, interval)
+    mixing = np.minimum(fails + recovers, 1.0)
+    exponent = np.where(count > 1, (count - 1) * np.log1p(-mixing), 0.0)
+    remembered, forgotten = np.exp(exponent), -np.expm1(exponent)
+    divisor = np.where(mixing > 0, mixing, 1.0)
+    exposure = np.where(count > 0, rate * first_test, 0.0)
+    down = -np.expm1(-exposure) * remembered + fails / divisor * forgotten
+    up = np.exp(-exposure) * remembered + recovers / divisor * forgotten
+
+    under_repair = down * np.exp(-repair_rate * since)
+    hidden = -up * np.expm1(-rate * since) + down * _failed_again(rate, repair_rate, since)
+    p = up * np.exp(-rate * since) + down * _back_at_work(rate, repair_rate, since)
+    return under_repair + hidden, p, rate * p, repair_rate * under_repair
+
+
+def _mean_decay(x: Floats) -> Floats:
+    """(1 − exp(−x)) / x, which is 1 at 0."""
+    return np.where(x > 0, -np.expm1(-x) / x, 1.0)
+
+
+def _back_at_work(rate: Floats, repair_rate: Floats, time: Floats) -> Floats:
+    """The probability that a repair which began `time` ago is over, with no failure since."""
+    slower = np.minimum(rate, repair_rate)
+    decay = np.exp(-slower * time) * _mean_decay(abs(rate - repair_rate) * time)
+    return np.asarray(repair_rate * time * decay)
+
+
+def _failed_again(rate: Floats, repair_rate: Floats, time: Floats) -> Floats:
+    """The probability that a repair and then a failure both fit into `time`."""
+    slow, fast = np.minimum(rate, repair_rate) * time, np.maximum(rate, repair_rate) * time
+    closed = slow * (_mean_decay(slow) - np.exp(-slow) * _mean_decay(fast - slow))
+    # The closed form cancels for short times, where this series is exact to rounding.
+    total, product = slow + fast, slow * fast
+    series = 1 / 2 - total / 6 + (total**2 - product) / 24 - total * (total**2 - 2 * product) / 120
+    return np.where(fast < 1e-3, product * series, closed)
