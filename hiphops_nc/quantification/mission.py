@@ -1,0 +1,166 @@
+"""The measures that need the whole mission: mean and peak unavailability, and failures."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.model.laws import Fixed, Law, PeriodicTest
+from hiphops_nc.quantification.importance import finite_or_none
+from hiphops_nc.quantification.laws import Floats, LawTable, known_over_time, unscaled
+from hiphops_nc.quantification.measures import Curves, MissionMeasures
+from hiphops_nc.quantification.quadrature import integrate
+from hiphops_nc.quantification.structure import Structure
+from hiphops_nc.quantification.timeline import Schedule, Timeline, schedule_of
+
+_JUST_AFTER = math.ulp(0)
+_CELLS_AT_ONCE = 2_000_000
+_LARGE_STRUCTURE = 20_000
+_MOST_JUMPS_DRAWN = 250
+
+
+def mission_measures(
+    structure: Structure, laws: Sequence[Law], mission_time: float, budget: Budget
+) -> MissionMeasures:
+    """The measures of a hazard over a mission. `laws` are in the order of `structure.events`.
+
+    Raises `LimitError` if the budget runs out or the integrals do not settle.
+    """
+    if not all(map(known_over_time, laws)):
+        return MissionMeasures()
+    history = _History(structure, laws, budget)
+    if mission_time == 0 or all(isinstance(unscaled(law)[0], Fixed) for law in laws):
+        return _constant_measures(history, mission_time)
+    timeline = Timeline(laws, mission_time)
+    times, offsets = _curve_points(timeline, mission_time, structure.size > _LARGE_STRUCTURE)
+    present, absent, intensity = history.at(times, offsets)
+    peak = max(present.max(), _peak_at_jumps(history, timeline))
+    integrals = integrate(history.sample, timeline, peak)
+    failures = integrals.failures + _onsets_at_tests(structure, laws, timeline, budget)
+    return MissionMeasures(
+        mean_unavailability=min(integrals.downtime / mission_time, integrals.peak),
+        peak_unavailability=integrals.peak,
+        failure_intensity=finite_or_none(intensity)[-1],
+        conditional_intensity=_conditional(intensity[-1], absent[-1]),
+        expected_failures=failures,
+        curves=_curves(times, present, intensity),
+    )
+
+
+class _History:
+    """A hazard's probabilities and intensity at any times, a few columns at once."""
+
+    def __init__(self, structure: Structure, laws: Sequence[Law], budget: Budget) -> None:
+        self._structure = structure
+        self._laws = LawTable(laws)
+        self._budget = budget
+        self._width = max(8, _CELLS_AT_ONCE // (len(laws) + 8))
+
+    def at(self, times: Floats, offsets: Floats) -> Floats:
+        """Rows of Q, P and w. Where an event's intensity is infinite, w is not a number."""
+        result = np.empty((3, len(times)))
+        for batch in self._batches(len(times)):
+            q, p, w, v = self._laws.at(times[batch], offsets[batch])
+            infinite = np.isinf(w)
+            w[infinite] = 0
+            result[:, batch] = self._structure.intensity(q, p, w, v)
+            result[2, batch][infinite.any(axis=0)] = np.nan
+        return result
+
+    def sample(self, times: Floats, offsets: Floats) -> tuple[Floats, Floats]:
+        """Q and w."""
+        present, _, intensity = self.at(times, offsets)
+        return present, intensity
+
+    def unavailability(self, times: Floats, offset: float) -> Floats:
+        """Q alone."""
+        result = np.empty(len(times))
+        for batch in self._batches(len(times)):
+            q, p, _, _ = self._laws.at(times[batch], offset)
+            result[batch] = self._structure.probability(q, p)[0]
+        return result
+
+    def _batches(self, columns: int) -> Iterator[slice]:
+        for start in range(0, columns, self._width):
+            self._budget.check()
+            yield slice(start, start + self._width)
+
+
+def _constant_measures(history: _History, mission_time: float) -> MissionMeasures:
+    present, absent, intensity = history.at(np.zeros(1), np.zeros(1)).repeat(2, axis=1)
+    return MissionMeasures(
+        mean_unavailability=float(present[0]),
+        peak_unavailability=float(present[0]),
+        failure_intensity=finite_or_none(intensity)[0],
+        conditional_intensity=_conditional(intensity[0], absent[0]),
+        expected_failures=float(intensity[0] * mission_time) if mission_time else 0.0,
+        curves=_curves(np.array([0.0, mission_time]), present, intensity),
+    )
+
+
+def _conditional(intensity: float, absent: float) -> float | None:
+    ratio = float(intensity) / float(absent) if absent > 0 else math.nan
+    return ratio if math.isfinite(ratio) else None
+
+
+def _curves(times: Floats, present: Floats, intensity: Floats) -> Curves:
+    return Curves(tuple(times.tolist()), tuple(present.tolist()), tuple(finite_or_none(intensity)))
+
+
+def _curve_points(timeline: Timeline, mission_time: float, large: bool) -> tuple[Floats, Floats]:
+    """An even grid, closer at the start, and each test twice: just before and just after."""
+    steps = 20 if large else 100
+    grid = np.linspace(0, mission_time, steps + 1)
+    early = grid[1] / 2.0 ** np.arange(1, 5)
+    tested = np.unique(np.concatenate([np.zeros(0, np.intp), *timeline.tests.values()]))
+    jumps = timeline.starts[tested[tested > 0]]
+    jumps = jumps[:: max(1, math.ceil(len(jumps) / _MOST_JUMPS_DRAWN))]
+    smooth = np.concatenate([grid[:-1], early])
+    smooth = smooth[~np.isclose(smooth[:, None], jumps, rtol=1e-12, atol=0).any(axis=1)]
+    times = np.concatenate([smooth, [mission_time], jumps, jumps])
+    offsets = np.zeros(len(times))
+    offsets[len(times) - len(jumps) :] = _JUST_AFTER
+    order = np.lexsort((offsets, times))
+    return times[order], offsets[order]
+
+
+def _peak_at_jumps(history: _History, timeline: Timeline) -> float:
+    sides = (history.unavailability(timeline.starts[1:], offset) for offset in (0.0, _JUST_AFTER))
+    return float(max(side.max(initial=0.0) for side in sides))
+
+
+def _onsets_at_tests(
+    structure: Structure, laws: Sequence[Law], timeline: Timeline, budget: Budget
+) -> float:
+    """The expected number of times that instant repairs at a test bring the hazard on."""
+    law_of = dict(zip(structure.events, laws, strict=True))
+    total = 0.0
+    for repaired, spans in _repaired_together(law_of, timeline, budget):
+        if not repaired.isdisjoint(structure.repair_critical):
+            onset = structure.onset_by_repair(repaired)
+            history = _History(onset, [law_of[event] for event in onset.events], budget)
+            total += float(history.unavailability(timeline.starts[spans], 0.0).sum())
+    return total
+
+
+def _repaired_together(
+    law_of: dict[str, Law], timeline: Timeline, budget: Budget
+) -> Iterator[tuple[frozenset[str], list[int]]]:
+    """Each set of events that are repaired at one instant, and the spans that start so."""
+    events_on: dict[Schedule, list[str]] = defaultdict(list)
+    for event, law in law_of.items():
+        plain, _ = unscaled(law)
+        if isinstance(plain, PeriodicTest) and plain.repair_rate is None:
+            events_on[schedule_of(plain)].append(event)
+    due: dict[int, tuple[Schedule, ...]] = defaultdict(tuple)
+    for schedule in sorted(events_on):
+        budget.check()
+        for span in timeline.tests[schedule].tolist():
+            due[span] += (schedule,)
+    spans_of = defaultdict(list)
+    for span, schedules in due.items():
+        spans_of[schedules].append(span)
+    for schedules, spans in spans_of.items():
+        yield frozenset(event for schedule in schedules for event in events_on[schedule]), spans

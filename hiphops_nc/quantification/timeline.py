@@ -1,0 +1,117 @@
+"""The instants at which failure laws jump or start, and the smooth spans between them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hiphops_nc.errors import LimitError
+from hiphops_nc.model.laws import Exponential, Law, PeriodicTest, Weibull
+from hiphops_nc.quantification.laws import ROUNDING, Floats, unscaled
+
+MOST_TESTS = 2_000_000
+# The share of a Weibull law's failures that may fall before the first point that is looked at.
+_NEGLIGIBLE = 1e-9
+_SHORTEST_TIME = 1e-280
+_STEEP_SHAPE = 10.0
+
+Schedule = tuple[float, float]
+
+
+class Timeline:
+    """A mission cut into spans, in each of which every law is smooth.
+
+    A span has a start, a length and a scale: the shortest time in which anything changes just
+    after its start. `tests` gives, for each schedule, the spans that begin with one of its tests.
+    """
+
+    def __init__(self, laws: Sequence[Law], mission_time: float) -> None:
+        plain = [unscaled(law)[0] for law in laws]
+        tested = [law for law in plain if isinstance(law, PeriodicTest)]
+        worn = [law for law in plain if isinstance(law, Weibull) and law.location < mission_time]
+        tests = _test_times(tested, mission_time)
+        marks = [0.0, *(time for law in set(worn) for time in _landmarks(law))]
+        self.starts = _distinct(np.concatenate([marks, *tests.values()]), mission_time)
+        self.lengths = np.diff(self.starts, append=mission_time)
+        self.tests: dict[Schedule, NDArray[np.intp]] = {
+            schedule: np.searchsorted(self.starts, times, side="right") - 1
+            for schedule, times in tests.items()
+        }
+        constant = [law for law in plain if isinstance(law, Exponential)]
+        settling = min(mission_time, _settling_time(tested))
+        onsets = _onset_scales(worn, min(settling, _settling_time(constant)))
+        self.scales = np.minimum(np.minimum(self._ages(onsets), settling), self.lengths)
+
+    def _ages(self, onsets: dict[float, float]) -> Floats:
+        """What began with some scale changes, a time later, no faster than on their sum."""
+        times, scales = np.array(list(onsets.items())).T
+        latest = np.searchsorted(times, self.starts * (1 + ROUNDING), side="right") - 1
+        age = self.starts - times[latest]
+        return np.asarray(np.where(age > ROUNDING * self.starts, age, 0.0) + scales[latest])
+
+
+def schedule_of(law: PeriodicTest) -> Schedule:
+    """When the event is tested."""
+    return law.first_test, law.interval
+
+
+def _test_times(laws: Sequence[PeriodicTest], mission_time: float) -> dict[Schedule, Floats]:
+    counts = {
+        schedule_of(law): max(0.0, (mission_time - law.first_test) / law.interval + 1)
+        for law in laws
+    }
+    if sum(counts.values()) > MOST_TESTS:
+        raise LimitError(f"the mission has more than {MOST_TESTS:,} periodic tests")
+    tests = {}
+    for (first, interval), count in counts.items():
+        times = first + interval * np.arange(math.floor(count), dtype=np.float64)
+        tests[first, interval] = times[times < mission_time * (1 - ROUNDING)]
+    return tests
+
+
+def _distinct(times: Floats, mission_time: float) -> Floats:
+    """The instants within the mission, each once, give or take rounding."""
+    times = np.sort(times[(times >= 0) & (times < mission_time * (1 - ROUNDING))])
+    return times[np.diff(times, prepend=-np.inf) > ROUNDING * times]
+
+
+def _landmarks(law: Weibull) -> list[float]:
+    """The law's start and, if its failures come in a narrow burst, times around the burst."""
+    if law.shape <= _STEEP_SHAPE:
+        return [law.location]
+    # On a common grid, similar laws share their landmarks.
+    step = 2.0 ** -math.floor(math.log2(law.shape))
+    logs = (math.log(law.scale) + exposure / law.shape for exposure in (-30, -12, -3, 4))
+    return [law.location, *(law.location + math.exp(round(log / step) * step) for log in logs)]
+
+
+def _settling_time(laws: Sequence[Exponential | PeriodicTest]) -> float:
+    """Failure rates add up, since events in series fail at their sum."""
+    pace = sum(law.rate for law in laws) + max((law.repair_rate or 0 for law in laws), default=0)
+    return 1 / pace if pace > 0 else math.inf
+
+
+def _onset_scales(laws: Sequence[Weibull], initial: float) -> dict[float, float]:
+    """The scale at the mission's start and at each start of a Weibull law, in order of time."""
+    starting: dict[float, list[Weibull]] = defaultdict(list, {0.0: []})
+    for law in laws:
+        starting[max(law.location, 0.0)].append(law)
+    scales = {}
+    previous, scale = 0.0, initial
+    for time in sorted(starting):
+        own = (_weibull_scale(law, len(laws), initial) for law in starting[time])
+        scales[time] = scale = min([scale + (time - previous), *own])
+        previous = time
+    return scales
+
+
+def _weibull_scale(law: Weibull, count: int, others: float) -> float:
+    scale = min(others, law.scale * math.pow(count, -1 / law.shape))
+    if law.shape % 1:
+        # A fractional power of time is rough at every scale, so go on until nothing is left.
+        scale *= math.pow(_NEGLIGIBLE, 1 / law.shape)
+    if scale < _SHORTEST_TIME:
+        raise LimitError(f"a Weibull shape of {law.shape:g} is too small to integrate")
+    return scale
