@@ -11,8 +11,9 @@ from hiphops_nc.diagrams.circuit import Cell
 from hiphops_nc.diagrams.modules import Formula
 from hiphops_nc.diagrams.ordering import candidate_orders
 
-_FIRST_NODE_LIMIT = 30_000
-_GROWTH = 5
+# The limit on nodes in each heat, and how many of the best orders run in it.
+_HEATS = ((20_000, 6), (120_000, 3), (6_000_000, 3))
+_NODES_PER_INPUT = 10
 _LARGEST_CACHE = 1 << 22
 
 
@@ -43,20 +44,18 @@ def build(formula: Formula, budget: Budget) -> Built:
     The race counts nodes and never seconds, so that every run takes the same order.
     """
     orders = candidate_orders(formula)
-    size = sum(len(gate.inputs) for gate in formula.gates)
-    limit = _FIRST_NODE_LIMIT + 20 * size
-    field = len(orders)
-    while field > 1 and 4 * limit < budget.node_capacity:
+    allowance = _NODES_PER_INPUT * sum(len(gate.inputs) for gate in formula.gates)
+    for limit, field in _HEATS:
+        if len(orders) == 1 or 2 * (limit + allowance) > budget.node_capacity:
+            break
         progress = []
         for order in orders[:field]:
-            outcome = _attempt(formula, order, limit, budget)
+            outcome = _attempt(formula, order, limit + allowance, budget)
             if isinstance(outcome, Built):
                 return outcome
             progress.append(outcome)
-        ranking = sorted(range(field), key=lambda index: -progress[index])
+        ranking = sorted(range(len(progress)), key=progress.__getitem__, reverse=True)
         orders[:field] = [orders[index] for index in ranking]
-        field = (field + 1) // 2 if field > 3 else field - 1
-        limit *= _GROWTH
     for order in orders[:2]:
         outcome = _attempt(formula, order, None, budget)
         if isinstance(outcome, Built):
@@ -64,26 +63,28 @@ def build(formula: Formula, budget: Budget) -> Built:
     raise budget.out_of_memory()
 
 
-def _attempt(formula: Formula, order: list[int], limit: int | None, budget: Budget) -> Built | int:
-    """The BDD, or the number of gates that were done when the nodes ran out."""
+def _attempt(
+    formula: Formula, order: list[int], limit: int | None, budget: Budget
+) -> Built | tuple[int, int]:
+    """The BDD, or how far it got: the gates that were done, and minus the nodes that they took."""
     if limit is None:
         manager = new_manager(len(order), _LARGEST_CACHE, budget)
     else:
-        cache = min(limit // 2, 16 << min(formula.leaves, 20))
-        manager = BCDDManager(2 * limit, cache_size(cache, budget), 1)
+        cache = min(limit // 4, 16 << min(formula.leaves, 20))
+        manager = BCDDManager(limit * 9 // 8, cache_size(cache, budget), 1)
         manager.add_vars(len(order))
-    done = 0
+    progress = 0, 0
     try:
         leaves = [manager.false()] * len(order)
         for variable, leaf in enumerate(order):
             leaves[leaf] = manager.var(variable)
-        for function in functions_of(formula, manager, leaves, budget):
-            if limit and (manager.approx_num_inner_nodes() > limit or manager.gc_count()):
-                return done
-            done += 1
-            top = function
+        for done, function in enumerate(functions_of(formula, manager, leaves, budget), 1):
+            nodes = manager.approx_num_inner_nodes()
+            if limit and (nodes > limit or manager.gc_count()):
+                return progress
+            progress, top = (done, -nodes), function
     except MemoryError:
-        return done
+        return progress
     return Built(order, manager, top)
 
 

@@ -6,6 +6,8 @@ from hiphops_nc.diagrams.modules import Formula
 
 # A formula this deep is a chain of stages, whose later stages belong above the earlier ones.
 _CHAIN_DEPTH = 60
+# Orders that compare sets of leaves take quadratic time and memory.
+_MOST_LEAVES_TO_COMPARE = 3000
 
 
 def candidate_orders(formula: Formula) -> list[list[int]]:
@@ -14,31 +16,31 @@ def candidate_orders(formula: Formula) -> list[list[int]]:
     inputs += [[literal >> 1 for literal in gate.inputs] for gate in formula.gates]
     weight = [1.0] * len(inputs)
     height = [0] * len(inputs)
-    uses = [0] * len(inputs)
     for node, children in enumerate(inputs):
         if children:
             weight[node] = min(1e300, sum(weight[child] for child in children))
             height[node] = 1 + max(height[child] for child in children)
-        for child in children:
-            uses[child] += 1
+    # One unit poured in at the top and split evenly at each gate: how much a node decides.
+    flow = [0.0] * len(inputs)
+    flow[formula.top >> 1] = 1
+    for node in range(len(inputs) - 1, formula.leaves, -1):
+        for child in inputs[node]:
+            flow[child] += flow[node] / len(inputs[node])
 
-    def walk(key: Callable[[int], object]) -> list[int]:
-        return _depth_first(formula, inputs, key)
-
-    chain = walk(lambda node: -height[node])[::-1]
     orders = [
-        walk(lambda node: -weight[node]),
-        walk(lambda node: 0),
-        walk(lambda node: (-uses[node], weight[node])),
-        walk(lambda node: weight[node]),
-        _by_distance(formula, inputs),
+        _depth_first(formula, inputs, lambda node: (flow[node], weight[node])),
+        _depth_first(formula, inputs, lambda node: (weight[node], flow[node])),
+        _breadth_first(formula, inputs),
     ]
+    if formula.leaves <= _MOST_LEAVES_TO_COMPARE:
+        orders[1:1] = [_most_settled_first(formula, inputs, flow, size) for size in (-1, 1)]
+    chain = _depth_first(formula, inputs, lambda node: (height[node], 0))[::-1]
     orders.insert(0 if max(height) > _CHAIN_DEPTH else len(orders), chain)
     return [list(order) for order in dict.fromkeys(map(tuple, orders))]
 
 
 def _depth_first(
-    formula: Formula, inputs: list[list[int]], key: Callable[[int], object]
+    formula: Formula, inputs: list[list[int]], priority: Callable[[int], tuple[float, float]]
 ) -> list[int]:
     seen = {0}
     order = []
@@ -49,12 +51,44 @@ def _depth_first(
             seen.add(node)
             if node <= formula.leaves:
                 order.append(node - 1)
-            pending.extend(reversed(sorted(inputs[node], key=key)))  # type: ignore[arg-type]
+            pending += sorted(inputs[node][::-1], key=priority)
     return order
 
 
-def _by_distance(formula: Formula, inputs: list[list[int]]) -> list[int]:
-    """Breadth first, which sweeps across a mesh."""
+def _most_settled_first(
+    formula: Formula, inputs: list[list[int]], flow: list[float], size: int
+) -> list[int]:
+    """Depth first, always into the input with the largest share of its leaves placed.
+
+    Among equals, a `size` of 1 takes the largest and -1 the smallest.
+    """
+    below = [0, *(1 << leaf for leaf in range(formula.leaves))]
+    for children in inputs[formula.leaves + 1 :]:
+        below.append(0)
+        for child in children:
+            below[-1] |= below[child]
+    count = [leaves.bit_count() for leaves in below]
+    free = below[formula.top >> 1]
+
+    def priority(node: int) -> tuple[float, int, float]:
+        return -(below[node] & free).bit_count() / count[node], size * count[node], flow[node]
+
+    order = []
+    path = [formula.top >> 1]
+    while free:
+        node = path[-1]
+        if not below[node] & free:
+            path.pop()
+        elif node <= formula.leaves:
+            order.append(node - 1)
+            free ^= below[node]
+        else:
+            path.append(max((c for c in inputs[node] if below[c] & free), key=priority))
+    return order
+
+
+def _breadth_first(formula: Formula, inputs: list[list[int]]) -> list[int]:
+    """By distance from the top, which sweeps across a mesh."""
     queue = [formula.top >> 1]
     seen = set(queue)
     for node in queue:
