@@ -14,6 +14,8 @@ from hiphops_nc.diagrams.ordering import candidate_orders
 # The limit on nodes in each heat, and how many of the best orders run in it.
 _HEATS = ((20_000, 6), (120_000, 3), (6_000_000, 3))
 _NODES_PER_INPUT = 10
+# An early lead says little, so a less promising order must lead clearly.
+_HANDICAP = 0.15
 _LARGEST_CACHE = 1 << 22
 
 
@@ -43,48 +45,46 @@ def build(formula: Formula, budget: Budget) -> Built:
 
     The race counts nodes and never seconds, so that every run takes the same order.
     """
-    orders = candidate_orders(formula)
+    candidates = candidate_orders(formula)
+    ranking = list(range(len(candidates)))
     allowance = _NODES_PER_INPUT * sum(len(gate.inputs) for gate in formula.gates)
     for limit, field in _HEATS:
-        if len(orders) == 1 or 2 * (limit + allowance) > budget.node_capacity:
+        if len(ranking) == 1 or 2 * (limit + allowance) > budget.node_capacity:
             break
-        progress = []
-        for order in orders[:field]:
-            outcome = _attempt(formula, order, limit + allowance, budget)
+        behind = {}
+        for index in ranking[:field]:
+            outcome = _attempt(formula, candidates[index], limit + allowance, budget)
             if isinstance(outcome, Built):
                 return outcome
-            progress.append(outcome)
-        ranking = sorted(range(len(progress)), key=progress.__getitem__, reverse=True)
-        orders[:field] = [orders[index] for index in ranking]
-    for order in orders[:2]:
-        outcome = _attempt(formula, order, None, budget)
+            behind[index] = (len(formula.gates) + 1 - outcome) * (1 + _HANDICAP * index)
+        ranking[:field] = sorted(behind, key=behind.__getitem__)
+    for index in ranking[:2]:
+        outcome = _attempt(formula, candidates[index], None, budget)
         if isinstance(outcome, Built):
             return outcome
     raise budget.out_of_memory()
 
 
-def _attempt(
-    formula: Formula, order: list[int], limit: int | None, budget: Budget
-) -> Built | tuple[int, int]:
-    """The BDD, or how far it got: the gates that were done, and minus the nodes that they took."""
+def _attempt(formula: Formula, order: list[int], limit: int | None, budget: Budget) -> Built | int:
+    """The BDD, or the number of gates that were done when the nodes ran out."""
     if limit is None:
         manager = new_manager(len(order), _LARGEST_CACHE, budget)
     else:
         cache = min(limit // 4, 16 << min(formula.leaves, 20))
         manager = BCDDManager(limit * 9 // 8, cache_size(cache, budget), 1)
         manager.add_vars(len(order))
-    progress = 0, 0
+    done = 0
     try:
         leaves = [manager.false()] * len(order)
         for variable, leaf in enumerate(order):
             leaves[leaf] = manager.var(variable)
-        for done, function in enumerate(functions_of(formula, manager, leaves, budget), 1):
+        for function in functions_of(formula, manager, leaves, budget):
             nodes = manager.approx_num_inner_nodes()
             if limit and (nodes > limit or manager.gc_count()):
-                return progress
-            progress, top = (done, -nodes), function
+                return done
+            done, top = done + 1, function
     except MemoryError:
-        return progress
+        return done
     return Built(order, manager, top)
 
 

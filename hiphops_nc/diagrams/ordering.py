@@ -51,7 +51,7 @@ def _depth_first(
             seen.add(node)
             if node <= formula.leaves:
                 order.append(node - 1)
-            pending += sorted(inputs[node][::-1], key=priority)
+            pending += sorted(inputs[node], key=priority, reverse=True)[::-1]
     return order
 
 
