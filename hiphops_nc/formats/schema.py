@@ -1,0 +1,132 @@
+"""The JSON Schema of model and library files, for editors.
+
+The keys come from the classes of `model.definitions`, so the two cannot drift apart. The schema
+checks the shape of a file. Names, units and expressions are left to `check`.
+"""
+
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from dataclasses import fields
+from typing import Any
+
+from hiphops_nc.model.definitions import CommonCause, Component, Hazard, Malfunction, Model
+
+Schema = dict[str, Any]
+
+
+def _reference(name: str) -> Schema:
+    return {"$ref": f"#/definitions/{name}"}
+
+
+# A key with nothing after it is null to an editor, and an empty map or list to us.
+def _map_of(value: Schema) -> Schema:
+    return {"type": ["object", "null"], "additionalProperties": value}
+
+
+def _list_of(item: Schema) -> Schema:
+    return {"type": ["array", "null"], "items": item}
+
+
+def _record(keys: Mapping[str, tuple[Schema, str]], required: Iterable[str] = ()) -> Schema:
+    properties = {key: {**shape, "description": text} for key, (shape, text) in keys.items()}
+    record: Schema = {"properties": properties, "additionalProperties": False}
+    if required:
+        return {"type": "object", **record, "required": list(required)}
+    return {"type": ["object", "null"], **record}
+
+
+# Editors take `on`, `TRUE` and `12` for booleans and numbers, where we read text.
+_TEXT = {"type": ["string", "number", "boolean"]}
+_QUANTITY = {"type": ["string", "number"]}
+_COMPONENTS = _map_of(_reference("component"))
+
+_WEIBULL = {
+    "shape": (_QUANTITY, "β: below 1 for early failure, above 1 for wear-out."),
+    "scale": (_QUANTITY, "η, the characteristic life."),
+    "location": (_QUANTITY, "The time before which it cannot fail."),
+}
+_TARGET = {
+    "unavailability": (_QUANTITY, "Upper limit on the peak unavailability."),
+    "failure_intensity": (_QUANTITY, "Upper limit on the failure intensity."),
+    "expected_failures": (_QUANTITY, "Upper limit on the expected number of failures."),
+    "min_order": (_QUANTITY, "Fewest failures that may cause it. 2 forbids single points."),
+}
+_KEYS: dict[str, tuple[Schema, str]] = {
+    "format": ({"enum": [1, "1"]}, "The version of the file format."),
+    "name": (_TEXT, "The name of the model or library."),
+    "mission_time": (_QUANTITY, "Hours, or a time with a unit: s, min, h, d or year."),
+    "libraries": (_list_of(_TEXT), "Shipped libraries by name, and paths relative to this file."),
+    "types": (_COMPONENTS, "Component types, by name."),
+    "hazards": (_map_of({"anyOf": [_TEXT, _reference("hazard")]}), "Top events, by name."),
+    "common_causes": (_map_of(_reference("common_cause")), "Groups that can fail together."),
+    "type": (_TEXT, "The type to start from."),
+    "description": (_TEXT, "Free text, shown in reports."),
+    "parameters": (_map_of(_QUANTITY), "Each a quantity, an outer parameter, or `unknown`."),
+    "inputs": (_list_of(_TEXT), "Input ports."),
+    "outputs": (_list_of(_TEXT), "Output ports."),
+    "malfunctions": (
+        {"anyOf": [_map_of(_reference("malfunction")), _list_of(_TEXT)]},
+        "Internal malfunctions with their failure data, or a list of names.",
+    ),
+    "conditions": (_map_of(_TEXT), "Named expressions."),
+    "deviations": (_map_of(_TEXT), "The causes of each output deviation: `O-out: failed OR O-in`."),
+    "components": (_COMPONENTS, "The components inside, by name."),
+    "connections": (_list_of({"type": "string"}), "Wires: `A.out -> B.in, C.in`."),
+    "ignores": (_list_of(_TEXT), "Input deviations that are masked on purpose, such as `V-in`."),
+    "loops": (
+        _map_of({"enum": ["least", "greatest"]}),
+        "For each class, `least` for feedback or `greatest` for a ring that carries a supply.",
+    ),
+    "cost": (_QUANTITY, "The cost, for `explore`."),
+    "weight": (_QUANTITY, "The weight, for `explore`."),
+    "alternatives": (_COMPONENTS, "Replacements with the same ports, for `explore`."),
+    "probability": (_QUANTITY, "A constant probability of being failed."),
+    "frequency": (_QUANTITY, "The failure intensity that goes with `probability`."),
+    "rate": (_QUANTITY, "The failure rate: per hour, or with /h, /year or FIT."),
+    "mttf": (_QUANTITY, "The mean time to failure, in place of `rate`."),
+    "repair_rate": (_QUANTITY, "The repair rate."),
+    "mttr": (_QUANTITY, "The mean time to repair, in place of `repair_rate`."),
+    "initial": (_QUANTITY, "The probability of being failed at the start."),
+    "weibull": (_record(_WEIBULL, ["shape", "scale"]), "A Weibull life, with no repair."),
+    "test_interval": (_QUANTITY, "The time between the tests that reveal the failure."),
+    "first_test": (_QUANTITY, "The time of the first test."),
+    "state": ({"type": ["boolean", "string"]}, "Makes this a house event: true or false."),
+    "same_as": (_TEXT, "The event of an enclosing component that this one stands for."),
+    "logic": (_TEXT, "The expression that is true when the hazard is present."),
+    "severity": (_QUANTITY, "A number that ranks the hazard."),
+    "target": (_record(_TARGET), "The limits that the hazard must meet."),
+    "members": (_list_of(_TEXT), "The events of the group, by path."),
+    "beta": (_QUANTITY, "The share of failures that take every member."),
+    "mgl": (_list_of(_QUANTITY), "Multiple Greek letters, from level 2."),
+    "alpha": (_list_of(_QUANTITY), "Alpha factors, from level 1."),
+    "phi": (_list_of(_QUANTITY), "Phi factors, from level 1."),
+    "split": ({"enum": ["rate", "probability"]}, "What the factors divide."),
+}
+_NOT_WRITTEN = {"system", "sources", "notes"}
+
+
+def _keys_of(*classes: type) -> dict[str, tuple[Schema, str]]:
+    names = [field.name for definition in classes for field in fields(definition)]
+    return {name: _KEYS[name] for name in names if name not in _NOT_WRITTEN}
+
+
+def schema() -> dict[str, Any]:
+    """The JSON Schema (draft 7) of a model or library file.
+
+    >>> schema()["definitions"]["hazard"]["required"]
+    ['logic']
+    """
+    top_level = {key: _KEYS[key] for key in ("format", "libraries")} | _keys_of(Model, Component)
+    document = {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "hiphops-nc model or library",
+        **_record(top_level),
+        "type": "object",
+        "definitions": {
+            "component": _record(_keys_of(Component)),
+            "malfunction": _record(_keys_of(Malfunction)),
+            "hazard": _record(_keys_of(Hazard), ["logic"]),
+            "common_cause": _record(_keys_of(CommonCause), ["members"]),
+        },
+    }
+    return deepcopy(document)
