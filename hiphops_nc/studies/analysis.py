@@ -22,6 +22,7 @@ Outcome = tuple[HazardResult, Effects]
 
 # Hazards that take less than this are done here, sooner than processes could start.
 _WORTH_A_PROCESS = 0.3
+_START_UP_SECONDS = 6
 _DEFAULTS = Settings()
 
 
@@ -149,7 +150,7 @@ def _run_in_parallel(
         }
         for name, task in tasks.items():
             progress(f"{name}: in one of {workers} processes")
-            task.wait(budget.remaining + _WORTH_A_PROCESS * 20)
+            task.wait(budget.remaining + _START_UP_SECONDS)
             if task.ready():
                 outcome = task.get()
                 # What stopped on a part of the limits gets all that is left of them afterwards.

@@ -1,0 +1,186 @@
+"""The benchmark: `python -m tests.benchmarks.run [ROW ...]`.
+
+Each answer is checked before its time is printed. The Aralia rows need SCRAM, and the trees in
+the folder `aralia` of the folder that HIPHOPS_NC_CORPUS names.
+"""
+
+import csv
+import math
+import os
+import random
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import networkx
+
+from tests.benchmarks import exploring, models, watching
+from tests.benchmarks.processes import ours, timed
+
+ARALIA = Path(os.environ.get("HIPHOPS_NC_CORPUS", "corpus"), "aralia")
+
+
+def expected():
+    with open(ARALIA / "expected.tsv") as table:
+        return {row["tree"]: row for row in csv.DictReader(table, delimiter="\t")}
+
+
+def require(got, wanted, tolerance=1e-9):
+    if got is None or not math.isclose(got, float(wanted), rel_tol=tolerance):
+        sys.exit(f"wrong answer: {got}, not {wanted}")
+
+
+def scram(tree, folder, *flags):
+    report = folder / "scram.xml"
+    run = timed("scram", "--bdd", "--probability", "true", *flags, tree, "-o", report)
+    with report.open() as file:
+        probability = re.search(r'<sum-of-products[^>]* probability="([^"]+)"', file.read(1 << 20))
+    report.unlink()
+    return run, float(probability[1])
+
+
+def probability(folder):
+    pairs = {}
+    for name, row in expected().items():
+        if name != "nus9601":
+            run = ours(ARALIA / f"{name}.xml", "--only", "probability", "--json")
+            peer, answer = scram(ARALIA / f"{name}.xml", folder, "-l", "1")
+            require(run.hazards[0]["unavailability"], row["probability"])
+            require(answer, row["probability"], 1e-5)
+            pairs[name] = run, peer
+            yield name, f"{run}; SCRAM {peer}"
+    mine, theirs = (sum(pair[side].seconds for pair in pairs.values()) for side in (0, 1))
+    lag, worst = max((run.seconds - peer.seconds, name) for name, (run, peer) in pairs.items())
+    yield "total", f"{mine:.1f} s; SCRAM {theirs:.1f} s; ratio {mine / theirs:.2f}"
+    yield "furthest behind", f"{worst}, by {lag:.2f} s"
+    yield "most memory", f"{max(run.megabytes for run, _ in pairs.values()):.0f} MB"
+
+
+def importance(folder):
+    for name in ("edfpa14p", "edfpa15b", "isp9602"):
+        tree, row = ARALIA / f"{name}.xml", expected()[name]
+        run = ours(tree, "--cut-sets", "--only", "probability,implicants,importance", "--json")
+        require(run.hazards[0]["unavailability"], row["probability"])
+        require(run.hazards[0]["implicants"]["count"], row["minimal_cut_sets"], 0)
+        peer, answer = scram(tree, folder, "--importance", "true")
+        require(answer, row["probability"], 1e-5)
+        yield name, f"{run}; SCRAM {peer}; ratio {run.seconds / peer.seconds:.2f}"
+
+
+def primes(folder):
+    run = ours(ARALIA / "das9601.xml", "--json")
+    [hazard] = run.hazards
+    require(hazard["implicants"]["count"], expected()["das9601"]["prime_implicants"], 0)
+    require(len(hazard["implicants"]["listed"]), 100, 0)
+    require(hazard["importance"]["e10"]["marginal"], 0.0334408751, 1e-8)
+    yield "das9601", run
+
+
+def hard(folder):
+    for name in ("cea9601", "das9701", "nus9601"):
+        run = ours(ARALIA / f"{name}.xml", "--json")
+        [hazard], wanted = run.hazards, float(expected()[name]["probability"])
+        if bounds := hazard["bounds"]:
+            require(min(max(wanted, bounds["lower"]), bounds["upper"]), wanted, 0)
+        else:
+            require(hazard["unavailability"], wanted, 1e-8)
+        stopped = [f"{stop['part']}: {stop['message'].split(';')[0]}" for stop in hazard["stopped"]]
+        yield name, f"{run}; status {run.status}; bounds {bounds}; stopped {stopped}"
+
+
+def analysed(folder, text, *flags):
+    (folder / "model.yaml").write_text(text, "utf-8")
+    return ours(folder / "model.yaml", "--json", *flags)
+
+
+def stage_probabilities(count):
+    """The hazards of `models.stages`, by following the chance of each kind of output."""
+
+    def unavailability(rate, mttr):
+        return rate / (rate + 1 / mttr) * -math.expm1(-(rate + 1 / mttr) * 1000)
+
+    q, biased = unavailability(1e-5, 24), unavailability(1e-7, 200)
+    fed_right, both_wrong = 1.0, 0.0
+    for _ in range(count):
+        turning = (1 - q) ** 2 * biased**2
+        fed_right, both_wrong = (
+            fed_right * (1 - q * q - turning) + both_wrong * 2 * q * (1 - q),
+            fed_right * turning + both_wrong * (1 - q) ** 2,
+        )
+    return -math.expm1(count * math.log1p(-q * q)), both_wrong
+
+
+def architecture(folder):
+    runs = {}
+    for size in (1000, 10_000):
+        runs[size] = analysed(folder, models.stages(size))
+        require(runs[size].status, 0)
+        for hazard, wanted in zip(runs[size].hazards, stage_probabilities(size // 2), strict=True):
+            require(hazard["unavailability"], wanted)
+        yield f"{size:,} components", runs[size]
+    yield "growth", f"{runs[10_000].seconds / runs[1000].seconds:.1f} times"
+
+
+def cut_off_share(links, load, q, samples=20_000):
+    generator = random.Random(1)
+    cut_off = 0
+    for _ in range(samples):
+        graph = networkx.Graph(link for link in links if generator.random() > q)
+        graph.add_nodes_from((0, load))
+        cut_off += not networkx.has_path(graph, 0, load)
+    return cut_off / samples
+
+
+def loops(folder):
+    only = "--only", "probability"
+    run = analysed(folder, models.supply(200, models.ring_links(200), 100), *only)
+    require(run.hazards[0]["unavailability"], (1 - 0.99**100) ** 2)
+    yield "ring of 200", run
+    run = analysed(folder, models.supply(25, models.mesh_links(5), 24, q=0.4), *only)
+    require(run.hazards[0]["unavailability"], cut_off_share(models.mesh_links(5), 24, 0.4), 0.03)
+    yield "5 × 5 mesh", run
+
+
+def both(folder):
+    run = analysed(folder, models.switched_trains(2, 16), "--method", "both")
+    require(run.hazards[0]["implicants"]["count"], 2 * (2 * 16**2 + 16**3), 0)
+    yield "98 events, 9,216 implicants", run
+
+
+def standby(folder):
+    model = Path(__file__).parents[2] / "systems" / "standby.yaml"
+    for hazard in ours(model, "--json").hazards:
+        require(hazard["implicants"]["count"], 4, 0)
+    yield "median of 5", sorted((ours(model) for _ in range(5)), key=lambda run: run.seconds)[2]
+
+
+def watch(folder):
+    return watching.measure().items()
+
+
+def explore(folder):
+    return exploring.measure().items()
+
+
+CORPUS_ROWS = (probability, importance, primes, hard)
+ROWS = (standby, architecture, loops, both, watch, explore, *CORPUS_ROWS)
+
+
+def main(names):
+    rows = {row.__name__: row for row in ROWS}
+    if unknown := set(names) - set(rows):
+        sys.exit(f"no row {', '.join(unknown)}; choose from {', '.join(rows)}")
+    for name in names or rows:
+        print(name, flush=True)
+        if rows[name] in CORPUS_ROWS and not (ARALIA.is_dir() and shutil.which("scram")):
+            print("  not run: it needs scram, and the Aralia trees under HIPHOPS_NC_CORPUS")
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            for label, figure in rows[name](Path(folder)):
+                print(f"  {label:32}{figure}", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,110 @@
+"""The engine on random circuits, against their truth tables."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.diagrams.circuit import Circuit
+from hiphops_nc.implicants.composition import prime_implicants
+from hiphops_nc.implicants.roles import roles
+from hiphops_nc.quantification import bounds
+from hiphops_nc.quantification.structure import Structure
+
+EVENTS = "abcdefg"
+STATES = np.array(list(itertools.product((False, True), repeat=len(EVENTS))))
+
+
+def random_circuit(seed):
+    """A circuit, its top, its truth table and probabilities. Inputs are often used up, for modules."""
+    chance = random.Random(seed)
+    circuit = Circuit()
+    pool = [(circuit.event(name), STATES[:, index]) for index, name in enumerate(EVENTS)]
+    sharing, negation = chance.choice((0.1, 0.4, 0.6)), chance.choice((0, 0.3))
+    for step in itertools.count():
+        if len(pool) == 1:
+            break
+        chance.shuffle(pool)
+        width = chance.randint(2, 4)
+        picked = [(x ^ 1, ~t) if chance.random() < negation else (x, t) for x, t in pool[:width]]
+        pool = pool[width:] + [x for x in pool[:width] if step < 12 and chance.random() < sharing]
+        literals, total = [x for x, _ in picked], sum(t.astype(int) for _, t in picked)
+        gates = [
+            (circuit.all_of(literals), total == len(picked)),
+            (circuit.any_of(literals), total > 0),
+        ] * 3 + [(circuit.at_least(2, literals), total >= 2)]
+        if negation:
+            gates.append((circuit.odd_of(literals), total % 2 == 1))
+        pool.append(chance.choice(gates))
+    q = {name: chance.choice((1e-11, 1e-4, 0.2, 0.9)) * chance.uniform(0.5, 1) for name in EVENTS}
+    return circuit, *pool[0], {name: (value, 1 - value) for name, value in q.items()}
+
+
+def weights(known):
+    return np.where(STATES, *np.array([known[name] for name in EVENTS]).T).prod(axis=1)
+
+
+def enumerated_primes(truth):
+    table = truth.reshape((2,) * len(EVENTS))
+    implicants = {
+        cube
+        for cube in itertools.product((0, 1, ...), repeat=len(EVENTS))
+        if table[tuple(slice(None) if value is ... else value for value in cube)].all()
+    }
+    return {
+        tuple(tuple(e for e, v in zip(EVENTS, cube, strict=True) if v == s) for s in (1, 0))
+        for cube in implicants
+        if not any(
+            (*cube[:i], ..., *cube[i + 1 :]) in implicants
+            for i, v in enumerate(cube)
+            if v is not ...
+        )
+    }
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_numbers_keep_their_digits_beside_much_larger_ones(seed):
+    circuit, top, truth, known = random_circuit(seed)
+    structure = Structure.of_circuit(circuit, top, Budget())
+    q, p = np.array([known[name] for name in structure.events]).reshape(-1, 2).T[:, :, None]
+    weight = weights(known)
+    critical = np.zeros((2, len(structure.events), 1))
+    for row, name in enumerate(structure.events):
+        bit = 1 << (len(EVENTS) - 1 - EVENTS.index(name))
+        one, zero = truth[np.arange(len(truth)) | bit], truth[np.arange(len(truth)) & ~bit]
+        critical[:, row, 0] = weight[one & ~zero].sum(), weight[zero & ~one].sum()
+    intensity = (critical[0] * p + critical[1] * 3 * q).sum()
+    np.testing.assert_allclose(structure.intensity(q, p, p, 3 * q)[2], intensity, rtol=1e-7)
+    np.testing.assert_allclose(structure.probability(q, p)[0], weight[truth].sum(), rtol=1e-12)
+    np.testing.assert_allclose(structure.criticality(q, p), critical, rtol=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_implicants_whole_cut_short_and_by_event(seed):
+    circuit, top, truth, known = random_circuit(seed)
+    budget = Budget()
+    whole = Structure.of_circuit(circuit, top, budget).decomposition
+    primes = enumerated_primes(truth)
+    family = prime_implicants(whole, None, budget)
+    assert sorted((i.failed, i.working) for i in family.listed(None, known)) == sorted(primes)
+    for most in range(3):
+        short = prime_implicants(whole, most, budget).up_to_order(most, budget).listed(None, known)
+        assert {(i.failed, i.working) for i in short} == {p for p in primes if len(p[0]) <= most}
+    found = roles(family, known)
+    assert found.direct == {failed[0] for failed, _ in primes if len(failed) == 1}
+    assert set(found.further) == {e for failed, _ in primes if len(failed) > 1 for e in failed}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_bounds_hold_however_small_the_diagrams(seed, monkeypatch):
+    circuit, top, truth, known = random_circuit(seed)
+    exact = weights(known)[truth].sum()
+    lower, upper = bounds.probability_bounds(circuit, top, known, Budget())
+    assert math.isclose(lower, exact, rel_tol=1e-8)
+    assert math.isclose(upper, exact, rel_tol=1e-8)
+    monkeypatch.setattr(bounds, "_SIZES", (1 + seed % 3,))
+    lower, upper = bounds.probability_bounds(circuit, top, known, Budget())
+    assert lower <= exact <= upper

@@ -1,0 +1,72 @@
+"""Limits end well, and neither processes nor reused work change a result."""
+
+import itertools
+import math
+import random
+from dataclasses import replace
+
+import pytest
+
+from hiphops_nc import Component, Hazard, Malfunction, Model, ModelError, Settings, analyse
+from hiphops_nc.studies import analysis
+from hiphops_nc.studies.memo import Memo
+
+
+def model_of(events, q=0.01, **hazards):
+    malfunctions = {name: Malfunction(probability=q) for name in events}
+    return Model(
+        system=Component(malfunctions=malfunctions),
+        hazards={name: Hazard(logic=logic) for name, logic in hazards.items()},
+    )
+
+
+def test_a_list_too_long_to_finish_is_stopped_and_the_rest_reported():
+    events = [f"e{index}" for index in range(60)]
+    result = analyse(model_of(events, Odd=" XOR ".join(events)), Settings(top=None, time_limit=2))
+    [hazard] = result.hazards
+    assert hazard.unavailability == pytest.approx((1 - 0.98**60) / 2)
+    assert not result.complete
+    assert not hazard.implicants.complete
+    assert [stop.part for stop in hazard.stopped] == ["implicants"]
+    assert "--max-order" in hazard.stopped[0].message
+
+
+def test_a_diagram_that_does_not_fit_gives_bounds_and_spares_the_other_hazards():
+    events = [f"e{index}" for index in range(150)]
+    pairs = random.Random(1).sample(list(itertools.combinations(events, 2)), 600)
+    tangle = " OR ".join(f"{a} AND {b}" for a, b in pairs)
+    model = model_of(events, q=1e-4, Tangle=tangle, Plain="e0 AND e1")
+    result = analyse(model, Settings(memory_limit=32 << 20, time_limit=12))
+    tangled = result.hazard("Tangle")
+    assert tangled.unavailability is None
+    # Bonferroni: the sum over the pairs, less at most the sum over two pairs at a time.
+    assert tangled.bounds.lower <= 600e-8
+    assert tangled.bounds.upper >= 600e-8 - math.comb(600, 2) * 1e-12
+    assert tangled.bounds.lower > 0
+    assert result.hazard("Plain").unavailability == pytest.approx(1e-8)
+    assert result.fmea[0].undetermined == ("Tangle",)
+
+
+def test_processes_give_the_same_result(monkeypatch):
+    model = model_of("abc", One="a XOR b", Two="a AND b OR c", Three="NOT a AND c")
+    monkeypatch.setattr(analysis, "_WORTH_A_PROCESS", 0)
+    steps = []
+    apart = analyse(model, Settings(jobs=2), progress=steps.append)
+    assert any("processes" in step for step in steps)
+    assert replace(apart, settings=Settings()) == analyse(model)
+
+
+def test_reused_work_gives_the_same_result():
+    memo = Memo()
+    for q, logic in [(0.1, "a OR b AND NOT c"), (1e-12, "a OR b AND NOT c"), (0.1, "a OR b AND c")]:
+        model = model_of("abc", q, Top=logic)
+        assert analyse(model, memo=memo) == analyse(model)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [Settings(top=-1), Settings(only=["all"]), Settings(hazards=["Tip"]), Settings(time_limit=0)],
+)
+def test_bad_settings_are_refused(settings):
+    with pytest.raises(ModelError):
+        analyse(model_of("a", Top="a"), settings)
