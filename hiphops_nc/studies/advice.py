@@ -1,0 +1,91 @@
+"""Repairs that can bring a hazard on, each with an example and what to do in it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from oxidd.bcdd import BCDDFunction
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.diagrams.space import build_space
+from hiphops_nc.errors import LimitError
+from hiphops_nc.studies.explanation import Explanation, explain_state
+from hiphops_nc.studies.repairs import onset_by_repair
+from hiphops_nc.studies.results import Analysis
+from hiphops_nc.synthesis.network import FaultTree
+
+
+@dataclass(frozen=True)
+class RepairAdvice:
+    """A repair-critical event.
+
+    With the events of `state` failed, repairing `event` brings the hazard on, and no smaller part
+    of `state` has that property. With no example, `state` is empty, `explanation` is None, and
+    `omitted` says why.
+    """
+
+    event: str
+    state: tuple[str, ...] = ()
+    explanation: Explanation | None = None
+    omitted: str | None = None
+
+
+def repair_advice(analysis: Analysis, *, most: int = 25) -> Mapping[str, tuple[RepairAdvice, ...]]:
+    """For each hazard, all its repair-critical events, with examples for the first `most`.
+
+    Those most likely to be critical come first. Every explanation here is complete: its
+    `repair_order` is None only if there is no safe order.
+    """
+    budget = Budget(analysis.settings.time_limit, analysis.settings.memory_limit)
+    advice: dict[str, tuple[RepairAdvice, ...]] = {}
+    waiting = sum(bool(hazard.repair_critical) for hazard in analysis.hazards)
+    for hazard in analysis.hazards:
+        advice[hazard.name] = ()
+        if hazard.repair_critical:
+            weights = {e: row.birnbaum_repair for e, row in (hazard.importance or {}).items()}
+            events = sorted(hazard.repair_critical, key=lambda event: -(weights.get(event) or 0))
+            tree = analysis.network.tree(hazard.name)
+            beyond = f"examples are worked out for the first {most} events only"
+            advice[hazard.name] = (
+                *_worked_examples(tree, events[:most], budget.share(1 / waiting)),
+                *(RepairAdvice(event, omitted=beyond) for event in events[most:]),
+            )
+            waiting -= 1
+    return advice
+
+
+def _worked_examples(tree: FaultTree, events: Sequence[str], budget: Budget) -> list[RepairAdvice]:
+    advice = []
+    try:
+        states = budget.run(lambda: _example_states(tree, events, budget))
+        for event, state in zip(events, states, strict=True):
+            budget.check()
+            explanation = explain_state(tree.network, state, budget)
+            if explanation.stopped:
+                raise LimitError(explanation.stopped)
+            advice.append(RepairAdvice(event, state, explanation))
+    except LimitError as error:
+        advice += [RepairAdvice(event, omitted=str(error)) for event in events[len(advice) :]]
+    return advice
+
+
+def _example_states(
+    tree: FaultTree, events: Sequence[str], budget: Budget
+) -> list[tuple[str, ...]]:
+    space = build_space([tree], budget)
+    states = []
+    for event in events:
+        budget.check()
+        onset = onset_by_repair(space.functions[0], space.manager.var(space.events.index(event)))
+        states.append(tuple(sorted(space.events[variable] for variable in _least_state(onset))))
+    return states
+
+
+def _least_state(function: BCDDFunction) -> list[int]:
+    """The failed variables of a state that satisfies the function, each failed only if it must."""
+    failed = []
+    while (variable := function.node_var()) is not None and (cofactors := function.cofactors()):
+        high, function = cofactors
+        if not function.satisfiable():
+            failed.append(variable)
+            function = high
+    return failed

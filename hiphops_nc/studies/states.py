@@ -1,0 +1,89 @@
+"""What a network of fault trees does in given states, for many states at once.
+
+A value is an integer whose bit i is the truth in state i, so one pass serves thousands of states.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from operator import and_, or_, xor
+
+from hiphops_nc.synthesis.network import Constant, Event, Gate, Network
+
+
+def node_values(network: Network, events: Mapping[str, int], states: int) -> list[int]:
+    """Each node's value, from those of the events. An event that is not given works."""
+    always = (1 << states) - 1
+    values: list[int] = []
+    for node in network.nodes:
+        if isinstance(node, Event):
+            values.append(events.get(node.name, 0))
+        elif isinstance(node, Constant):
+            values.append(always if node.value else 0)
+        else:
+            values.append(_gate_value(node, [values[child] for child in node.inputs], always))
+    return values
+
+
+def after_each(
+    network: Network, failed: Iterable[str], events: Sequence[str]
+) -> list[tuple[str, ...]]:
+    """The hazards present once each of `events`, alone, has gone to its other state."""
+    values = dict.fromkeys(failed, (1 << len(events)) - 1)
+    for state, event in enumerate(events):
+        values[event] = values.get(event, 0) ^ (1 << state)
+    return _hazards(network, values, len(events))
+
+
+def along_repairs(
+    network: Network, failed: Iterable[str], order: Sequence[str]
+) -> list[tuple[str, ...]]:
+    """The hazards present at first, and then after each repair in turn."""
+    states = len(order) + 1
+    values = dict.fromkeys(failed, (1 << states) - 1)
+    values.update({event: (1 << step) - 1 for step, event in enumerate(order, 1)})
+    return _hazards(network, values, states)
+
+
+def missing_from(others: Sequence[str], hazards: Sequence[str]) -> tuple[str, ...]:
+    """The `hazards` that are not among the `others`."""
+    known = set(others)
+    return tuple(hazard for hazard in hazards if hazard not in known)
+
+
+def _hazards(network: Network, events: Mapping[str, int], states: int) -> list[tuple[str, ...]]:
+    values = node_values(network, events, states)
+    tops = [(str(name), values[top]) for name, top in network.tops.items() if values[top]]
+    return [tuple(name for name, value in tops if value >> state & 1) for state in range(states)]
+
+
+def _gate_value(gate: Gate, inputs: list[int], always: int) -> int:
+    match gate.operator:
+        case "or":
+            return reduce(or_, inputs, 0)
+        case "and":
+            return reduce(and_, inputs, always)
+        case "not":
+            return inputs[0] ^ always
+        case "xor":
+            return reduce(xor, inputs, 0)
+        case "atleast" | "exactly":
+            more, equal = _compare_count(inputs, gate.k, always)
+            return more | equal if gate.operator == "atleast" else equal
+
+
+def _compare_count(inputs: list[int], k: int, always: int) -> tuple[int, int]:
+    """The states in which more than k inputs are true, and those in which exactly k are."""
+    digits = [0] * max(len(inputs), k).bit_length()
+    for carry in inputs:
+        place = 0
+        while carry:
+            digits[place], carry = digits[place] ^ carry, digits[place] & carry
+            place += 1
+    more, equal = 0, always
+    for place in reversed(range(len(digits))):
+        if k >> place & 1:
+            equal &= digits[place]
+        else:
+            more |= equal & digits[place]
+            equal &= ~digits[place]
+    return more, equal
