@@ -19,7 +19,7 @@ STATES = np.array(list(itertools.product((False, True), repeat=len(EVENTS))))
 
 
 def random_circuit(seed):
-    """A circuit, its top, its truth table and probabilities. Inputs are often used up, for modules."""
+    """A circuit, its top, its truth table and probabilities. Used-up inputs make modules."""
     chance = random.Random(seed)
     circuit = Circuit()
     pool = [(circuit.event(name), STATES[:, index]) for index, name in enumerate(EVENTS)]
@@ -101,7 +101,7 @@ def test_implicants_whole_cut_short_and_by_event(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_bounds_hold_however_small_the_diagrams(seed, monkeypatch):
     circuit, top, truth, known = random_circuit(seed)
-    exact = weights(known)[truth].sum()
+    exact = min(1, weights(known)[truth].sum())
     lower, upper = bounds.probability_bounds(circuit, top, known, Budget())
     assert math.isclose(lower, exact, rel_tol=1e-8)
     assert math.isclose(upper, exact, rel_tol=1e-8)
