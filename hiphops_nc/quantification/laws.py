@@ -24,7 +24,8 @@ def unscaled(law: Law) -> tuple[Fixed | Exponential | Weibull | PeriodicTest, fl
     """The law that `law` is a share of, and the share."""
     factor = 1.0
     while isinstance(law, Scaled):
-        law, factor = law.law, factor * law.factor
+        factor *= law.factor
+        law = law.law
     return law, factor
 
 
@@ -171,22 +172,34 @@ def _tested_then_repaired(
     first_test: Floats,
     repair_rate: Floats,
 ) -> Values:
-    """Just after a test the event is working or under repair: a two-state chain over the tests."""
     count, since = _test_history(times, offsets, interval, first_test)
-    fails = -np.expm1(-rate * interval)
-    recovers = _back_at_work(rate, repair_rate, interval)
-    mixing = np.minimum(fails + recovers, 1.0)
-    exponent = np.where(count > 1, (count - 1) * np.log1p(-mixing), 0.0)
-    remembered, forgotten = np.exp(exponent), -np.expm1(exponent)
-    divisor = np.where(mixing > 0, mixing, 1.0)
-    exposure = np.where(count > 0, rate * first_test, 0.0)
-    down = -np.expm1(-exposure) * remembered + fails / divisor * forgotten
-    up = np.exp(-exposure) * remembered + recovers / divisor * forgotten
-
+    down, up = _after_test(count, rate, interval, first_test, repair_rate)
     under_repair = down * np.exp(-repair_rate * since)
     hidden = -up * np.expm1(-rate * since) + down * _failed_again(rate, repair_rate, since)
     p = up * np.exp(-rate * since) + down * _back_at_work(rate, repair_rate, since)
     return under_repair + hidden, p, rate * p, repair_rate * under_repair
+
+
+def _after_test(
+    count: Floats, rate: Floats, interval: Floats, first_test: Floats, repair_rate: Floats
+) -> tuple[Floats, Floats]:
+    """P(under repair) and P(working) just after a test: a two-state chain over the tests."""
+    lasts, fails = np.exp(-rate * interval), -np.expm1(-rate * interval)
+    recovers = _back_at_work(rate, repair_rate, interval)
+    stays = np.exp(-repair_rate * interval) + _failed_again(rate, repair_rate, interval)
+    exposure = np.where(count > 0, rate * first_test, 0.0)
+    down, up = -np.expm1(-exposure), np.exp(-exposure)
+    # The chain may alternate, and its closed form would then cancel at the first step.
+    second_down, second_up = up * fails + down * stays, up * lasts + down * recovers
+    steps, mixing = np.maximum(count - 2, 0), fails + recovers
+    exponent = steps * np.log1p(-mixing)
+    remembered = np.where(mixing < 0.5, np.exp(exponent), (lasts - recovers) ** steps)
+    forgotten = np.where(mixing < 0.5, -np.expm1(exponent), 1 - remembered)
+    settled = np.where(mixing > 0, forgotten / mixing, 0.0)
+    return (
+        np.where(count > 1, second_down * remembered + fails * settled, down),
+        np.where(count > 1, second_up * remembered + recovers * settled, up),
+    )
 
 
 def _mean_decay(x: Floats) -> Floats:
