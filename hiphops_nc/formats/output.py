@@ -1,0 +1,64 @@
+"""Writing files without losing anyone's work."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from hiphops_nc.errors import refusal
+from hiphops_nc.model.definitions import SourceFile
+
+
+def write_files(files: Mapping[Path, bytes], *, inputs: Iterable[SourceFile]) -> None:
+    """Write every file whole, or none of them, and never over one of `inputs`.
+
+    All are written beside their targets first and renamed last, so a full disk or Ctrl-C leaves
+    the old files as they were. Missing folders are made. Nothing else in a folder is touched.
+    """
+    sources = [Path(source.path) for source in inputs]
+    drafts: dict[Path, Path] = {}
+    path = Path()
+    try:
+        for path in files:
+            _check_target(path, sources)
+        for path, content in files.items():
+            if path.exists() and not path.is_file():
+                # A device or a pipe, such as /dev/stdout, must not be replaced.
+                path.write_bytes(content)
+                continue
+            target = Path(os.path.realpath(path))
+            draft = target.with_name(f".{secrets.token_hex(8)}.part")
+            drafts[draft] = target
+            _write_draft(draft, target, content)
+        for draft, path in drafts.items():
+            draft.replace(path)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        message = f"cannot write {path}: {error.strerror or error}"
+        hint = "choose a place that you can write to, and close programs that hold the file"
+        raise refusal("output", message, hint=hint) from None
+    finally:
+        for draft in drafts:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _check_target(path: Path, sources: Iterable[Path]) -> None:
+    if not path.exists():
+        return
+    if path.is_dir():
+        raise refusal("output", f"cannot write {path}: it is a folder", hint="name a file")
+    if any(source.exists() and path.samefile(source) for source in sources):
+        message = f"will not write over {path}, which is an input"
+        raise refusal("output", message, hint="choose another name for the output")
+
+
+def _write_draft(draft: Path, target: Path, content: bytes) -> None:
+    draft.parent.mkdir(parents=True, exist_ok=True)
+    with draft.open("xb") as file:
+        file.write(content)
+    if target.exists():
+        shutil.copymode(target, draft)
