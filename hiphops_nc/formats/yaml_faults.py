@@ -54,4 +54,6 @@ def _hint(context: str) -> str:
         return "close the quote that opens here; a backslash needs single quotes"
     if "simple key" in context:
         return "write 'key: value', and indent a value's further lines"
-    return "check the indentation, and quote the whole value if it holds ': ' or starts with a quote"
+    return (
+        "check the indentation, and quote the whole value if it holds ': ' or starts with a quote"
+    )

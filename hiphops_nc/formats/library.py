@@ -1,0 +1,49 @@
+"""The component types that ship with the package."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from pathlib import Path
+
+from hiphops_nc.errors import Diagnostic, ModelError, refusal
+from hiphops_nc.formats.decoding import decode, read_bytes
+from hiphops_nc.formats.yaml_reader import read_yaml
+from hiphops_nc.model.definitions import Component
+from hiphops_nc.model.text import place_of
+
+
+def shipped_libraries() -> Mapping[str, Path]:
+    """The file of each shipped library, by the name that a model's `libraries` gives it."""
+    package = Path(__file__).resolve().parent.parent
+    # A wheel carries the folder inside the package, and a checkout beside it.
+    folder = package / "component_library"
+    if not folder.is_dir():
+        folder = package.parent / "component_library"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def shipped_library(name: str) -> Path:
+    """The file of one shipped library."""
+    libraries = shipped_libraries()
+    if name in libraries:
+        return libraries[name]
+    near = get_close_matches(name.lower(), libraries, 1)
+    known = f"did you mean '{near[0]}'?" if near else f"they are {', '.join(libraries)};"
+    hint = f"{known} for a file of your own, write ./{name}.yaml"
+    raise refusal("unknown-library", f"no shipped library is called '{name}'", place_of(name), hint)
+
+
+def library(name: str | None = None) -> Mapping[str, Component]:
+    """The shipped types by name: all of them, or those that one library defines.
+
+    >>> "Pump" in library("fluid")
+    True
+    """
+    paths = shipped_libraries().values() if name is None else [shipped_library(name)]
+    types: dict[str, Component] = {}
+    errors: list[Diagnostic] = []
+    for path in paths:
+        text = decode(read_bytes(path), str(path))
+        types |= read_yaml(text, str(path), errors, as_library=True).model.types
+    if errors:
+        raise ModelError(errors)
+    return types
