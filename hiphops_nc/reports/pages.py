@@ -1,6 +1,8 @@
 """The templates of every HTML and SVG output. Users' text is always escaped."""
 
+import json
 import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -37,12 +39,28 @@ def figure(value: float | None, missing: str = "–") -> str:
     return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}" if exponent else mantissa
 
 
+def bound(value: float, direction: str) -> str:
+    """A bound to four digits, rounded "up" or "down" so that it still holds.
+
+    >>> bound(0.12341, "up"), bound(0.12349, "down")
+    ('0.1235', '0.1234')
+    """
+    rounding = ROUND_CEILING if direction == "up" else ROUND_FLOOR
+    return figure(float(Context(4, rounding).create_decimal(repr(float(value)))))
+
+
 def counted(count: int, noun: str) -> str:
     """
     >>> counted(1, "gate"), counted(1200, "gate")
     ('1 gate', '1,200 gates')
     """
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _script_json(data: object) -> Markup:
+    """JSON that cannot end its script element, in less room than escaping every tag takes."""
+    text = json.dumps(data, separators=(",", ":"), ensure_ascii=False)
+    return Markup(re.sub(r"<(?=!|/?script)", r"\\u003c", text, flags=re.IGNORECASE))
 
 
 @cache
@@ -53,8 +71,11 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        keep_trailing_newline=True,
         auto_reload=False,
     )
-    environment.filters.update(figure=figure, counted=counted)
+    environment.filters.update(
+        figure=figure, bound=bound, counted=counted, script_json=_script_json
+    )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment

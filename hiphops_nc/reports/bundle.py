@@ -1,0 +1,53 @@
+"""The files of a safety case."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from hiphops_nc.formats.output import write_files
+from hiphops_nc.reports.html_report import report_html
+from hiphops_nc.reports.json_result import to_json
+from hiphops_nc.reports.sheets import stack
+from hiphops_nc.reports.tree_drawing import TreeDrawing
+from hiphops_nc.reports.workbook import fmea_csv, workbook_bytes
+from hiphops_nc.studies.advice import repair_advice
+from hiphops_nc.studies.results import Analysis
+
+
+def report(analysis: Analysis, directory: str | os.PathLike[str]) -> tuple[Path, ...]:
+    """Write `index.html`, `results.json`, `fmea.csv`, `fmea.xlsx` and an SVG for each tree.
+
+    Returns their paths. Files of the same names are replaced, and others are left alone. To show
+    what ignoring NOT would cost, analyse with `Settings(coherent_approximation=True)`.
+    """
+    trees = {
+        hazard.name: TreeDrawing(analysis.network.tree(hazard.name)) for hazard in analysis.hazards
+    }
+    tree_files = _file_names(trees)
+    contents = {
+        "index.html": report_html(analysis, trees, tree_files, repair_advice(analysis)).encode(),
+        "results.json": (to_json(analysis).rstrip("\n") + "\n").encode(),
+        "fmea.csv": fmea_csv(analysis),
+        "fmea.xlsx": workbook_bytes(analysis),
+    }
+    for hazard, tree in trees.items():
+        contents[tree_files[hazard]] = stack(hazard, tree.sheets(), len(tree)).encode()
+    files = {Path(directory, name): content for name, content in contents.items()}
+    write_files(files, inputs=analysis.system.model.sources)
+    return tuple(files)
+
+
+def _file_names(hazards: Iterable[str]) -> dict[str, str]:
+    """A name for each tree that is safe, and distinct, on every common file system."""
+    names: dict[str, str] = {}
+    taken = set()
+    for hazard in sorted(hazards):
+        words = re.sub(r"[\W_]+", "-", hazard.casefold())[:50].strip("-") or "hazard"
+        name, copy = words, 1
+        while name in taken:
+            copy += 1
+            name = f"{words}-{copy}"
+        taken.add(name)
+        names[hazard] = f"tree-{name}.svg"
+    return names

@@ -1,0 +1,169 @@
+"""Results in words, shared by the page and the workbook so that the two cannot disagree."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from hiphops_nc import __version__
+from hiphops_nc.reports.pages import counted, figure
+from hiphops_nc.studies.results import Analysis, FmeaRow, HazardResult, Implicants, Verdict
+
+_MEASURES = {
+    "unavailability": "peak unavailability",
+    "failure_intensity": "failure intensity",
+    "expected_failures": "expected failures",
+    "min_order": "lowest order",
+}
+
+
+@dataclass(frozen=True)
+class Status:
+    """A judgement. `tone` is "good", "bad", "warn" or "muted"."""
+
+    tone: str
+    words: str
+
+
+def overall(analysis: Analysis) -> Status:
+    """Whether the design meets its targets. With none, nothing is claimed."""
+    tones = [target_status(hazard).tone for hazard in analysis.hazards]
+    phrases = {
+        "bad": "Target missed for",
+        "warn": "Target not judged for",
+        "good": "Target met for",
+        "muted": "No target set for",
+    }
+    present = [tone for tone in phrases if tone in tones]
+    words = [f"{phrases[tone]} {counted(tones.count(tone), 'hazard')}." for tone in present]
+    if not analysis.complete:
+        words.append("A limit stopped part of the analysis.")
+        return Status("bad" if "bad" in tones else "warn", " ".join(words))
+    tone = "muted" if present in ([], ["good", "muted"]) else present[0]
+    return Status(tone, " ".join(words) or "There are no hazards to judge.")
+
+
+def target_status(hazard: HazardResult) -> Status:
+    """The worst of a hazard's verdicts."""
+    if not hazard.targets:
+        return Status("muted", "none set")
+    if all(verdict.met for verdict in hazard.targets):
+        return Status("good", "✓ met")
+    if any(not verdict.met and not verdict.reason for verdict in hazard.targets):
+        return Status("bad", "✕ missed")
+    return Status("warn", "? not judged")
+
+
+def verdict_words(verdict: Verdict) -> str:
+    """One limit, and how the hazard stands against it."""
+    measure, limit = _MEASURES[verdict.measure], figure(verdict.limit)
+    if verdict.reason:
+        return f"{measure}, limit {limit}: {verdict.reason}"
+    if verdict.value is None:
+        return f"{measure}, limit {limit}: the hazard is impossible"
+    signs = "<≥" if verdict.measure == "min_order" else ">≤"
+    value = figure(verdict.value)
+    if value == limit and not verdict.met:
+        value, limit = repr(verdict.value), repr(verdict.limit)
+    return f"{measure} {value} {signs[verdict.met]} {limit}"
+
+
+def missing(hazard: HazardResult) -> str:
+    """The word that stands in place of a number that the hazard lacks."""
+    if hazard.unknown_events:
+        return "unknown"
+    return "not finished" if hazard.stopped else "not available"
+
+
+def weakest(hazard: HazardResult, most: int = 3) -> list[tuple[str, float]]:
+    """The events whose removal would take away the largest shares of the unavailability."""
+    shares = [(event, row.fussell_vesely or 0) for event, row in (hazard.importance or {}).items()]
+    ranked = sorted(shares, key=lambda pair: (-float(f"{pair[1]:.9g}"), pair[0]))
+    return [(event, share) for event, share in ranked[:most] if share >= ranked[0][1] / 100 > 0]
+
+
+def listing(implicants: Implicants, shown: int | None = None) -> str:
+    """How many implicants there are, and how many of them are not in a list of `shown` ones."""
+    noun = "prime implicant" if implicants.kind == "prime" else "minimal cut set"
+    shown = len(implicants.listed[:shown])
+    if implicants.count is None:
+        return f"Incomplete: a limit stopped the search for {noun}s. {shown:,} listed."
+    words = counted(implicants.count, noun)
+    if not implicants.complete:
+        words += f" of order {implicants.max_order} or less; higher orders are left out"
+    if shown < implicants.count:
+        return f"{words}. {shown:,} listed, {implicants.count - shown:,} not listed."
+    return f"{words}." if shown < 2 or not implicants.complete else f"{words}, all listed."
+
+
+def hidden(implicants: Implicants) -> set[tuple[tuple[str, ...], tuple[str, ...]]]:
+    """The failed and working events of each implicant that only consensus found."""
+    return {(each.failed, each.working) for each in implicants.hidden or ()}
+
+
+def worst_severity(row: FmeaRow, severity: Mapping[str, float | None]) -> float | None:
+    """The highest severity among the hazards that an event causes or may cause."""
+    values = (severity[hazard] for hazard in (*row.direct, *row.further, *row.undetermined))
+    return max((value for value in values if value is not None), default=None)
+
+
+def may_be_single_point(analysis: Analysis, row: FmeaRow) -> bool:
+    """Whether a limit left it open if this event alone causes some hazard."""
+    return any(analysis.hazard(name).single_points is None for name in row.undetermined)
+
+
+def some(names: Sequence[str], most: int) -> str:
+    """
+    >>> some("abcd", 2)
+    'a, b and 2 more'
+    """
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")
+
+
+def settings_rows(analysis: Analysis) -> list[tuple[str, str]]:
+    """What is needed, beside the input files, to repeat the analysis."""
+    system, settings = analysis.system, analysis.settings
+    assumed = " (assumed: the model gives none)" if system.mission_time_assumed else ""
+    parameters = system.model.system.parameters.items()
+    seconds, memory = settings.time_limit, settings.memory_limit
+    return [
+        ("Version", f"hiphops-nc {__version__}"),
+        ("Mission time", f"{system.mission_time:,.10g} h{assumed}"),
+        ("System parameters", ", ".join(f"{n} = {value}" for n, value in parameters) or "none"),
+        ("Hazards", ", ".join(settings.hazards) if settings.hazards else "all"),
+        ("Parts", ", ".join(settings.only)),
+        ("Method", settings.method),
+        ("Implicants", "minimal cut sets" if settings.cut_sets else "prime implicants"),
+        ("Listed for each hazard", "all" if settings.top is None else f"up to {settings.top:,}"),
+        ("Highest order", "no limit" if settings.max_order is None else str(settings.max_order)),
+        ("Time limit", "default" if seconds is None else f"{seconds:g} s"),
+        ("Memory limit", "default" if memory is None else f"{memory / 2**20:,.0f} MiB"),
+    ]
+
+
+def assumptions(analysis: Analysis) -> list[str]:
+    """What the numbers rest on, and what was not done."""
+    groups = list(analysis.system.model.common_causes)
+    loops = analysis.network.loops
+    common = f"The common-cause groups are {some(groups, 20)}." if groups else ""
+    return [
+        "Basic events fail and are repaired independently of one another. "
+        + (common or "The model declares no common-cause group."),
+        "The logic is static: a hazard depends on which events have failed, not on their order.",
+        "Unavailability and importance come from each hazard's whole function, with no rare-event "
+        "approximation and no truncation. They hold at the mission's end unless stated.",
+        *(
+            f"The loop through {some(loop.deviations, 6)} takes its {loop.solved} fixed point: "
+            + (
+                "a deviation cannot be its own cause."
+                if loop.solved == "least"
+                else "supply exists only along a path from a source."
+            )
+            for loop in loops
+        ),
+        *([] if loops else ["The fault trees hold no propagation loops."]),
+        *(["No time or memory limit was reached."] if analysis.complete else []),
+        *(
+            f"{hazard.name}: {stop.part} not finished: {stop.message}."
+            for hazard in analysis.hazards
+            for stop in hazard.stopped
+        ),
+    ]

@@ -1,0 +1,100 @@
+"""The report: one HTML file that needs no network."""
+
+from collections.abc import Mapping, Sequence
+
+from markupsafe import Markup
+
+from hiphops_nc.quantification.measures import Importance
+from hiphops_nc.reports import findings
+from hiphops_nc.reports.architecture_drawing import ArchitectureDrawing
+from hiphops_nc.reports.charts import Series, line_chart
+from hiphops_nc.reports.pages import render
+from hiphops_nc.reports.sheets import Sheet
+from hiphops_nc.reports.tree_drawing import TreeDrawing
+from hiphops_nc.studies.advice import RepairAdvice
+from hiphops_nc.studies.results import Analysis, HazardResult
+from hiphops_nc.synthesis.network import Event, Gate, Node
+
+# What all hazards together may put on the page, so that it opens quickly. It says what it leaves
+# to the other files.
+_TREE_SHEETS, _IMPLICANTS, _IMPORTANCE_ROWS = 600, 3000, 1000
+_ARCHITECTURE_SHEETS, _FMEA_ROWS = 500, 5000
+
+
+def report_html(
+    analysis: Analysis,
+    trees: Mapping[str, TreeDrawing],
+    tree_files: Mapping[str, str],
+    advice: Mapping[str, Sequence[RepairAdvice]],
+) -> str:
+    """The page, given each hazard's drawing, the name of its SVG file, and its repair advice."""
+    architecture = ArchitectureDrawing(analysis.system)
+    hazards = analysis.hazards
+    shares = _shares({name: len(tree) for name, tree in trees.items()}, _TREE_SHEETS)
+    data = {
+        "nodes": [_node_data(node) for node in analysis.network.nodes],
+        "architecture": _drawing_data(architecture.sheets(_ARCHITECTURE_SHEETS), len(architecture)),
+        "hazards": [
+            {
+                "top": analysis.network.tops[name],
+                "tree": _drawing_data(tree.sheets(shares[name]), len(tree)),
+            }
+            for name, tree in trees.items()
+        ],
+    }
+    page = render(
+        "report.html",
+        analysis=analysis,
+        findings=findings,
+        data=data,
+        advice=advice,
+        tree_files=tree_files,
+        ranked={hazard.name: _ranked(hazard) for hazard in hazards},
+        curves={hazard.name: _curves(hazard) for hazard in hazards},
+        severity={hazard.name: hazard.severity for hazard in hazards},
+        fmea=sorted(analysis.fmea or (), key=lambda row: (row.component, row.event)),
+        most_implicants=max(20, _IMPLICANTS // max(1, len(hazards))),
+        most_importance=max(12, _IMPORTANCE_ROWS // max(1, len(hazards))),
+        most_fmea=_FMEA_ROWS,
+    )
+    return str(page)
+
+
+def _shares(wanted: Mapping[str, int], total: int) -> dict[str, int]:
+    """Divide a total evenly, passing on what the modest do not need. Each gets at least one."""
+    shares: dict[str, int] = {}
+    for name in sorted(wanted, key=wanted.__getitem__):
+        shares[name] = max(1, min(wanted[name], total // (len(wanted) - len(shares))))
+        total -= shares[name]
+    return shares
+
+
+def _drawing_data(sheets: Sequence[Sheet], total: int) -> dict[str, object]:
+    return {"total": total, "sheets": [vars(sheet) for sheet in sheets]}
+
+
+def _node_data(node: Node) -> Sequence[object]:
+    """A node in the short form that `tracing.js` reads."""
+    if isinstance(node, Gate):
+        return node.operator, node.component, node.port, node.inputs, node.k
+    if isinstance(node, Event):
+        return "event", node.component, node.name
+    return ("true" if node.value else "false",)
+
+
+def _ranked(hazard: HazardResult) -> list[tuple[str, Importance]]:
+    known = [row for row in (hazard.importance or {}).items() if row[1].birnbaum is not None]
+    return sorted(known, key=lambda row: (-(row[1].birnbaum or 0), row[0]))
+
+
+def _curves(hazard: HazardResult) -> list[Markup]:
+    if (curves := hazard.curves) is None:
+        return []
+    measures = {
+        "Unavailability Q(t)": curves.unavailability,
+        "Failure intensity w(t), per hour": curves.failure_intensity,
+    }
+    return [
+        line_chart([Series(name, curves.times, values)], x_label="Time (h)", y_label=name)
+        for name, values in measures.items()
+    ]

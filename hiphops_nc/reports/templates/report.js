@@ -1,0 +1,77 @@
+// Joins the tables and drawings to the choice of a hazard and of an implicant.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const network = new Network(data.nodes);
+const articles = [...document.querySelectorAll(".hazard")];
+const hazardChoice = document.getElementById("hazard-choice");
+const opened = new Set();
+
+function openViewer(root, drawing) {
+  const viewer = new Viewer(root, drawing);
+  viewer.show(0);
+  return viewer;
+}
+
+function implicantOf(row) {
+  const names = (state) => [...row.querySelectorAll(state)].map((span) => span.dataset.event);
+  return { failed: new Set(names(".failed")), working: new Set(names(".working")) };
+}
+
+function openHazard(article, { top, tree }) {
+  const treeViewer = openViewer(article.querySelector(".tree"), tree);
+  const blockViewer = openViewer(article.querySelector(".architecture"), data.architecture);
+  const whole = network.trace(top);
+  blockViewer.highlight(whole);
+
+  function choose({ target }) {
+    const row = target.closest("tbody tr");
+    if (!row || target.closest("summary")) return;
+    const before = article.querySelector("[aria-current]");
+    before?.removeAttribute("aria-current");
+    const trace = row === before ? null : network.trace(top, implicantOf(row));
+    treeViewer.highlight(trace);
+    blockViewer.highlight(trace ?? whole);
+    if (trace) {
+      row.ariaCurrent = "true";
+      blockViewer.seekFailure();
+    }
+  }
+  const table = article.querySelector(".implicants");
+  table?.addEventListener("click", choose);
+  table?.addEventListener("keydown", (event) => event.key === "Enter" && choose(event));
+}
+
+function showHazard(index) {
+  articles.forEach((article, at) => article.classList.toggle("current", at === index));
+  hazardChoice.selectedIndex = index;
+  if (!opened.has(index)) openHazard(articles[index], data.hazards[index]);
+  opened.add(index);
+}
+
+function followAddress() {
+  const index = articles.findIndex(({ id }) => location.hash === `#${id}`);
+  if (index < 0) return;
+  showHazard(index);
+  articles[index].scrollIntoView();
+}
+
+document.querySelectorAll(".sortable").forEach(makeSortable);
+document.querySelectorAll(".filtered").forEach(makeFilterable);
+openViewer(document.querySelector("#architecture .viewer"), data.architecture);
+if (articles.length) showHazard(0);
+followAddress();
+addEventListener("hashchange", followAddress);
+hazardChoice?.addEventListener("change", () => {
+  location.hash = articles[hazardChoice.selectedIndex].id;
+});
+
+addEventListener("beforeprint", () => {
+  preparePrint(document.querySelector("#architecture .viewer"), data.architecture);
+  articles.forEach((article, at) => preparePrint(article.querySelector(".tree"), data.hazards[at].tree));
+  for (const details of document.querySelectorAll("#summary details, td details")) details.open = true;
+  // Paper has no filter box to show that rows are missing.
+  for (const input of document.querySelectorAll(".filtered input")) {
+    input.value = "";
+    input.dispatchEvent(new Event("input"));
+  }
+});

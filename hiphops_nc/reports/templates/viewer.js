@@ -1,0 +1,210 @@
+// Shows a drawing one sheet at a time, with pan, zoom, folding and search.
+
+const SVG = "http://www.w3.org/2000/svg";
+const PRINTED_SHEETS = 40;
+const READABLE_SCALE = 0.7;
+
+function svgElement(name, attributes, markup = "") {
+  const element = document.createElementNS(SVG, name);
+  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
+  // Only sheets come here, and their text was escaped when they were drawn.
+  element.innerHTML = markup;
+  return element;
+}
+
+class Viewer {
+  constructor(root, { sheets, total }) {
+    Object.assign(this, { root, sheets, total, elements: [], history: [], matches: [] });
+    this.canvas = root.querySelector(".canvas");
+    this.stage = this.canvas.firstElementChild;
+    this.choice = root.querySelector("select");
+    this.status = root.querySelector("output");
+    sheets.forEach(({ title }, index) => this.choice.add(new Option(`${index + 1}. ${title}`)));
+    const partial = root.querySelector(".partial");
+    partial.hidden = sheets.length === total;
+    partial.firstChild.textContent = `This page holds ${sheets.length} of ${total} sheets.`;
+    this.listenToToolbar();
+    this.listenToPointer();
+  }
+
+  element(index) {
+    if (!this.elements[index]) {
+      this.elements[index] = svgElement("g", {}, this.sheets[index].body);
+      for (const head of this.elements[index].querySelectorAll(".gate, [data-sheet]")) {
+        head.setAttribute("tabindex", 0);
+        head.setAttribute("role", "button");
+      }
+    }
+    return this.elements[index];
+  }
+
+  show(index, remember = true) {
+    if (index >= this.sheets.length) {
+      this.status.value = `Sheet ${index + 1} is not on this page.`;
+      return;
+    }
+    if (remember && this.index !== undefined && index !== this.index) this.history.push(this.index);
+    this.index = this.choice.selectedIndex = index;
+    this.stage.replaceChildren(this.element(index));
+    this.button("back").disabled = !this.history.length;
+    if (this.button("up")) this.button("up").disabled = !this.stage.querySelector("[data-up]");
+    this.highlight(this.trace);
+    this.fit(READABLE_SCALE);
+  }
+
+  button(action) {
+    return this.root.querySelector(`[data-do="${action}"]`);
+  }
+
+  highlight(trace) {
+    this.trace = trace;
+    this.canvas.classList.toggle("tracing", Boolean(trace));
+    for (const element of this.stage.querySelectorAll("[data-node], [data-path], [data-wires]")) {
+      light(element, trace ?? NO_TRACE);
+    }
+  }
+
+  // Show the first sheet on which a part of the trace has failed, unless this one has such a part.
+  seekFailure() {
+    const fails = (index) => [...this.element(index).querySelectorAll("[data-path]")]
+      .some((block) => this.trace.states.get(block.dataset.path) === "failed");
+    const found = [this.index, ...this.sheets.keys()].find(fails);
+    if (found !== undefined && found !== this.index) this.show(found);
+  }
+
+  // Fit the sheet, but not below `smallest`: a sheet too large for that starts at its top.
+  fit(smallest = 0) {
+    const { width, height } = this.sheets[this.index];
+    const room = this.canvas.clientWidth;
+    if (!this.root.closest(".causes")) {
+      const wanted = height * Math.max(READABLE_SCALE, Math.min(1.1, room / width)) + 16;
+      this.canvas.style.height = `${Math.max(200, Math.min(wanted, 860))}px`;
+    }
+    const tall = this.canvas.clientHeight;
+    const scale = Math.max(smallest, Math.min(1.1, room / width, tall / height));
+    const x = (room - width * scale) / 2;
+    const left = this.root.classList.contains("tree") ? x : Math.max(0, x);
+    this.place(left, Math.max(0, (tall - height * scale) / 2), scale);
+  }
+
+  place(x, y, scale = this.scale) {
+    Object.assign(this, { x, y, scale });
+    this.stage.setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);
+  }
+
+  zoom(factor, x = this.canvas.clientWidth / 2, y = this.canvas.clientHeight / 2) {
+    const change = Math.min(4, Math.max(0.05, this.scale * factor)) / this.scale;
+    this.place(x - (x - this.x) * change, y - (y - this.y) * change, this.scale * change);
+  }
+
+  // Unfold down to a symbol, mark it, and pan if it is out of sight.
+  reveal(head) {
+    for (let node; (node = head.parentElement.parentElement.closest(".folded")); ) this.fold(node);
+    this.focused?.classList.remove("focus");
+    (this.focused = head).classList.add("focus");
+    const box = head.getBoundingClientRect();
+    const frame = this.canvas.getBoundingClientRect();
+    const shift = (near, far) => (box[near] >= frame[near] && box[far] <= frame[far] ? 0
+      : (frame[near] + frame[far] - box[near] - box[far]) / 2);
+    this.place(this.x + shift("left", "right"), this.y + shift("top", "bottom"));
+  }
+
+  fold(node) {
+    const head = node.firstElementChild;
+    const folded = node.classList.toggle("folded");
+    head.ariaExpanded = String(!folded);
+    if (folded) head.append(svgElement("text", { class: "fold", y: head.getBBox().height + 14 }, "+"));
+    else head.querySelector(".fold").remove();
+  }
+
+  activate(target) {
+    const head = target.closest(".head");
+    if (head?.dataset.sheet) {
+      if (Number(head.dataset.sheet) !== this.index) this.show(Number(head.dataset.sheet));
+      const mark = this.stage.querySelector(`[data-mark="${head.dataset.to}"]`);
+      if (mark) this.reveal(mark);
+    } else if (head?.classList.contains("gate")) {
+      this.fold(head.parentElement);
+    }
+  }
+
+  search(text) {
+    for (const { head } of this.matches) head.classList.remove("match", "focus");
+    const wanted = text.trim().toLowerCase();
+    this.matches = !wanted ? [] : this.sheets.flatMap((_, index) =>
+      [...this.element(index).querySelectorAll(".head:has(rect)")]
+        .filter((head) => head.firstElementChild.textContent.toLowerCase().includes(wanted))
+        .map((head) => ({ index, head })));
+    for (const { head } of this.matches) head.classList.add("match");
+    this.status.value = wanted ? "No match" : "";
+    this.match = -1;
+    this.nextMatch();
+  }
+
+  nextMatch() {
+    if (!this.matches.length) return;
+    this.match = (this.match + 1) % this.matches.length;
+    const { index, head } = this.matches[this.match];
+    if (index !== this.index) this.show(index);
+    this.reveal(head);
+    this.status.value = `${this.match + 1} of ${this.matches.length}`;
+  }
+
+  listenToToolbar() {
+    const actions = {
+      back: () => this.show(this.history.pop(), false),
+      up: () => this.show(Number(this.stage.querySelector("[data-up]").dataset.up)),
+      in: () => this.zoom(1.25),
+      out: () => this.zoom(0.8),
+      fit: () => this.fit(),
+    };
+    for (const [name, action] of Object.entries(actions)) {
+      this.button(name)?.addEventListener("click", action);
+    }
+    this.choice.addEventListener("change", () => this.show(this.choice.selectedIndex));
+    const input = this.root.querySelector("input");
+    input.addEventListener("input", () => this.search(input.value));
+    input.addEventListener("keydown", ({ key }) => key === "Enter" && this.nextMatch());
+  }
+
+  listenToPointer() {
+    let grip = null;
+    this.canvas.addEventListener("pointerdown", ({ clientX, clientY }) => {
+      grip = { clientX, clientY, x: this.x, y: this.y, moved: false };
+    });
+    this.canvas.addEventListener("pointermove", (event) => {
+      if (!grip || !event.buttons) return;
+      const [across, down] = [event.clientX - grip.clientX, event.clientY - grip.clientY];
+      grip.moved ||= Math.hypot(across, down) > 4;
+      if (!grip.moved) return;
+      this.canvas.setPointerCapture(event.pointerId);
+      this.place(grip.x + across, grip.y + down);
+    });
+    this.canvas.addEventListener("click", ({ target }) => {
+      if (!grip?.moved) this.activate(target);
+      grip = null;
+    });
+    this.canvas.addEventListener("keydown", ({ key, target }) => key === "Enter" && this.activate(target));
+    this.canvas.addEventListener("wheel", (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      const { left, top } = this.canvas.getBoundingClientRect();
+      this.zoom(Math.exp(-event.deltaY / 400), event.clientX - left, event.clientY - top);
+    }, { passive: false });
+  }
+}
+
+function preparePrint(root, { sheets, total }) {
+  const figures = sheets.slice(0, PRINTED_SHEETS).map(({ title, width, height, body }, index) => {
+    const figure = document.createElement("figure");
+    const caption = figure.appendChild(document.createElement("figcaption"));
+    const printed = Math.min(sheets.length, PRINTED_SHEETS);
+    const partial = printed < total ? ` (the first ${printed} are printed)` : "";
+    caption.textContent = `Sheet ${index + 1} of ${total}${partial} · ${title}`;
+    const viewBox = `0 0 ${width} ${height}`;
+    figure.append(svgElement("svg", { class: "drawing", width, height, viewBox }, body));
+    return figure;
+  });
+  root.querySelector(".printed").replaceChildren(...figures);
+}
+

@@ -1,0 +1,155 @@
+"""The report, driven in Chromium. Every test also fails on a console error or a request."""
+
+import shutil
+
+import pytest
+
+from tests import report_models as models
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on PATH")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture
+def visit(browser):
+    page = browser.new_page(viewport={"width": 1400, "height": 900})
+    faults, requests, opened = [], [], []
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("request", lambda request: requests.append(request.url))
+
+    def open_report(directory):
+        opened.append((directory / "index.html").as_uri())
+        page.goto(opened[-1])
+        return page
+
+    yield open_report
+    page.close()
+    assert faults == []
+    assert requests == opened
+
+
+@pytest.fixture(scope="module")
+def standby_report(tmp_path_factory):
+    return models.write_report(models.standby(), tmp_path_factory.mktemp("standby"))
+
+
+@pytest.fixture
+def page(visit, standby_report):
+    page = visit(standby_report)
+    page.click("#hazards >> text=Wrong output")
+    page.wait_for_selector(".current h2:has-text('Wrong output')")
+    return page
+
+
+def blocks(page, state):
+    found = page.locator(f".current .architecture .block.{state}")
+    return set(found.evaluate_all("blocks => blocks.map(block => block.dataset.path)"))
+
+
+def lit_wires(page):
+    found = page.locator(".current .architecture .link.lit")
+    wires = found.evaluate_all("links => links.flatMap(link => JSON.parse(link.dataset.wires))")
+    return {(source, target) for source, _, target, _ in wires}
+
+
+def test_a_gate_folds_and_unfolds(page):
+    symbols = page.locator(".current .tree .head:visible")
+    before = symbols.count()
+    symbols.first.locator("rect").click()
+    assert symbols.count() == 1 < before
+    symbols.first.press("Enter")
+    assert symbols.count() == before
+
+
+def test_search_unfolds_the_way_to_a_match(page):
+    tree = page.locator(".current .tree")
+    tree.locator(".gate rect").first.click()
+    tree.locator("input").fill("s2.BIASED")
+    assert tree.locator(".focus").is_visible()
+    assert tree.locator(".focus title").text_content().startswith("S2.biased")
+    tree.locator("input").fill("no such thing")
+    assert tree.locator("output").inner_text() == "No match"
+
+
+def test_dragging_pans_and_a_button_zooms(page):
+    top = page.locator(".current .tree .gate rect").first
+    top.hover()
+    before = top.bounding_box()
+    page.mouse.down()
+    page.mouse.move(before["x"] + before["width"] / 2 + 80, before["y"] + before["height"] / 2)
+    page.mouse.up()
+    assert top.bounding_box()["x"] == pytest.approx(before["x"] + 80, abs=2)
+    assert page.locator(".folded").count() == 0
+    page.click(".current .tree [data-do=in]")
+    assert top.bounding_box()["width"] == pytest.approx(before["width"] * 1.25, abs=1)
+
+
+def test_choosing_an_implicant_lights_its_parts(page):
+    page.click(".current .implicants tr:has(.failed[data-event='S1.failed'])")
+    assert blocks(page, "failed") == {"S1"}
+    assert blocks(page, "working") == {"S2", "Input"}
+    page.click(".current .implicants tr:has(.failed[data-event='S2.biased'])")
+    assert blocks(page, "failed") == {"S2"}
+    assert {"S1", "Input"}.isdisjoint(blocks(page, "lit"))
+    assert ("S2", "A1") in lit_wires(page)
+    assert ("S1", "A1") not in lit_wires(page)
+
+
+def test_implicants_can_be_filtered(page):
+    page.fill(".current [aria-label='Filter the implicants']", "biased")
+    assert page.locator(".current .implicants tbody tr:visible").count() == 2
+
+
+def test_the_fmea_sorts_both_ways(page):
+    events = page.locator("#fmea tbody td:nth-child(2)")
+    page.click("#fmea th >> text=Event")
+    ascending = events.all_text_contents()
+    assert ascending == sorted(ascending)
+    page.click("#fmea th >> text=Event")
+    assert events.all_text_contents() == ascending[::-1]
+    page.click("#fmea th >> text=Single point")
+    flags = page.locator("#fmea tbody td:nth-child(3)").all_text_contents()
+    assert flags == ["no"] * 3 + ["yes"] * 5
+
+
+def test_printing_shows_every_hazard_and_its_tree(page):
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    for hazard in page.locator(".hazard").all():
+        assert hazard.locator(".tree .printed svg").first.is_visible()
+    assert page.locator(".hazard:visible").count() == 2
+
+
+def test_a_subsystem_opens_and_keeps_the_lights(visit, tmp_path):
+    page = visit(models.write_report(models.nested(), tmp_path))
+    assert blocks(page, "lit") == {"Tank", "Unit"}
+    assert lit_wires(page) == {("Tank", "Unit")}
+    page.click(".current .subsystem")
+    assert blocks(page, "lit") == {"Unit.Valve", "Unit.Pump"}
+    assert len(lit_wires(page)) == 3
+    page.click(".current [data-do=up]")
+    assert blocks(page, "lit") == {"Tank", "Unit"}
+
+
+def test_a_transfer_leads_to_its_gate(visit, tmp_path):
+    tree = visit(models.write_report(models.chain(12), tmp_path)).locator(".current .tree")
+    transfer = tree.locator("[data-sheet='1']").first
+    name = transfer.locator("title").text_content()
+    transfer.locator("rect").click()
+    assert tree.locator("select").input_value().startswith("2.")
+    assert tree.locator(".focus title").text_content() == name
+
+
+def test_users_text_stays_text(visit, tmp_path):
+    page = visit(models.write_report(models.full_of_markup(), tmp_path))
+    assert page.text_content("h1") == models.MARKUP.replace("\x01", "\ufffd")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("img, b").count() == 0
+    assert page.locator("script").count() == 2
