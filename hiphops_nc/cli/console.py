@@ -1,0 +1,167 @@
+"""Results go to standard output. Progress, warnings and errors go to standard error."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import shutil
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import TYPE_CHECKING
+
+import click
+
+from hiphops_nc.errors import Diagnostic
+from hiphops_nc.reports.terminal import counted, safe
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from hiphops_nc.studies.results import Analysis
+
+_STAND_INS = {
+    **{"¬": "~", "·": "*", "⊕": "^", "×": "x", "→": "->", "←": "<-", "≤": "<=", "≥": ">="},
+    **{"–": "-", "—": "-", "−": "-", "…": "...", "─": "-", "│": "|", "├": "|", "└": "`"},
+}
+_QUIET_SECONDS = 1.0
+_LOG_SECONDS = 10.0
+_PIPE_WIDTH = 120
+
+
+class Status(IntEnum):
+    """Exit statuses. The last two are what a shell reports for SIGINT and SIGPIPE."""
+
+    DONE = 0
+    MISSED = 1
+    BAD_INPUT = 2
+    STOPPED = 3
+    INTERRUPTED = 130
+    PIPE_CLOSED = 141
+
+
+def status_of(analysis: Analysis) -> Status:
+    """A target that is known to be missed outranks a limit, which outranks one not judged."""
+    for hazard in analysis.hazards:
+        for verdict in hazard.targets:
+            if not verdict.met and (verdict.value is not None or not hazard.stopped):
+                return Status.MISSED
+    return Status.DONE if analysis.complete else Status.STOPPED
+
+
+def prepare_streams() -> None:
+    """Let a console that lacks a sign print its ASCII spelling, and not fail."""
+    codecs.register_error("hiphops-nc", _stand_in)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="hiphops-nc")
+
+
+def _stand_in(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    character = error.object[error.start]
+    return _STAND_INS.get(character) or ascii(character)[1:-1], error.start + 1
+
+
+def stdout() -> Console:
+    """The console for results. It reads no markup in what it prints."""
+    return _console(to_stderr=False)
+
+
+def stderr() -> Console:
+    """The console for everything else."""
+    return _console(to_stderr=True)
+
+
+def _console(*, to_stderr: bool) -> Console:
+    from rich.console import Console
+
+    class PipeConsole(Console):
+        def on_broken_pipe(self) -> None:
+            raise BrokenPipeError
+
+    width = shutil.get_terminal_size((_PIPE_WIDTH, 24)).columns
+    is_terminal = (sys.stderr if to_stderr else sys.stdout).isatty()
+    return PipeConsole(
+        stderr=to_stderr,
+        width=None if is_terminal else width,
+        markup=False,
+        emoji=False,
+        highlight=False,
+    )
+
+
+def say(message: str) -> None:
+    """One message on standard error."""
+    click.echo(safe(message), err=True)
+
+
+def show_json(result: object) -> None:
+    """A result as JSON, alone on standard output."""
+    from hiphops_nc.reports.json_result import to_json
+
+    click.echo(to_json(result))
+
+
+def show_diagnostics(warnings: Iterable[Diagnostic], errors: Iterable[Diagnostic] = ()) -> None:
+    """Warnings, then errors, each as `file:line:column: what is wrong` with its hint."""
+    warnings, errors = tuple(warnings), tuple(errors)
+    for warning in warnings:
+        _show(warning, "warning", "yellow")
+    for error in errors:
+        _show(error, "error", "red")
+    if len(errors) > 1:
+        say(counted(len(errors), "error"))
+
+
+def _show(diagnostic: Diagnostic, label: str, colour: str) -> None:
+    where = f"{safe(str(diagnostic.place))}: " if diagnostic.place else ""
+    hint = f"\n  hint: {safe(diagnostic.hint)}" if diagnostic.hint else ""
+    label = click.style(f"{label}:", fg=colour, bold=True)
+    click.echo(f"{where}{label} {safe(diagnostic.message)}{hint}", err=True)
+
+
+@contextmanager
+def progress(first: str = "Working") -> Iterator[Callable[[str], None]]:
+    """Gives a function to tell of each step. Quick work shows nothing.
+
+    A terminal gets one line that is kept up to date, and a log gets a line every ten seconds.
+    """
+    steps = [first]
+    finished = threading.Event()
+
+    def tell(step: str) -> None:
+        steps[0] = step
+
+    follow = _follow_on_terminal if sys.stderr.isatty() else _follow_in_log
+    start = time.monotonic()
+
+    def describe() -> str:
+        return f"[{time.monotonic() - start:.0f} s] {safe(steps[0])}"
+
+    thread = threading.Thread(target=follow, args=(describe, finished), daemon=True)
+    thread.start()
+    try:
+        yield tell
+    finally:
+        finished.set()
+        thread.join()
+
+
+def _follow_in_log(describe: Callable[[], str], finished: threading.Event) -> None:
+    while not finished.wait(_LOG_SECONDS):
+        say(describe())
+
+
+def _follow_on_terminal(describe: Callable[[], str], finished: threading.Event) -> None:
+    if finished.wait(_QUIET_SECONDS):
+        return
+    from rich.text import Text
+
+    with stderr().status(Text(describe()), spinner="line") as status:
+        while not finished.wait(0.2):
+            status.update(Text(describe()))

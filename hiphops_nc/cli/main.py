@@ -1,0 +1,100 @@
+"""The `hiphops-nc` command, and how every subcommand ends."""
+
+import os
+import sys
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+import click
+
+from hiphops_nc import __version__
+from hiphops_nc.cli.console import Status, prepare_streams, say, show_diagnostics
+from hiphops_nc.errors import DisagreementError, HiphopsError, LimitError, ModelError
+
+_COMMANDS = (
+    *("analyse", "check", "report", "explain", "diff", "watch", "explore", "export"),
+    *("library", "init", "schema"),
+)
+_ALIASES = {"analyze": "analyse"}
+
+
+class _Commands(click.Group):
+    """Imports a command's module only when it is called, so that each starts quickly."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        name = _ALIASES.get(cmd_name, cmd_name)
+        if name not in _COMMANDS:
+            return None
+        command: click.Command = import_module(f"{__package__}.{name}").command
+        return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name = args[0]
+        if name not in (*_COMMANDS, *_ALIASES) and name[:1] != "-" and not ctx.resilient_parsing:
+            from difflib import get_close_matches
+
+            near = [f"analyse {name}"] if "." in name else get_close_matches(name, _COMMANDS, 1)
+            ctx.fail(f"No such command {name!r}." + (f" Did you mean {near[0]!r}?" if near else ""))
+        return super().resolve_command(ctx, args)
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        # Starting a thread for each core costs more than our small products of arrays gain.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        prepare_streams()
+        return super().main(*args, **kwargs)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # Click would end the first two with status 1, which here means a missed target.
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except KeyboardInterrupt:
+            ctx.exit(Status.INTERRUPTED)
+        except BrokenPipeError:
+            _discard_output()
+            ctx.exit(Status.PIPE_CLOSED)
+        except MemoryError:
+            ctx.exit(_report(LimitError("this computer ran out of memory")))
+        except OSError as error:
+            _discard_output()
+            ctx.exit(_report(HiphopsError(error)))
+        except HiphopsError as error:
+            ctx.exit(_report(error))
+
+
+def _discard_output() -> None:
+    """Keep Python from failing once more when it flushes standard output on exit."""
+    with suppress(OSError, ValueError):
+        descriptor = sys.stdout.fileno()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+
+
+def _report(error: HiphopsError) -> Status:
+    if isinstance(error, ModelError):
+        show_diagnostics(error.warnings, error.errors)
+        return Status.BAD_INPUT
+    say(f"error: {error}")
+    if isinstance(error, DisagreementError):
+        return Status.MISSED
+    return Status.STOPPED if isinstance(error, LimitError) else Status.BAD_INPUT
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="hiphops-nc")
+def main() -> None:
+    """Fault trees, prime implicants, exact failure intensity and FMEA from an architecture.
+
+    \b
+    To begin:  hiphops-nc init demo
+               hiphops-nc analyse demo/model.yaml
+
+    Exit status: 0 done, 1 a target missed, 2 bad input, 3 a limit stopped some part.
+    """

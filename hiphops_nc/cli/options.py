@@ -1,0 +1,186 @@
+"""Arguments and flags that several commands share."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import click
+
+from hiphops_nc.model.definitions import Model
+from hiphops_nc.studies.settings import PARTS, Settings
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_AMOUNT = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*")
+_SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
+_BYTES = {
+    prefix + suffix: 1024**power
+    for power, prefix in enumerate("kmgt", start=1)
+    for suffix in ("", "b", "ib")
+} | {"": 1, "b": 1}
+_LEAST_MEMORY = 1024**2
+
+
+def _amount(text: str, units: Mapping[str, int], example: str) -> float:
+    found = _AMOUNT.fullmatch(text.lower())
+    amount = float(found[1]) * units.get(found[2], 0) if found else 0
+    if not 0 < amount < math.inf:
+        raise click.BadParameter(f"{text!r} is not an amount above 0, such as {example}")
+    return amount
+
+
+def _seconds(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    return None if text is None else _amount(text, _SECONDS, "90, 10min or 2h")
+
+
+def _size(context: click.Context, option: click.Parameter, text: str | None) -> int | None:
+    if text is None:
+        return None
+    size = int(_amount(text, _BYTES, "500M or 4G"))
+    if size < _LEAST_MEMORY:
+        raise click.BadParameter(f"{text!r} is less than 1M; give a unit, as in 500M or 4G")
+    return size
+
+
+def _top(context: click.Context, option: click.Parameter, text: str | None) -> int | str | None:
+    if text is None or text.lower() == "all":
+        return text and "all"
+    if not re.fullmatch("[0-9]{1,18}", text):
+        raise click.BadParameter(f"{text!r} is neither a whole number nor 'all'")
+    return int(text)
+
+
+def _parts(context: click.Context, option: click.Parameter, texts: Sequence[str]) -> Sequence[str]:
+    parts = [part.strip().lower() for text in texts for part in text.split(",")]
+    for part in parts:
+        if part not in PARTS:
+            raise click.BadParameter(f"{part!r} is not one of {', '.join(PARTS)}")
+    return tuple(part for part in PARTS if part in parts or not parts)
+
+
+def _assignments(
+    context: click.Context, option: click.Parameter, texts: Sequence[str]
+) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise click.BadParameter(f"{text!r} is not NAME=VALUE, such as pump_rate=1e-5")
+        if name in values:
+            raise click.BadParameter(f"{name!r} is set twice")
+        values[name] = value
+    return values
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+model_argument = click.argument(
+    "paths", metavar="MODEL...", nargs=-1, required=True, type=click.Path(readable=False)
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+strict_option = click.option("--strict", is_flag=True, help="Treat warnings as errors.")
+hazard_option = click.option(
+    "--hazard", "hazards", metavar="NAME", multiple=True, help="Only this hazard. Repeatable."
+)
+top_option = click.option(
+    "--top",
+    metavar="N|all",
+    callback=_top,
+    help="How many implicants to list, the most probable first. Counts always cover all.",
+)
+jobs_option = click.option(
+    "--jobs", metavar="N", type=click.IntRange(1), default=1, help="Use up to N processes."
+)
+override_options = _together(
+    click.option(
+        "--time", "mission_time", metavar="T", help="The mission time, such as 1000h or 2year."
+    ),
+    click.option(
+        "--set",
+        "parameters",
+        metavar="NAME=VALUE",
+        multiple=True,
+        callback=_assignments,
+        help="Replace a parameter of the system. Repeatable.",
+    ),
+)
+limit_options = _together(
+    click.option(
+        "--time-limit",
+        metavar="S",
+        callback=_seconds,
+        help="Stop after S seconds (or 10min, 2h) and report what is done.  [default: 240]",
+    ),
+    click.option(
+        "--memory-limit",
+        metavar="SIZE",
+        callback=_size,
+        help="Such as 500M or 8G.  [default: 4G, or half of the memory if that is less]",
+    ),
+)
+model_options = _together(model_argument, override_options)
+analysis_options = _together(
+    hazard_option,
+    top_option,
+    click.option(
+        "--max-order",
+        metavar="N",
+        type=click.IntRange(0),
+        help="Keep implicants with at most N failed events. Changes no probability.",
+    ),
+    click.option("--cut-sets", is_flag=True, help="Minimal cut sets in place of prime implicants."),
+    click.option(
+        "--method",
+        type=click.Choice(["zbdd", "consensus", "both"]),
+        default="zbdd",
+        show_default=True,
+        help="How to find implicants. 'both' fails if the two disagree.",
+    ),
+    click.option(
+        "--only",
+        metavar="PARTS",
+        multiple=True,
+        callback=_parts,
+        help=f"Compute just these, separated by commas: {', '.join(PARTS)}.",
+    ),
+    click.option(
+        "--coherent-approximation",
+        is_flag=True,
+        help="Also give what ignoring NOT would give, for each non-coherent hazard.",
+    ),
+    strict_option,
+    jobs_option,
+    limit_options,
+)
+
+
+def load_model(options: Mapping[str, Any]) -> Model:
+    """The model that the values of `model_options` name."""
+    from hiphops_nc.formats.loading import load
+
+    return load(
+        *options["paths"],
+        mission_time=options.get("mission_time"),
+        parameters=options.get("parameters"),
+    )
+
+
+def settings_from(options: Mapping[str, Any], **defaults: Any) -> Settings:
+    """The settings that a command's flags ask for. `defaults` fill in for flags not given."""
+    values = dict(defaults)
+    for field in fields(Settings):
+        value = options.get(field.name)
+        if value is not None and value is not False and value != ():
+            values[field.name] = value
+    if values.get("top") == "all":
+        values["top"] = None
+    return Settings(**values)

@@ -1,0 +1,131 @@
+"""Results as strict JSON, the same bytes on every run."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields, is_dataclass
+from functools import singledispatch
+from importlib import import_module
+from typing import Any
+
+from hiphops_nc import __version__
+from hiphops_nc.errors import Diagnostic
+from hiphops_nc.studies.results import Analysis, HazardResult, Implicants
+
+FORMAT = 1
+_KINDS = ("difference", "explanation", "exploration", "sweep")
+_encode = json.JSONEncoder(allow_nan=False).encode
+
+
+def to_json(result: object) -> str:
+    """The JSON that `--json` prints for a result. It is ASCII, so any console can carry it."""
+    data = plain(as_data(result))
+    with _integers_of_any_length():
+        return _layout(data, "")
+
+
+@singledispatch
+def as_data(result: object) -> Any:
+    """A result as maps, lists and values. Each kind registers in its own `<kind>_json` module."""
+    if isinstance(result, dict):
+        return result
+    unknown = as_data.dispatch(object)
+    for kind in sorted(_KINDS, key=lambda kind: kind not in type(result).__name__.lower()):
+        import_module(f"{__package__}.{kind}_json")
+        if as_data.dispatch(type(result)) is not unknown:
+            return as_data(result)
+    raise TypeError(f"a {type(result).__name__} is not a result")
+
+
+def plain(value: Any) -> Any:
+    """A value in JSON's own types. Infinite and undefined numbers become None."""
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, list | tuple):
+        return [item if type(item) is str else plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    return plain(value.item())
+
+
+def diagnostics_data(diagnostics: Iterable[Diagnostic]) -> list[dict[str, Any]]:
+    """Warnings or errors, each with its place."""
+    return [
+        {
+            "code": diagnostic.code,
+            "message": diagnostic.message,
+            **{key: getattr(diagnostic.place, key, None) for key in ("file", "line", "column")},
+            "hint": diagnostic.hint,
+        }
+        for diagnostic in diagnostics
+    ]
+
+
+@as_data.register
+def _analysis_data(analysis: Analysis) -> dict[str, Any]:
+    system = analysis.system
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "model": system.name,
+        "sources": system.model.sources,
+        "mission_time": float(system.mission_time),
+        "mission_time_assumed": system.mission_time_assumed,
+        "complete": analysis.complete,
+        "targets_met": analysis.targets_met,
+        "warnings": diagnostics_data(analysis.warnings),
+        "loops": analysis.network.loops,
+        "hazards": [_hazard_data(hazard) for hazard in analysis.hazards],
+        "fmea": analysis.fmea,
+    }
+
+
+def _hazard_data(hazard: HazardResult) -> dict[str, Any]:
+    data = {field.name: getattr(hazard, field.name) for field in fields(hazard)}
+    data["implicants"] = hazard.implicants and _implicants_data(hazard.implicants)
+    return data
+
+
+def _implicants_data(implicants: Implicants) -> dict[str, Any]:
+    data = {field.name: getattr(implicants, field.name) for field in fields(implicants)}
+    if implicants.by_order is not None:
+        data["by_order"] = dict(sorted(implicants.by_order.items()))
+    return data
+
+
+def _layout(data: Any, indent: str) -> str:
+    """Indented JSON with each row of a table on one line, which suits both `diff` and `grep`."""
+    if not isinstance(data, dict | list) or not data or (indent and _is_row(data)):
+        return _encode(data)
+    inner = indent + "  "
+    if isinstance(data, list):
+        items = [inner + _layout(item, inner) for item in data]
+        return "[\n" + ",\n".join(items) + f"\n{indent}]"
+    items = [f"{inner}{_encode(key)}: {_layout(item, inner)}" for key, item in data.items()]
+    return "{\n" + ",\n".join(items) + f"\n{indent}}}"
+
+
+def _is_row(data: dict[str, Any] | list[Any]) -> bool:
+    if isinstance(data, list):
+        return not isinstance(data[0], dict)
+    return len(data) < 12 and not any(
+        isinstance(item, dict) or (isinstance(item, list) and item and not _is_row(item))
+        for item in data.values()
+    )
+
+
+@contextmanager
+def _integers_of_any_length() -> Iterator[None]:
+    """Python refuses to write more than 4,300 digits, and a count of implicants can have more."""
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(limit)
