@@ -1,0 +1,115 @@
+"""Whether a change made a hazard worse. What cannot be judged is said, and never passed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from hiphops_nc.studies.results import HazardResult
+
+# Smaller relative changes are rounding, or the error of integration and of the search for a peak.
+_EXACT = 1e-9
+_NUMERICAL = 2e-6
+TOLERANCES = {
+    "unavailability": _EXACT,
+    "mean_unavailability": _NUMERICAL,
+    "peak_unavailability": _NUMERICAL,
+    "failure_intensity": _EXACT,
+    "expected_failures": _NUMERICAL,
+}
+_LIMITED = {"unavailability": "peak_unavailability"}
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """The ways in which a hazard got worse, and the reasons why that may not be all."""
+
+    worse: tuple[str, ...] = ()
+    unjudged: tuple[str, ...] = ()
+
+
+def moved(measure: str, old: HazardResult, new: HazardResult) -> bool:
+    """Whether a measure differs by more than its accuracy, or is known on one side alone."""
+    before, after = getattr(old, measure), getattr(new, measure)
+    if before is None or after is None or before == after:
+        return bool(before != after)
+    return bool(abs(after - before) > TOLERANCES[measure] * min(abs(before), abs(after)))
+
+
+def judged_measure(*results: HazardResult | None) -> str:
+    """The peak where events are tested periodically, since the last value then says little."""
+    periodic = any(result and result.periodic for result in results)
+    return "peak_unavailability" if periodic else "unavailability"
+
+
+def gained_single_points(old: HazardResult | None, new: HazardResult | None) -> tuple[str, ...]:
+    """The events known to cause the hazard alone in `new` and not in `old`."""
+    if new is None or new.single_points is None or (old and old.single_points is None):
+        return ()
+    return tuple(sorted(set(new.single_points) - set(old.single_points or () if old else ())))
+
+
+def judge_change(
+    old: HazardResult | None, new: HazardResult | None, *, provably_no_worse: bool
+) -> Judgement:
+    """Judge one hazard.
+
+    `provably_no_worse` says that it arises in no new state and that its events kept their data,
+    which settles the matter even where those data are unknown.
+    """
+    if new is None:
+        return Judgement(unjudged=("the new model no longer has this hazard",))
+    if old is None:
+        return Judgement(tuple(_targets(None, new)), ("the old model does not have this hazard",))
+    worse = (*_structure(old, new), *_unavailability(old, new), *_targets(old, new))
+    return Judgement(worse, () if provably_no_worse else tuple(_gaps(old, new)))
+
+
+def _structure(old: HazardResult, new: HazardResult) -> Iterator[str]:
+    if old.single_points is None or new.min_order is None:
+        return
+    gained = gained_single_points(old, new) if old.min_order != 0 else ()
+    if gained:
+        yield f"it has {len(gained):,} new single point{'s' * (len(gained) > 1)} of failure"
+    if old.min_order is None:
+        yield "it was impossible, and can now occur"
+    elif new.min_order < old.min_order:
+        yield f"the fewest failures that cause it fell from {old.min_order} to {new.min_order}"
+
+
+def _unavailability(old: HazardResult, new: HazardResult) -> Iterator[str]:
+    measure = judged_measure(old, new)
+    if _rose(measure, old, new):
+        before, after = getattr(old, measure), getattr(new, measure)
+        digits = next(d for d in range(2, 17) if f"{before:.{d}e}" != f"{after:.{d}e}")
+        yield f"its {measure.replace('_', ' ')} rose from {before:.{digits}e} to {after:.{digits}e}"
+
+
+def _targets(old: HazardResult | None, new: HazardResult) -> Iterator[str]:
+    missed_before = {verdict.measure for verdict in old.targets if not verdict.met} if old else ()
+    for verdict in new.targets:
+        if verdict.met:
+            continue
+        if old is None or verdict.measure not in missed_before:
+            because = f": {verdict.reason}" if verdict.reason else ""
+            yield f"its target on {verdict.measure} is now not met{because}"
+        elif _rose(_LIMITED.get(verdict.measure, verdict.measure), old, new):
+            yield f"its target on {verdict.measure} is missed by more than before"
+
+
+def _rose(measure: str, old: HazardResult, new: HazardResult) -> bool:
+    if measure not in TOLERANCES:
+        return False
+    before, after = getattr(old, measure), getattr(new, measure)
+    return before is not None and after is not None and after > before and moved(measure, old, new)
+
+
+def _gaps(old: HazardResult, new: HazardResult) -> Iterator[str]:
+    measure = judged_measure(old, new)
+    for side, result in (("old", old), ("new", new)):
+        if getattr(result, measure) is not None:
+            continue
+        unknown = f"its {measure.replace('_', ' ')} is unknown in the {side} model"
+        if events := result.unknown_events:
+            more = f" and {len(events) - 3:,} more" if len(events) > 3 else ""
+            yield f"{unknown}, which has no failure data for {', '.join(events[:3])}{more}"
+        else:
+            yield f"{unknown}: a limit stopped the work" if result.stopped else unknown

@@ -1,0 +1,217 @@
+"""`diff` against the paper's example, enumeration and closed forms."""
+
+import json
+import subprocess
+from dataclasses import replace
+from math import comb
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from hiphops_nc import Component, Hazard, Malfunction, Model, diff, load
+from hiphops_nc.cli.main import main
+from tests.enumeration import Architecture, prime_implicants
+from tests.random_models import random_model
+
+CASES = Path(__file__).parents[1] / "cases"
+COHERENT, STANDBY = CASES / "standby-coherent.yaml", CASES / "standby.yaml"
+
+
+def flat(logic, target=None, **events):
+    malfunctions = {
+        name: data if isinstance(data, Malfunction) else Malfunction(probability=data)
+        for name, data in events.items()
+    }
+    hazards = {"Top": Hazard(logic=logic, target=target or {})}
+    return Model(system=Component(malfunctions=malfunctions), hazards=hazards, mission_time=1000)
+
+
+def pairs(implicants):
+    return {(implicant.failed, implicant.working) for implicant in implicants.listed}
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, ["diff", *map(str, arguments)])
+
+
+def test_with_not_the_input_no_longer_causes_a_wrong_output():
+    result = run(COHERENT, STANDBY, "--json", "--fail-on-worse")
+    assert result.exit_code == 0
+    silent, wrong = json.loads(result.stdout)["hazards"]
+    assert (silent["name"], silent["status"], silent["added"]) == ("No output", "unchanged", [])
+    assert wrong["status"] == "changed"
+    assert ["Input.failed"] in [implicant["failed"] for implicant in wrong["removed"]]
+    assert all("Input.failed" not in implicant["failed"] for implicant in wrong["added"])
+    assert wrong["unavailability"]["new"] < wrong["unavailability"]["old"]
+
+
+@pytest.mark.parametrize("form", [(), ("--markdown",)])
+def test_new_single_points_come_first_and_fail_the_gate(form):
+    assert run(STANDBY, COHERENT, *form).exit_code == 0
+    result = run(STANDBY, COHERENT, "--fail-on-worse", *form)
+    assert result.exit_code == 1
+    assert result.stdout.index("Input.failed") < result.stdout.index("No output")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_implicants_gained_and_lost_agree_with_enumeration(seed):
+    models = random_model(seed), random_model(seed + 100)
+    truths = [Architecture(model) for model in models]
+    for hazard in diff(*models, top=None).hazards:
+        old, new = (prime_implicants(t.hazards[hazard.name], t.events) for t in truths)
+        assert (pairs(hazard.added), hazard.added.count) == (new - old, len(new - old))
+        assert (pairs(hazard.removed), hazard.removed.count) == (old - new, len(old - new))
+        assert hazard.logic_changed == (old != new)
+
+
+def test_millions_of_implicants_are_counted():
+    events = {f"e{i}": 0.01 for i in range(30)}
+    old = flat(f"ATLEAST(12, {', '.join(list(events)[:-1])})", **events)
+    new = flat(f"ATLEAST(12, {', '.join(events)})", **events)
+    (hazard,) = diff(old, new, top=3).hazards
+    assert (hazard.added.count, hazard.removed.count) == (comb(29, 11), 0)
+    assert len(hazard.added.listed) == 3
+
+
+def test_equivalent_logic_is_unchanged():
+    difference = diff(flat("a OR b", a=0.1, b=0.2), flat("a OR b AND NOT a", a=0.1, b=0.2))
+    assert difference.hazards[0].status == "unchanged"
+    assert difference.no_worse
+
+
+def test_edits_are_listed(tmp_path):
+    text = STANDBY.read_text(encoding="utf-8").replace("rate: 5e-6", "rate: 6e-6")
+    text = text.replace("M.out -> A2.start", "N.out -> A2.start")
+    text = text.replace("  S2: {type: Sensor}", "  S2: {type: Sensor}\n  N: {type: Sensor}")
+    (tmp_path / "new.yaml").write_text(text, encoding="utf-8")
+    changes = diff(load(STANDBY), load(tmp_path / "new.yaml")).changes
+    assert [(change.name, change.status, change.details) for change in changes] == [
+        ("M", "changed", ("event failed",)),
+        ("N", "added", ()),
+        ("M.out -> A2.start", "removed", ()),
+        ("N.out -> A2.start", "added", ()),
+    ]
+
+
+def test_a_longer_test_interval_is_worse_though_the_last_value_fell():
+    old, new = (flat("a", a=Malfunction(rate=1e-4, test_interval=hours)) for hours in (500, 990))
+    (hazard,) = diff(old, new).hazards
+    assert hazard.new.unavailability < hazard.old.unavailability
+    assert "peak" in hazard.worse[0]
+    assert diff(new, old).no_worse
+
+
+def test_a_new_single_point_is_worse_though_the_number_fell():
+    difference = diff(flat("a AND b", a=0.1, b=0.1), flat("c", c=1e-9))
+    assert difference.hazards[0].new_single_points == ("c",)
+    assert not difference.no_worse
+
+
+def test_a_quicker_repair_is_worse_only_through_a_target():
+    def model(hours, target=None):
+        return flat("a", target, a=Malfunction(rate=0.01, mttr=hours))
+
+    # The steady intensity is 1 / (100 + hours).
+    assert diff(model(25), model(1)).no_worse
+    for limit in (0.009, 0.001):
+        target = {"failure_intensity": limit}
+        assert "target" in diff(model(25, target), model(1, target)).hazards[0].worse[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "passes"),
+    [
+        (flat("a AND b", a=None, b=0.1), flat("a AND b", a=None, b=0.1), True),
+        (flat("a OR b", a=None, b=0.1), flat("a AND b", a=None, b=0.1), True),
+        (flat("a AND b", a=None, b=0.1), flat("a AND b", a=None, b=0.2), False),
+        (flat("a AND b", a=0.1, b=0.1), flat("a AND b", a=None, b=0.1), False),
+        (flat("a AND b", a=None, b=None), flat("a AND c", a=None, c=None), False),
+    ],
+)
+def test_without_data_only_a_proof_passes(old, new, passes):
+    difference = diff(old, new)
+    assert difference.no_worse == passes
+    assert bool(difference.hazards[0].unjudged) != passes
+
+
+def test_a_renamed_hazard_is_not_passed():
+    old = flat("a", a=0.1)
+    new = replace(old, hazards={"Other": old.hazards["Top"]})
+    added, removed = diff(old, new).hazards
+    assert (added.status, pairs(added.added)) == ("added", {(("a",), ())})
+    assert (removed.status, pairs(removed.removed)) == ("removed", {(("a",), ())})
+    assert added.unjudged
+    assert removed.unjudged
+    assert [hazard.name for hazard in diff(old, new, hazards=["Other"]).hazards] == ["Other"]
+
+
+def test_a_limit_does_not_pass_the_gate():
+    result = run(STANDBY, COHERENT, "--fail-on-worse", "--time-limit", "1e-9", "--json")
+    assert result.exit_code == 3
+    wrong = json.loads(result.stdout)["hazards"][1]
+    assert wrong["added"] is None
+    assert wrong["unjudged"]
+
+
+def test_markdown_keeps_names_as_text(tmp_path):
+    for name, logic in (("old", "a AND b"), ("new", "a")):
+        text = f"malfunctions: [a, b]\nhazards: {{'x | <b>[y](z) @all': {logic}}}\n"
+        (tmp_path / name).write_text(text)
+    output = run(tmp_path / "old", tmp_path / "new", "--markdown").stdout
+    assert r"x \| \<b\>\[y\](z)" in output
+    assert "@all" not in output
+
+
+@pytest.fixture
+def repository(tmp_path, monkeypatch):
+    """A committed model, whose library has since gone from 0.1 to 0.3."""
+    (tmp_path / "models").mkdir()
+    (tmp_path / "models/plant.yaml").write_text(
+        "libraries: [../parts.yaml, signals]\n"
+        "components: {P: {type: Part}}\nhazards: {Top: P.stuck}\n"
+    )
+    part = "types: {Part: {malfunctions: {stuck: {probability: %s}}}}\n"
+    (tmp_path / "parts.yaml").write_text(part % 0.1)
+    monkeypatch.chdir(tmp_path)
+    git = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Start"]):
+        subprocess.run(git + step, check=True, capture_output=True)
+    (tmp_path / "parts.yaml").write_text(part % 0.3)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    ("folder", "old", "new"),
+    [
+        (".", "HEAD:models/plant.yaml", "models/plant.yaml"),
+        ("models", "HEAD:models/plant.yaml", "plant.yaml"),
+        ("models", "HEAD:./plant.yaml", "plant.yaml"),
+        ("models", "HEAD:plant.yaml", "plant.yaml"),
+    ],
+)
+def test_libraries_come_from_the_same_revision(repository, monkeypatch, folder, old, new):
+    monkeypatch.chdir(repository / folder)
+    (hazard,) = json.loads(run(old, new, "--json").stdout)["hazards"]
+    assert hazard["unavailability"] == pytest.approx({"old": 0.1, "new": 0.3})
+
+
+def test_a_revision_needs_none_of_its_files_on_disk(repository):
+    for file in ("parts.yaml", "models/plant.yaml"):
+        (repository / file).unlink()
+    (repository / "models").rmdir()
+    assert run("HEAD:models/plant.yaml", "HEAD:models/plant.yaml").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "culprit"),
+    [
+        ("nope:models/plant.yaml", "nope"),
+        ("HEAD:gone.yaml", "gone.yaml"),
+        ("HEAD:models", "models"),
+    ],
+)
+def test_a_bad_revision_or_path_is_named(repository, old, culprit):
+    result = run(old, "models/plant.yaml")
+    assert result.exit_code == 2
+    assert culprit in result.stderr
