@@ -49,11 +49,5 @@ def command(tree: bool, as_json: bool, **options: Any) -> None:
 
         console = stdout()
         for part in analysis_tables(analysis, trees=tree):
-            console.print(part, soft_wrap=not console.is_terminal and _is_text(part))
+            console.print(part)
     raise click.exceptions.Exit(status_of(analysis))
-
-
-def _is_text(part: object) -> bool:
-    from rich.text import Text
-
-    return isinstance(part, Text)

@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -80,13 +80,17 @@ def stderr() -> Console:
 def _console(*, to_stderr: bool) -> Console:
     from rich.console import Console
 
-    class PipeConsole(Console):
+    class WholeLineConsole(Console):
         def on_broken_pipe(self) -> None:
             raise BrokenPipeError
 
+        def print(self, *objects: Any, **options: Any) -> None:
+            # The end of a long line may hold the event that matters.
+            super().print(*objects, **{"crop": False, **options})
+
     width = shutil.get_terminal_size((_PIPE_WIDTH, 24)).columns
     is_terminal = (sys.stderr if to_stderr else sys.stdout).isatty()
-    return PipeConsole(
+    return WholeLineConsole(
         stderr=to_stderr,
         width=None if is_terminal else width,
         markup=False,

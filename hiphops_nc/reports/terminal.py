@@ -98,11 +98,12 @@ def _literal(name: str) -> str:
     return name if _PLAIN_NAME.fullmatch(name) or "`" in name else f"`{name}`"
 
 
-def line(text: str, style: str = "") -> RenderableType:
-    """A paragraph in one style."""
+def line(text: str, style: str = "", *, wrap: bool = True) -> RenderableType:
+    """A paragraph in one style. Without `wrap`, its lines are printed as they are."""
+    from rich.segment import Segment, Segments
     from rich.text import Text
 
-    return Text(safe(text), style)
+    return Text(safe(text), style) if wrap else Segments([Segment(safe(text) + "\n")])
 
 
 def table(
@@ -116,7 +117,7 @@ def table(
     cells = [[safe(cell) for cell in row] for row in rows]
     headers = [safe(header) for header in headers]
     if len(cells) > _MOST_WRAPPED_ROWS:
-        return Text(_padded([headers, *cells], right))
+        return line(_padded([headers, *cells], right), wrap=False)
     shown = Table(box=None, show_header=any(headers), pad_edge=False)
     if any(headers):
         shown.box, shown.show_edge, shown.padding = box.SIMPLE_HEAD, False, (0, 1, 0, 0)
