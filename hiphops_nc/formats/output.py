@@ -47,11 +47,12 @@ def write_files(files: Mapping[Path, bytes], *, inputs: Iterable[SourceFile]) ->
 
 
 def _check_target(path: Path, sources: Iterable[Path]) -> None:
-    if not path.exists():
+    target = Path(os.path.realpath(path))
+    if not target.exists():
         return
-    if path.is_dir():
+    if target.is_dir():
         raise refusal("output", f"cannot write {path}: it is a folder", hint="name a file")
-    if any(source.exists() and path.samefile(source) for source in sources):
+    if any(source.exists() and target.samefile(source) for source in sources):
         message = f"will not write over {path}, which is an input"
         raise refusal("output", message, hint="choose another name for the output")
 
