@@ -1,0 +1,70 @@
+"""Warnings: what is allowed, but is probably not what the author meant."""
+
+from collections import defaultdict
+
+from hiphops_nc.model.equations import Equations, deviation
+from hiphops_nc.model.findings import suggestion
+from hiphops_nc.model.syntax import parse_deviation
+from hiphops_nc.model.system import Port, Symbol, join
+from hiphops_nc.model.text import place_of
+
+
+def find_doubts(equations: Equations) -> None:
+    """Note every warning about the wiring and the use of names."""
+    architecture, findings = equations.architecture, equations.findings
+    _dropped_classes(equations)
+    produced = {symbol.failure_class for symbol in equations.produced}
+    unfed = set()
+    for symbol, place in equations.mentions.items():
+        if symbol.kind != "deviation":
+            continue
+        port = Port(symbol.component, symbol.name)
+        if architecture.is_input(port) and not architecture.sources(port) and port not in unfed:
+            unfed.add(port)
+            message = f"the input '{port}' is used but has no source, so it never deviates"
+            findings.warn("no-source", message, place, "connect it")
+        if symbol.failure_class not in produced:
+            message = f"the class '{symbol.failure_class}' is used but produced nowhere"
+            findings.warn(
+                "class-not-produced",
+                message,
+                place,
+                suggestion(symbol.failure_class, sorted(produced)),
+            )
+            produced.add(symbol.failure_class)
+    for symbol, place in equations.malfunctions.items():
+        if symbol not in equations.mentions:
+            message = f"no expression uses the malfunction '{symbol}'"
+            findings.warn(
+                "unused-malfunction", message, place, "use it in a deviation, or remove it"
+            )
+
+
+def _dropped_classes(equations: Equations) -> None:
+    architecture, findings = equations.architecture, equations.findings
+    onward = defaultdict(list)
+    for wire in architecture.wires:
+        onward[wire.source].append(wire.target)
+    ignored: set[Symbol] = set()
+    for instance in architecture.instances.values():
+        for text in instance.definition.ignores:
+            with findings.collecting():
+                failure_class, name = parse_deviation(text)
+                ignored.add(
+                    deviation(architecture.port(instance, [name], place_of(text)), failure_class)
+                )
+    reached = list(equations.produced)
+    seen = {*reached, *ignored}
+    for symbol in reached:
+        port = Port(symbol.component, symbol.name)
+        for target in onward.get(port, ()):
+            if (arrival := deviation(target, symbol.failure_class)) not in seen:
+                seen.add(arrival)
+                reached.append(arrival)
+        if architecture.is_input(port) and port not in onward and symbol not in equations.mentions:
+            instance = architecture.instances[port.component]
+            message = (
+                f"{symbol.failure_class} arrives at '{join(*port)}', which does nothing with it"
+            )
+            hint = f"use it, or add `ignores: [{symbol.failure_class}-{port.name}]` if it is masked"
+            findings.warn("class-dropped", message, instance.place, hint)

@@ -1,0 +1,72 @@
+"""Collects errors and warnings, so that one run lists them all."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from difflib import get_close_matches
+from itertools import islice
+
+from hiphops_nc.errors import Diagnostic, ModelError, Place
+
+_MOST_NAMES_COMPARED = 2000
+_MOST_WARNINGS_OF_A_KIND = 20
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A hint that names the nearest known name, or else the first few."""
+    names = [str(other) for other in islice(known, _MOST_NAMES_COMPARED)]
+    same = [other for other in names if other.casefold() == name.casefold()]
+    if near := same or get_close_matches(name, names, 1):
+        return f"did you mean '{near[0]}'?"
+    more = ", …" if len(names) > 6 else ""
+    return f"there are: {', '.join(names[:6])}{more}" if names else "none is declared"
+
+
+class Findings:
+    """A mistake in a type is said once, however many components have that type."""
+
+    def __init__(self) -> None:
+        self._errors: dict[tuple[Place | None, str], Diagnostic] = {}
+        self._warnings: dict[str, dict[Place | str, list[Diagnostic]]] = {}
+
+    def error(self, code: str, message: str, place: Place | None, hint: str | None = None) -> None:
+        """Note an error."""
+        self._errors.setdefault((place, message), Diagnostic(code, message, place, hint))
+
+    def warn(self, code: str, message: str, place: Place | None, hint: str) -> None:
+        """Note a warning."""
+        repeats = self._warnings.setdefault(code, {}).setdefault(place or message, [])
+        repeats.append(Diagnostic(code, message, place, hint))
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note what is refused inside the block, and go on after it."""
+        try:
+            yield
+        except ModelError as refused:
+            for error in refused.errors:
+                self.error(error.code, error.message, error.place, error.hint)
+
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """The warnings, with those of one place, and the tail of a long list, grouped."""
+        grouped = []
+        for places in self._warnings.values():
+            groups = list(places.values())
+            tail = [warning for group in groups[_MOST_WARNINGS_OF_A_KIND:] for warning in group]
+            for group in filter(None, [*groups[:_MOST_WARNINGS_OF_A_KIND], tail]):
+                first = min(group, key=lambda warning: warning.message)
+                more = f" (and {len(group) - 1} more like it)" if len(group) > 1 else ""
+                grouped.append(replace(first, message=first.message + more))
+        return tuple(grouped)
+
+    def raise_errors(self, notes: Iterable[Diagnostic] = ()) -> None:
+        """Raise `ModelError` if there is any error."""
+
+        def position(error: Diagnostic) -> tuple[str, int, int]:
+            place = error.place or Place("")
+            return place.file, place.line, place.column
+
+        if self._errors:
+            raise ModelError(
+                sorted(self._errors.values(), key=position), [*notes, *self.warnings()]
+            )

@@ -1,0 +1,71 @@
+"""The parameters that a component can see."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from hiphops_nc.errors import refusal
+from hiphops_nc.model.definitions import Quantity
+from hiphops_nc.model.findings import Findings, suggestion
+from hiphops_nc.model.quantities import Kind, is_literal, parse_quantity
+from hiphops_nc.model.text import place_of
+
+UNKNOWN = "unknown"
+
+
+@dataclass(slots=True)
+class Parameter:
+    """A value as written, with every name followed to its end."""
+
+    value: Quantity
+    used: bool = False
+
+
+class Scope:
+    """A component's own parameters, before those of the components around it."""
+
+    def __init__(self, visible: Mapping[str, Parameter]) -> None:
+        self.visible = visible
+
+    def inner(self, parameters: Mapping[str, Quantity], findings: Findings) -> Scope:
+        """The scope of a component inside this one."""
+        if not parameters:
+            return self
+        own = {name: Parameter(value) for name, value in parameters.items()}
+        for name, parameter in own.items():
+            value, followed = parameter.value, {name}
+            # A name means an enclosing parameter, and only failing that one beside it.
+            while value in own and value not in self.visible and value not in followed:
+                followed.add(str(value))
+                own[str(value)].used = True
+                value = parameters[str(value)]
+            parameter.value = UNKNOWN
+            with findings.collecting():
+                parameter.value = self._written(value)
+        return Scope({**self.visible, **own})
+
+    def value(self, quantity: Quantity, kind: Kind) -> float | None:
+        """The number that a quantity stands for, or None if it is unknown."""
+        written = self._written(quantity)
+        return None if written == UNKNOWN else parse_quantity(written, kind, place_of(quantity))
+
+    def known(self, quantity: Quantity, kind: Kind, what: str) -> float:
+        """The same, where a number is needed."""
+        if (value := self.value(quantity, kind)) is None:
+            hint = "give it a value under `parameters`"
+            message = f"{what} cannot be unknown: '{quantity}'"
+            raise refusal("unknown-value", message, place_of(quantity), hint)
+        return value
+
+    def _written(self, quantity: Quantity) -> Quantity:
+        if not isinstance(quantity, str) or quantity == UNKNOWN:
+            return quantity
+        if is_literal(quantity) and (quantity not in self.visible or quantity.isdigit()):
+            return quantity
+        if quantity not in self.visible:
+            message = f"'{quantity}' is neither a number nor a parameter"
+            hint = suggestion(quantity, self.visible)
+            raise refusal("unknown-parameter", message, place_of(quantity), hint)
+        self.visible[quantity].used = True
+        return self.visible[quantity].value

@@ -1,0 +1,77 @@
+"""Numbers with units, converted to hours and per hour."""
+
+import math
+import re
+from typing import Literal
+
+from hiphops_nc.errors import ModelError, Place, refusal
+from hiphops_nc.model.definitions import Quantity
+from hiphops_nc.model.text import place_of
+
+Kind = Literal["time", "rate", "probability", "number"]
+
+_HOURS = {
+    **dict.fromkeys(("s", "sec", "second", "seconds"), 1 / 3600),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 1 / 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1.0),
+    **dict.fromkeys(("d", "day", "days"), 24.0),
+    **dict.fromkeys(("week", "weeks"), 168.0),
+    **dict.fromkeys(("y", "yr", "year", "years"), 8760.0),
+}
+_QUANTITY = re.compile(
+    r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*(.*?)\s*", re.S
+)
+_HINTS = {
+    "time": "a time is in hours, or has the unit s, min, h, d or year",
+    "rate": "a rate is per hour, or has a unit such as /h, /year or FIT",
+    "probability": "a probability is a plain number from 0 to 1, such as 1e-3",
+    "number": "write a plain number, such as 2 or 0.5",
+}
+
+
+def is_literal(value: Quantity) -> bool:
+    """Whether a value starts as a number does, and so is no parameter's name."""
+    return not isinstance(value, str) or bool(re.match(r"\s*[-+−–]?[.,]?[0-9]", value))
+
+
+def parse_quantity(text: Quantity, kind: Kind, place: Place | None = None) -> float:
+    """A quantity that is not negative.
+
+    >>> parse_quantity("2 d", "time")
+    48.0
+    """
+
+    def refuse(problem: str, hint: str = _HINTS[kind]) -> ModelError:
+        return refusal("bad-quantity", f"'{text}' {problem}", place_of(text) or place, hint)
+
+    written = str(text).replace("−", "-")
+    if "," in written:
+        raise refuse("has a comma", "write a decimal point, and no separator of thousands")
+    if re.search("[–—‐‑]", written):
+        raise refuse("has a dash", "type a plain hyphen, as in 1e-5")
+    if not (match := _QUANTITY.fullmatch(written)):
+        raise refuse(f"is not a {kind}")
+    factor = _factor(match[2].lower(), kind)
+    if factor is None:
+        raise refuse(f"is not a {kind}: '{match[2]}' is not one of its units")
+    value = float(match[1]) * factor
+    if not math.isfinite(value) or value > 1e100:
+        raise refuse("is too large")
+    if value < 1e-300 and re.match(r"[^eE]*[1-9]", match[1]):
+        raise refuse("is negative" if match[1].startswith("-") else "is too small")
+    if kind == "probability" and value > 1:
+        raise refuse("is above 1")
+    return abs(value)
+
+
+def _factor(unit: str, kind: Kind) -> float | None:
+    if not unit:
+        return 1.0
+    if kind == "time":
+        return _HOURS.get(unit)
+    if kind == "rate":
+        per = re.fullmatch(r"(?:/|per\s)\s*(\w+)", unit)
+        if per and per[1] in _HOURS:
+            return 1 / _HOURS[per[1]]
+        return 1e-9 if unit in ("fit", "fits") else None
+    return 0.01 if (kind, unit) == ("probability", "%") else None

@@ -1,0 +1,137 @@
+"""A model that has been checked and instantiated: every name in it is resolved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from hiphops_nc.errors import Diagnostic, Place
+from hiphops_nc.model.definitions import Component, Model
+from hiphops_nc.model.laws import Law
+
+
+def join(path: str, name: str) -> str:
+    """The path of something inside the component at `path`."""
+    return f"{path}.{name}" if path else str(name)
+
+
+@dataclass(frozen=True, slots=True)
+class Instance:
+    """A component in its place. `definition` has its types merged in. The system's path is ""."""
+
+    path: str
+    name: str
+    parent: str | None
+    children: tuple[str, ...]
+    type: str | None
+    description: str | None
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    cost: float | None
+    weight: float | None
+    place: Place | None
+    definition: Component = field(repr=False)
+
+
+class Port(NamedTuple):
+    """A port of the component at a path."""
+
+    component: str
+    name: str
+
+    def __str__(self) -> str:
+        return join(self.component, self.name)
+
+
+class Wire(NamedTuple):
+    """One source joined to one target, by a connection of the component `owner`."""
+
+    source: Port
+    target: Port
+    owner: str
+    place: Place | None
+
+
+@dataclass(frozen=True, slots=True)
+class BasicEvent:
+    """A malfunction or a common cause. With no `law` its numbers are unknown."""
+
+    name: str
+    law: Law | None
+    component: str
+    description: str | None
+    place: Place | None
+
+
+class Symbol(NamedTuple):
+    """Something that is true or false. A deviation's `name` is that of its port.
+
+    A malfunction stands for its own event OR its common causes, or is a house event.
+    """
+
+    kind: Literal["event", "malfunction", "condition", "deviation", "hazard"]
+    component: str
+    name: str
+    failure_class: str = ""
+
+    def __str__(self) -> str:
+        prefix = f"{self.failure_class}-" if self.failure_class else ""
+        return prefix + join(self.component, self.name)
+
+
+@dataclass(frozen=True, slots=True)
+class Logic:
+    """An operator over resolved terms."""
+
+    operator: Literal["and", "or", "not", "xor", "atleast", "exactly"]
+    terms: tuple[Term, ...]
+    k: int = 0
+
+
+Term = Symbol | Logic | bool
+
+
+def symbols_in(
+    term: Term, above: frozenset[str] = frozenset()
+) -> Iterator[tuple[Symbol, frozenset[str]]]:
+    """Each symbol in a term, with the operators that stand above it."""
+    if isinstance(term, Symbol):
+        yield term, above
+    elif isinstance(term, Logic):
+        above |= {term.operator}
+        for part in term.terms:
+            yield from symbols_in(part, above)
+
+
+class Equation(NamedTuple):
+    """What a symbol stands for, and where that is written."""
+
+    term: Term
+    place: Place | None
+
+
+@dataclass(frozen=True, slots=True)
+class TopEvent:
+    """A hazard's own data."""
+
+    description: str | None
+    severity: float | None
+    target: Mapping[str, float]
+    place: Place | None
+
+
+@dataclass(frozen=True)
+class System:
+    """The components, wires, events and equations of a model."""
+
+    model: Model
+    name: str
+    mission_time: float
+    mission_time_assumed: bool
+    instances: Mapping[str, Instance]
+    wires: tuple[Wire, ...]
+    events: Mapping[str, BasicEvent]
+    equations: Mapping[Symbol, Equation]
+    hazards: Mapping[str, TopEvent]
+    warnings: tuple[Diagnostic, ...]

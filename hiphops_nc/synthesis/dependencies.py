@@ -1,0 +1,116 @@
+"""The order in which symbols depend on one another, and the loops among them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal
+
+from hiphops_nc.errors import refusal
+from hiphops_nc.model.findings import Findings
+from hiphops_nc.model.syntax import class_name
+from hiphops_nc.model.system import Symbol, System, symbols_in
+
+Needs = Mapping[Symbol, Sequence[Symbol]]
+Setting = Literal["least", "greatest"]
+
+_NEGATIONS = {"not", "xor", "exactly"}
+_LONGEST_CYCLE_SHOWN = 30
+
+
+def needs_of(system: System) -> Needs:
+    """The symbols in each symbol's equation."""
+    return {
+        symbol: [part for part, _ in symbols_in(equation.term) if part.kind != "event"]
+        for symbol, equation in system.equations.items()
+    }
+
+
+def depth_first(needs: Needs, roots: Iterable[Symbol]) -> tuple[list[Symbol], set[Symbol]]:
+    """The symbols behind the roots, causes first, and those met again while still open."""
+    finished: dict[Symbol, bool] = {}
+    order, reentered = [], set()
+    for root in roots:
+        if root in finished:
+            continue
+        finished[root] = False
+        path = [(root, iter(needs[root]))]
+        while path:
+            for part in path[-1][1]:
+                if part not in finished:
+                    finished[part] = False
+                    path.append((part, iter(needs[part])))
+                    break
+                if not finished[part]:
+                    reentered.add(part)
+            else:
+                order.append(path.pop()[0])
+                finished[order[-1]] = True
+    return order, reentered
+
+
+def find_loops(needs: Needs) -> list[list[Symbol]]:
+    """The groups of symbols that depend on one another."""
+    if not depth_first(needs, needs)[1]:
+        return []
+    import networkx
+
+    groups = networkx.strongly_connected_components(networkx.DiGraph(needs))
+    return sorted(sorted(g) for g in groups if len(g) > 1 or min(g) in needs[min(g)])
+
+
+def setting_of(loop: Sequence[Symbol], system: System, needs: Needs, findings: Findings) -> Setting:
+    """The fixed point that solves a loop. Refuses a loop that has no one meaning."""
+    members = set(loop)
+    masked = None
+    for symbol in loop:
+        equation = system.equations[symbol]
+        for part, above in symbols_in(equation.term):
+            if part in members and above & _NEGATIONS:
+                message = f"a loop runs through a negation: {_cycle(needs, symbol, part)}"
+                hint = "such a loop has no one solution; apply NOT outside it"
+                raise refusal("loop-through-negation", message, equation.place, hint)
+            if part in members and above & {"and", "atleast"} and not masked:
+                masked = symbol, part
+    settings = {setting: symbol for symbol in loop if (setting := _own_setting(symbol, system))}
+    if len(settings) > 1:
+        least, greatest = settings["least"], settings["greatest"]
+        message = (
+            f"a loop is both least (at {least}) and greatest (at {greatest}): "
+            f"{_cycle(needs, least, greatest)}"
+        )
+        place = system.equations[least].place
+        raise refusal("loop-settings", message, place, "give its components the same `loops`")
+    if masked and not settings:
+        failure_class = next((s.failure_class for s in loop if s.failure_class), "O")
+        message = f"a loop through an AND or a vote is solved as least: {_cycle(needs, *masked)}"
+        hint = (
+            f"if it carries a supply that is optimistic: write `loops: {{{failure_class}: greatest}}`;"
+            f" for feedback control, confirm with `loops: {{{failure_class}: least}}`"
+        )
+        findings.warn(
+            "loop-unset",
+            f"{message}; choose least or greatest",
+            system.equations[masked[0]].place,
+            hint,
+        )
+    return "greatest" if "greatest" in settings else "least"
+
+
+def _own_setting(symbol: Symbol, system: System) -> str | None:
+    path = symbol.component if symbol.failure_class else None
+    while path is not None:
+        instance = system.instances[path]
+        for written, setting in instance.definition.loops.items():
+            if class_name(written) == symbol.failure_class:
+                return setting
+        path = instance.parent
+    return None
+
+
+def _cycle(needs: Needs, start: Symbol, through: Symbol) -> str:
+    import networkx
+
+    graph: networkx.DiGraph[Symbol] = networkx.DiGraph(needs)
+    there = networkx.shortest_path(graph, start, through)[:-1] or [start]
+    names = [str(symbol) for symbol in (*there, *networkx.shortest_path(graph, through, start))]
+    if len(names) > _LONGEST_CYCLE_SHOWN:
+        names[_LONGEST_CYCLE_SHOWN - 2 : -1] = ["…"]
+    return " <- ".join(names)

@@ -1,0 +1,109 @@
+"""A loop's fixed point as an acyclic tree of polynomial size."""
+
+import heapq
+from collections.abc import Sequence
+
+from hiphops_nc.model.system import Logic, Symbol, Term, symbols_in
+from hiphops_nc.synthesis.dependencies import Needs, Setting, depth_first
+from hiphops_nc.synthesis.gates import Gates
+from hiphops_nc.synthesis.network import Operator
+
+# A sum of loop symbols, each with the node that it is multiplied by. The key None is the rest.
+Row = dict[Symbol | None, int]
+
+
+def solve_loop(loop: Sequence[Symbol], setting: Setting, needs: Needs, gates: Gates) -> None:
+    """Give each symbol of a loop its node. All that enters the loop has one already."""
+    elimination = _Elimination(loop, setting, gates)
+    if all(elimination.is_linear(gates.system.equations[symbol].term) for symbol in loop):
+        elimination.solve()
+        return
+    members = set(loop)
+    inner = {symbol: [part for part in needs[symbol] if part in members] for symbol in loop}
+    order, reentered = depth_first(inner, loop)
+    gates.of.update(dict.fromkeys(reentered, gates.constant(setting == "greatest")))
+    # Each round settles at least one more of the symbols that close a cycle.
+    for _ in range(len(reentered) + 1):
+        for symbol in order:
+            gates.expand(symbol)
+
+
+class _Elimination:
+    """Gaussian elimination, for loops in which no product has two factors from the loop.
+
+    For the least fixed point the sum is OR and the product AND, and for the greatest the reverse.
+    In both, x = a·x + b has the solution b.
+    """
+
+    def __init__(self, loop: Sequence[Symbol], setting: Setting, gates: Gates) -> None:
+        self.loop, self.members, self.gates = loop, set(loop), gates
+        self.greatest = setting == "greatest"
+        self.sum: Operator = "and" if self.greatest else "or"
+        self.product: Operator = "or" if self.greatest else "and"
+
+    def is_linear(self, term: Term) -> bool:
+        if not isinstance(term, Logic):
+            return True
+        inside = [part for part in term.terms if self._is_inside(part)]
+        allowed = {self.sum: len(inside), self.product: 1}.get(term.operator, 0)
+        return len(inside) <= allowed and all(map(self.is_linear, inside))
+
+    def solve(self) -> None:
+        rows = {s: self._row(self.gates.system.equations[s].term, s) for s in self.loop}
+        users: dict[Symbol | None, set[Symbol]] = {key: set() for key in (None, *self.loop)}
+        for symbol, row in rows.items():
+            for key in row:
+                users[key].add(symbol)
+
+        def fill(symbol: Symbol) -> tuple[int, Symbol]:
+            return len(rows[symbol]) * len(users[symbol]), symbol
+
+        heap = sorted(map(fill, self.loop))
+        eliminated = []
+        while heap:
+            cost, symbol = heapq.heappop(heap)
+            if fill(symbol)[0] > cost:
+                heapq.heappush(heap, fill(symbol))
+                continue
+            row = rows[symbol]
+            for key in row:
+                users[key].discard(symbol)
+            row.pop(symbol, None)
+            for user in sorted(users[symbol]):
+                self._add(rows[user], self._times(row, rows[user].pop(symbol), user), user)
+                for key in row:
+                    users[key].add(user)
+            eliminated.append(symbol)
+        for symbol in reversed(eliminated):
+            fresh = len(self.gates.nodes)
+            terms = [
+                self.gates.gate(self.product, [node, self.gates.of[key]], symbol) if key else node
+                for key, node in rows[symbol].items()
+            ]
+            self.gates.name(symbol, self.gates.gate(self.sum, terms, symbol), fresh)
+
+    def _is_inside(self, term: Term) -> bool:
+        return any(symbol in self.members for symbol, _ in symbols_in(term))
+
+    def _row(self, term: Term, owner: Symbol) -> Row:
+        if not self._is_inside(term):
+            return {None: self.gates.term(term, owner)}
+        if isinstance(term, Symbol):
+            return {term: self.gates.constant(not self.greatest)}
+        assert isinstance(term, Logic)
+        row: Row = {}
+        if term.operator == self.sum:
+            for part in term.terms:
+                self._add(row, self._row(part, owner), owner)
+            return row
+        [inside] = filter(self._is_inside, term.terms)
+        factors = [self.gates.term(part, owner) for part in term.terms if part is not inside]
+        factor = self.gates.gate(self.product, factors, owner)
+        return self._times(self._row(inside, owner), factor, owner)
+
+    def _times(self, row: Row, factor: int, owner: Symbol) -> Row:
+        return {k: self.gates.gate(self.product, [factor, node], owner) for k, node in row.items()}
+
+    def _add(self, total: Row, row: Row, owner: Symbol) -> None:
+        for key, node in row.items():
+            total[key] = self.gates.gate(self.sum, [total.get(key, node), node], owner)

@@ -1,0 +1,45 @@
+"""Synthesis: from each hazard backwards through the architecture."""
+
+from hiphops_nc.model.findings import Findings
+from hiphops_nc.model.system import Symbol, System
+from hiphops_nc.synthesis.dependencies import depth_first, find_loops, needs_of, setting_of
+from hiphops_nc.synthesis.gates import Gates
+from hiphops_nc.synthesis.loops import solve_loop
+from hiphops_nc.synthesis.network import Event, Loop, Network
+
+
+def synthesise(system: System) -> Network:
+    """The fault trees of all hazards. Each deviation is expanded once, however it is reached."""
+    needs = needs_of(system)
+    findings = Findings()
+    loops = {}
+    for loop in find_loops(needs):
+        with findings.collecting():
+            loops[loop[0]] = loop, setting_of(loop, system, needs, findings)
+    findings.raise_errors(system.warnings)
+
+    # The first symbol of a loop stands for all of it, and needs whatever enters it.
+    outer = dict(needs)
+    for first, (loop, _) in loops.items():
+        members = set(loop)
+        outer.update(dict.fromkeys(loop, (first,)))
+        outer[first] = [part for symbol in loop for part in needs[symbol] if part not in members]
+
+    events = {
+        name: Event(name, event.law, event.component, event.description, event.place)
+        for name, event in system.events.items()
+    }
+    gates = Gates(system, events)
+    tops = {name: Symbol("hazard", "", name) for name in system.hazards}
+    for symbol in depth_first(outer, sorted(tops.values()))[0]:
+        if symbol in loops:
+            solve_loop(*loops[symbol], needs, gates)
+        elif symbol not in gates.of:
+            gates.expand(symbol)
+    return Network(
+        nodes=tuple(gates.nodes),
+        tops={name: gates.of[symbol] for name, symbol in tops.items()},
+        events=events,
+        loops=tuple(Loop(tuple(sorted(map(str, loop))), how) for loop, how in loops.values()),
+        warnings=findings.warnings(),
+    )
