@@ -19,6 +19,7 @@ from hiphops_nc.cli.options import (
 from hiphops_nc.cli.outlines import markdown_option, refuse_two_forms, show_outline
 
 _TOP_ROWS = 40
+_QUOTED = "(?:`[^`]*`)+"
 
 
 @click.command("explain")
@@ -60,5 +61,8 @@ def command(failed: Sequence[str], as_json: bool, markdown: bool, **options: Any
 
 
 def _names(text: str) -> list[str]:
-    """The names between commas. A comma between backticks is part of a name."""
-    return [name.strip() for name in re.findall(r"(?:`[^`]*`|[^,])+", text) if name.strip()]
+    """The names between commas. Backticks quote a part of a name, as they do in a model."""
+    names = (name.strip() for name in re.findall(f"(?:{_QUOTED}|[^,])+", text))
+    return [
+        re.sub(_QUOTED, lambda m: m[0][1:-1].replace("``", "`"), name) for name in names if name
+    ]

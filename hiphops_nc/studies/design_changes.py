@@ -86,13 +86,7 @@ def _aspects(instance: Instance, events: Sequence[Event]) -> dict[str, object]:
 
 
 def _connections(system: System) -> dict[str, None]:
-    return dict.fromkeys(
-        " -> ".join(
-            f"{port.component}.{port.name}" if port.component else port.name
-            for port in (wire.source, wire.target)
-        )
-        for wire in system.wires
-    )
+    return dict.fromkeys(f"{wire.source} -> {wire.target}" for wire in system.wires)
 
 
 def _hazards(system: System) -> dict[str, dict[str, object]]:

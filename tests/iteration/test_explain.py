@@ -115,7 +115,7 @@ def test_architectures_agree_with_enumeration(seed):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_tangled_logic_agrees_with_enumeration(seed):
-    choose, events = random.Random(seed), "abcdefg"
+    choose, events = random.Random(seed), list("abcdefg")
 
     def term():
         literals = [choose.choice([e, e, f"(NOT {e})"]) for e in choose.sample(events, 3)]
