@@ -1,0 +1,102 @@
+"""An exploration or a sweep as CSV, and as an HTML page with charts."""
+
+from collections import defaultdict
+
+from markupsafe import Markup
+
+from hiphops_nc.reports import exploration_words as words
+from hiphops_nc.reports.charts import Series, line_chart
+from hiphops_nc.reports.csv_table import Cell, csv_bytes
+from hiphops_nc.reports.pages import figure, render
+from hiphops_nc.studies.designs.results import Exploration, Sweep, SweepPoint
+
+_LINES_PER_CHART = 6
+
+
+def to_csv(result: Exploration | Sweep) -> bytes:
+    """A row for each design on the front or each point of the sweep; with no axes, the ranking."""
+    if isinstance(result, Exploration):
+        return csv_bytes(_front_rows(result))
+    if not result.axes:
+        ranking = [(row.hazard, row.parameter, row.elasticity) for row in result.sensitivity]
+        return csv_bytes([("hazard", "parameter", "elasticity"), *ranking])
+    rows: list[list[Cell]] = [[*map(words.axis_label, result.axes), *result.hazards, "missed"]]
+    rows += [
+        [*point.values.values(), *point.unavailability.values(), words.misses(point.missed)]
+        for point in result.points
+    ]
+    return csv_bytes(rows)
+
+
+def _front_rows(result: Exploration) -> list[list[Cell]]:
+    paths = sorted({path for design in result.pareto for path in design.choices})
+    standing = "partial" if result.stopped else "proven" if result.proven else "not proven"
+    rows: list[list[Cell]] = [["design", *paths, "cost", "weight", *result.hazards, "front"]]
+    for number, design in enumerate(result.pareto, 1):
+        values = design.cost, design.weight, *design.unavailability.values()
+        rows.append([number, *map(design.choices.get, paths), *values, standing])
+    return rows
+
+
+def to_html(result: Exploration | Sweep) -> str:
+    """One page that needs no other file."""
+    if isinstance(result, Exploration):
+        return render("front.html", result=result, words=words, charts=_front_charts(result))
+    return render("sweep.html", result=result, words=words, charts=_sweep_charts(result))
+
+
+def _front_charts(result: Exploration) -> list[tuple[str, Markup]]:
+    totals = [name for name in ("cost", "weight") if name in result.objectives] or ["cost"]
+    varying = [name for name in totals if any(getattr(d, name) for d in result.pareto)]
+    labels = [f"{n}: {words.changes(design)}" for n, design in enumerate(result.pareto, 1)]
+    written = "As written" + (" (misses a target)" if result.current.missed else "")
+    groups = ("Front", result.pareto, labels), (written, [result.current], [written])
+    charts = []
+    for hazard in result.hazards:
+        for total in varying or totals[:1]:
+            series = [
+                Series(
+                    name,
+                    [getattr(design, total) for design in designs],
+                    [design.unavailability[hazard] for design in designs],
+                    line=False,
+                    points=True,
+                    labels=tips,
+                )
+                for name, designs, tips in groups
+            ]
+            chart = line_chart(series, x_label=total, y_label="unavailability", y_log=True)
+            charts.append((f"{hazard} against {total}", chart))
+    return charts
+
+
+def _sweep_charts(result: Sweep) -> list[tuple[str, Markup]]:
+    """The first axis runs across, and each combination of the others is a line."""
+    if not result.points:
+        return []
+    across, *others = result.axes
+    lines: dict[str, list[SweepPoint]] = defaultdict(list)
+    for point in result.points:
+        name = ", ".join(f"{axis.name}={figure(point.values[axis.name])}" for axis in others)
+        lines[name].append(point)
+    charts = []
+    for hazard in result.hazards:
+        series = [
+            Series(
+                name or hazard,
+                [point.values[across.name] for point in points],
+                [point.unavailability[hazard] for point in points],
+                points=len(points) <= 50,
+            )
+            for name, points in lines.items()
+        ]
+        for start in range(0, len(series), _LINES_PER_CHART):
+            chart = line_chart(
+                series[start : start + _LINES_PER_CHART],
+                x_label=words.axis_label(across),
+                y_label="unavailability",
+                x_log=across.logarithmic,
+                y_log=across.logarithmic or bool(others),
+            )
+            charts.append((hazard, chart))
+    return charts

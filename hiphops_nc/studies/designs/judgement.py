@@ -1,0 +1,41 @@
+"""What an ordinary analysis says of one design, or of one point of a sweep."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from hiphops_nc.errors import LimitError
+from hiphops_nc.model.definitions import Model
+from hiphops_nc.studies.analysis import analyse
+from hiphops_nc.studies.memo import Memo
+from hiphops_nc.studies.results import Verdict
+from hiphops_nc.studies.settings import Settings
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """Each hazard's unavailability, which is the peak for the `periodic` ones, and its misses."""
+
+    unavailability: Mapping[str, float | None]
+    periodic: tuple[str, ...]
+    missed: Mapping[str, tuple[Verdict, ...]]
+
+
+def judge(model: Model, hazards: Sequence[str], memo: Memo | None = None) -> Judgement:
+    """Analyses no more than judging needs. Raises LimitError if that cannot be finished."""
+    parts = ("probability",)
+    results = analyse(model, Settings(hazards=hazards, only=parts), memo=memo).hazards
+    if any(each.periodic and each.peak_unavailability is None for each in results):
+        settings = Settings(hazards=hazards, only=(*parts, "importance"))
+        results = analyse(model, settings, memo=memo).hazards
+    for result in results:
+        if result.stopped:
+            raise LimitError(f"'{result.name}': {result.stopped[0].message}")
+    missed = {each.name: tuple(v for v in each.targets if not v.met) for each in results}
+    return Judgement(
+        {
+            str(each.name): each.peak_unavailability if each.periodic else each.unavailability
+            for each in results
+        },
+        tuple(str(each.name) for each in results if each.periodic),
+        {str(name): verdicts for name, verdicts in missed.items() if verdicts},
+    )

@@ -1,0 +1,179 @@
+"""How the hazards change with the system's parameters and the mission time."""
+
+import itertools
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from hiphops_nc.errors import LimitError, ModelError, refusal
+from hiphops_nc.model.definitions import Model
+from hiphops_nc.model.overrides import override
+from hiphops_nc.model.system import System
+from hiphops_nc.studies.checking import check, prepare
+from hiphops_nc.studies.designs.axes import MISSION_TIME, MOST_POINTS, amounts, read_axis
+from hiphops_nc.studies.designs.judgement import Judgement, judge
+from hiphops_nc.studies.designs.results import Axis, Sensitivity, Sweep, SweepPoint
+from hiphops_nc.studies.designs.workers import workers
+from hiphops_nc.studies.memo import Memo
+
+# Values for parameters, as they would be written after --set.
+Setting = Mapping[str, str]
+
+_STEP = 1e-3
+_POINTS_PER_BATCH = 16
+
+
+@dataclass(frozen=True)
+class _Subject:
+    model: Model
+    hazards: tuple[str, ...]
+
+    def at(self, setting: Setting) -> Model:
+        parameters = {name: value for name, value in setting.items() if name != MISSION_TIME}
+        return override(self.model, mission_time=setting.get(MISSION_TIME), parameters=parameters)
+
+    def judge(self, batch: tuple[int, Sequence[Setting]]) -> list[Judgement | ModelError]:
+        """One memo serves the batch, so its points share their diagrams."""
+        memo = Memo()
+        outcomes: list[Judgement | ModelError] = []
+        for setting in batch[1]:
+            try:
+                outcomes.append(judge(self.at(setting), self.hazards, memo))
+            except ModelError as error:
+                where = ", ".join(f"{name}={value}" for name, value in setting.items())
+                errors = (replace(e, message=f"{e.message} (with {where})") for e in error.errors)
+                outcomes.append(ModelError(errors))
+        return outcomes
+
+
+def sweep(
+    model: Model,
+    *axes: str | Axis,
+    hazards: Sequence[str] | None = None,
+    strict: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Sweep:
+    """Analyses every combination of the axes' values, and ranks the parameters by sensitivity.
+
+    An axis is written as for `--sweep`: "rate=1e-6:1e-3:20". With none, only the ranking is made.
+    Ctrl-C or the `time_limit`, in seconds, gives the points so far.
+    """
+    system, _ = prepare(model, strict=strict)
+    read = tuple(read_axis(axis, model) if isinstance(axis, str) else axis for axis in axes)
+    subject = _Subject(model, tuple(map(str, dict.fromkeys(hazards or system.hazards))))
+    grid = _grid(read)
+    nudged = _nudged(system)
+    settings = [_setting(read, values) for values in grid]
+    settings += [_setting([axis], [value]) for axis in nudged for value in axis.values]
+    centre = judge(model, subject.hazards)
+    needed = range(len(grid))
+    found, stopped = _run(subject, settings, needed, jobs, scheduler, time_limit, progress)
+    points = [
+        SweepPoint(
+            values={axis.name: value for axis, value in zip(read, values, strict=True)},
+            unavailability=found[number].unavailability,
+            missed=found[number].missed,
+        )
+        for number, values in enumerate(grid)
+        if number in found
+    ]
+    sides = [found.get(number) for number in range(len(grid), len(settings))]
+    periodic = {name for each in (centre, *found.values()) for name in each.periodic}
+    return Sweep(
+        name=system.name,
+        mission_time=system.mission_time,
+        axes=read,
+        hazards=tuple(centre.unavailability),
+        periodic=tuple(sorted(periodic)),
+        points=tuple(points),
+        sensitivity=() if stopped else _ranking(nudged, centre, sides),
+        stopped=stopped,
+        warnings=check(model),
+    )
+
+
+def _grid(axes: Sequence[Axis]) -> list[tuple[float, ...]]:
+    names = [axis.name for axis in axes]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise refusal("bad-sweep", f"{repeated[0]} is swept twice")
+    if (count := math.prod(len(axis.values) for axis in axes)) > MOST_POINTS:
+        message = f"the sweep has {count:,} points, and the limit is {MOST_POINTS:,}"
+        raise refusal("bad-sweep", message, hint="take fewer steps")
+    return list(itertools.product(*(axis.values for axis in axes))) if axes else []
+
+
+def _setting(axes: Sequence[Axis], values: Sequence[float]) -> Setting:
+    pairs = zip(axes, values, strict=True)
+    return {axis.name: f"{value:.15g} {axis.unit}".strip() for axis, value in pairs}
+
+
+def _nudged(system: System) -> list[Axis]:
+    """The mission time and each numeric parameter, a step below and a step above its value."""
+    written = {**system.model.system.parameters, MISSION_TIME: system.mission_time}
+    return [
+        Axis(str(name), (found[0][0] * math.exp(-_STEP), found[0][0] * math.exp(_STEP)), found[1])
+        for name, value in written.items()
+        if (found := amounts([str(value)]))
+    ]
+
+
+def _run(
+    subject: _Subject,
+    settings: Sequence[Setting],
+    needed: range,
+    jobs: int,
+    scheduler: str | None,
+    time_limit: float | None,
+    progress: Callable[[str], None] | None,
+) -> tuple[dict[int, Judgement], str | None]:
+    """The judgement of each setting by its number. Only `needed` ones must be valid."""
+    started = time.monotonic()
+    starts = range(0, len(settings), _POINTS_PER_BATCH)
+    batches = [(start, settings[start : start + _POINTS_PER_BATCH]) for start in starts]
+    found: dict[int, Judgement] = {}
+    try:
+        with workers(subject, jobs, scheduler) as pool:
+            for done, (batch, outcomes) in enumerate(pool.run(_Subject.judge, batches), 1):
+                for number, outcome in enumerate(outcomes, batch[0]):
+                    if isinstance(outcome, Judgement):
+                        found[number] = outcome
+                    elif number in needed:
+                        raise outcome
+                if progress:
+                    progress(f"Analysed {len(found):,} of {len(settings):,} points")
+                late = time_limit is not None and time.monotonic() - started > time_limit
+                if late and done < len(batches):
+                    raise LimitError("the time limit was reached")
+    except (KeyboardInterrupt, LimitError) as stop:
+        return found, str(stop) or "interrupted"
+    return found, None
+
+
+def _ranking(
+    nudged: Sequence[Axis], centre: Judgement, sides: Sequence[Judgement | None]
+) -> tuple[Sensitivity, ...]:
+    ranking: list[Sensitivity] = []
+    for hazard in centre.unavailability:
+        rows = [
+            Sensitivity(hazard, axis.name, _elasticity(hazard, [below, centre, above]))
+            for axis, below, above in zip(nudged, sides[::2], sides[1::2], strict=True)
+        ]
+        rows.sort(
+            key=lambda row: (row.elasticity is None, -abs(row.elasticity or 0), row.parameter)
+        )
+        ranking += rows
+    return tuple(ranking)
+
+
+def _elasticity(hazard: str, steps: Sequence[Judgement | None]) -> float | None:
+    """A central difference, or a one-sided one at the edge of what the parameter may be."""
+    values = [step.unavailability[hazard] for step in steps if step]
+    first, last = values[0], values[-1]
+    if len(values) < 2 or not first or not last:
+        return None
+    # The difference is good to about six digits.
+    return float(f"{math.log(last / first) / (_STEP * (len(values) - 1)):.6g}")
