@@ -1,0 +1,49 @@
+"""The `report` command."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hiphops_nc.cli.console import progress, say, show_diagnostics, status_of
+from hiphops_nc.cli.options import analysis_options, load_model, model_options, settings_from
+
+
+@click.command("report")
+@model_options
+@click.option(
+    "-o",
+    "--output",
+    "directory",
+    metavar="DIR",
+    required=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder to write to. It is made if need be.",
+)
+@analysis_options
+def command(directory: Path, **options: Any) -> None:
+    """Write an HTML report, tree drawings and the FMEA.
+
+    DIR gets index.html, which works offline, results.json, fmea.csv, fmea.xlsx and an SVG for
+    each fault tree. Files of these names are replaced, and others are left alone.
+    """
+    from hiphops_nc.reports.bundle import report
+    from hiphops_nc.reports.findings import overall
+    from hiphops_nc.studies.analysis import analyse
+
+    settings = settings_from(options, coherent_approximation=True)
+    with progress("Reading the model") as tell:
+        analysis = analyse(load_model(options), settings, progress=tell)
+        tell("Drawing the report")
+        page, *others = report(analysis, directory)
+    show_diagnostics(analysis.warnings)
+    for hazard in analysis.hazards:
+        for stop in hazard.stopped:
+            say(f"stopped: {hazard.name}, {stop.part}: {stop.message}")
+    click.echo(overall(analysis).words)
+    click.echo(f"Wrote {click.format_filename(page)} and {len(others)} files beside it.")
+    raise click.exceptions.Exit(status_of(analysis))
+
+
+# The report always shows the coherent approximation, so its flag would do nothing here.
+command.params = [each for each in command.params if each.name != "coherent_approximation"]
