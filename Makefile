@@ -1,5 +1,6 @@
 # Each target sets up .venv first. It needs Python 3.11 or later, make and a C compiler.
 PYTHON ?= python3
+CFLAGS ?= -O2
 BIN := .venv/bin
 
 # pyeda's C code mixes pointer types, which GCC 14 and recent Clang take for an error.

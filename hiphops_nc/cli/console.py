@@ -23,10 +23,8 @@ if TYPE_CHECKING:
 
     from hiphops_nc.studies.results import Analysis
 
-_STAND_INS = {
-    **{"¬": "~", "·": "*", "⊕": "^", "×": "x", "→": "->", "←": "<-", "≤": "<=", "≥": ">="},
-    **{"–": "-", "—": "-", "−": "-", "…": "...", "─": "-", "│": "|", "├": "|", "└": "`"},
-}
+_STAND_INS = dict(zip("¬·⊕×–—−─│├└", "~*^x----||`", strict=True))
+_STAND_INS |= {"→": "->", "←": "<-", "≤": "<=", "≥": ">=", "…": "..."}
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 10.0
 _PIPE_WIDTH = 120

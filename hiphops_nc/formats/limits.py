@@ -5,7 +5,7 @@ MEBIBYTE = 1024 * 1024
 MAX_FILE_BYTES = 256 * MEBIBYTE
 MAX_UNZIPPED_BYTES = 256 * MEBIBYTE
 # Levels of maps and lists in a YAML file. A level of components takes two.
-MAX_YAML_DEPTH = 2000
+MAX_YAML_DEPTH = 1000
 # Values in a YAML file, counting an alias as all that it stands for.
 MAX_YAML_VALUES = 5_000_000
 MAX_LIBRARIES = 1000

@@ -7,6 +7,7 @@ import yaml
 
 from hiphops_nc.errors import Diagnostic, Place, refusal
 from hiphops_nc.formats.decoding import place_after
+from hiphops_nc.formats.limits import MAX_YAML_DEPTH
 
 # YAML would count the last three as line ends, which editors do not.
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\x85\u2028\u2029]")
@@ -27,7 +28,13 @@ def clean_text(text: str, file: str) -> str:
     return text
 
 
-def syntax_error(error: yaml.YAMLError, text: str, file: str) -> Diagnostic:
+def too_deep(place: Place) -> Diagnostic:
+    """The refusal of a file that passes the limit on nesting."""
+    message = f"the nesting is deeper than the limit of {MAX_YAML_DEPTH:,} levels"
+    return Diagnostic("limit", message, place, "move inner parts into types")
+
+
+def syntax_error(error: Exception, text: str, file: str) -> Diagnostic:
     """The parser's complaint, at the line to mend and with its likely cause."""
     if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
         return Diagnostic("yaml", f"not valid YAML: {error}", Place(file))
@@ -35,6 +42,8 @@ def syntax_error(error: yaml.YAMLError, text: str, file: str) -> Diagnostic:
     lines = [*text.split("\n"), ""]
     line = lines[min(mark.line, len(lines) - 1)]
     place = Place(file, mark.line + 1, mark.column + 1)
+    if "nesting depth" in str(error.problem):
+        return too_deep(place)
     if "\t" in line[: mark.column + 1]:
         return Diagnostic("yaml", "YAML does not allow a tab here", place, "indent with spaces")
     if line.startswith(("<<<<<<<", "=======", ">>>>>>>")):

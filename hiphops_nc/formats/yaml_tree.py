@@ -13,7 +13,7 @@ import yaml
 
 from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
 from hiphops_nc.formats.limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
-from hiphops_nc.formats.yaml_faults import clean_text, syntax_error
+from hiphops_nc.formats.yaml_faults import clean_text, syntax_error, too_deep
 from hiphops_nc.model.text import Text
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -60,7 +60,8 @@ def parse_yaml(text: str, file: str, errors: list[Diagnostic]) -> Node:
     try:
         for event in yaml.parse(text, Loader=_LOADER):
             builder.take(event)
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, ValueError, OverflowError) as error:
+        # Without libyaml, an escape that is past the end of Unicode raises the last two.
         raise ModelError([*errors, syntax_error(error, text, file)]) from None
     except ModelError as error:
         raise ModelError([*errors, *error.errors]) from None
@@ -109,7 +110,6 @@ class _Builder:
 
     def _anchor(self, event: Any, node: Node) -> None:
         self.anchors[event.anchor] = node, 1
-        # `a\n &b` continues a value, but a value cannot start with an operator by mistake.
         if isinstance(node, Blank):
             message = f"YAML reads '&{event.anchor}' as an anchor, with no value after it"
             self._error("yaml", message, node.place, "put the value in quotes")
@@ -124,8 +124,7 @@ class _Builder:
         if event.tag:
             self._tag(event.tag, node.place)
         if len(self.open) >= MAX_YAML_DEPTH:
-            message = f"the nesting is deeper than the limit of {MAX_YAML_DEPTH:,} levels"
-            raise refusal("limit", message, node.place, "move inner parts into types")
+            raise ModelError([too_deep(node.place)])
         self.open.append(_Open(node, event.anchor, self.values))
         self._count(1, node.place)
 
