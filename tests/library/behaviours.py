@@ -14,7 +14,7 @@ def behaviour(function):
     return function
 
 
-def effects(failed, **modes):
+def effects(failed, /, **modes):
     """The classes that the failed malfunctions cause."""
     return {kind for mode, kinds in modes.items() if mode in failed for kind in kinds}
 
