@@ -13,7 +13,6 @@ if TYPE_CHECKING:
         LimitError,
         ModelError,
     )
-    from hiphops_nc.formats.export import export
     from hiphops_nc.formats.library import library
     from hiphops_nc.formats.loading import load
     from hiphops_nc.formats.schema import schema
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from hiphops_nc.model.definitions import CommonCause, Component, Hazard, Malfunction, Model
     from hiphops_nc.model.graph import system_graph
     from hiphops_nc.reports.bundle import report
+    from hiphops_nc.reports.export import export
     from hiphops_nc.reports.json_result import to_json
     from hiphops_nc.studies.analysis import analyse
     from hiphops_nc.studies.checking import check
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 # Names load on first use, so that a command pays only for what it needs.
 _HOMES = {
     "errors": ("Diagnostic", "DisagreementError", "HiphopsError", "LimitError", "ModelError"),
-    "formats.export": ("export",),
+    "reports.export": ("export",),
     "formats.library": ("library",),
     "formats.loading": ("load",),
     "formats.schema": ("schema",),

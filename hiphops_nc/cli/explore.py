@@ -185,7 +185,7 @@ def _chosen(model: Model, choices: Mapping[str, str], strict: bool) -> Model:
 
 
 def _write_design(design: Model, path: Path) -> None:
-    from hiphops_nc.formats.export import export
+    from hiphops_nc.reports.export import export
 
     write_files({path: export(design, "yaml").encode()}, inputs=design.sources)
     say(f"Wrote {path}")

@@ -50,6 +50,8 @@ def _equal(one: Law | None, other: Law | None) -> bool:
     """Equal but for rounding, as `mttr: 1 d` and `repair_rate: 1 /d` are."""
     if one is None or other is None or type(one) is not type(other):
         return one is other
+    if isinstance(one, Scaled):
+        return one == other
     pairs = ((getattr(one, slot), getattr(other, slot)) for slot in one.__slots__)
     return all(a == b or (a and b and math.isclose(a, b, rel_tol=1e-12)) for a, b in pairs)
 
@@ -87,6 +89,8 @@ def _shares(name: str, group: CommonCause, count: int, scope: Scope) -> dict[int
 def _share_of(law: Law | None, share: float | None, split: str | None) -> Law | None:
     if law is None or share is None:
         return None
+    if isinstance(law, Scaled):
+        return Scaled(law.law, law.factor * share)
     if isinstance(law, Fixed):
         return Fixed(law.probability * share, law.frequency and law.frequency * share)
     if split != "probability" and isinstance(law, Exponential):

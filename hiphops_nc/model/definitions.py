@@ -30,6 +30,7 @@ class Malfunction:
     weibull: Mapping[str, Quantity] | None = None
     test_interval: Quantity | None = None
     first_test: Quantity | None = None
+    share: Quantity | None = None
     state: bool | None = None
     same_as: str | None = None
 

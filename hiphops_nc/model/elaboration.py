@@ -13,7 +13,7 @@ from hiphops_nc.model.system import Symbol, System, TopEvent
 from hiphops_nc.model.text import place_of
 
 DEFAULT_MISSION_TIME = 8760.0
-_TARGETS: dict[str, Kind] = {
+TARGETS: dict[str, Kind] = {
     "unavailability": "probability",
     "failure_intensity": "rate",
     "expected_failures": "number",
@@ -68,12 +68,12 @@ def elaborate(model: Model) -> System:
 def _top_event(name: str, hazard: Hazard, scope: Scope) -> TopEvent:
     target = {}
     for measure, limit in hazard.target.items():
-        if measure not in _TARGETS:
-            hint = suggestion(measure, _TARGETS)
+        if measure not in TARGETS:
+            hint = suggestion(measure, TARGETS)
             raise refusal(
                 "unknown-key", f"unknown target '{measure}'", place_of(measure, name), hint
             )
-        target[str(measure)] = scope.known(limit, _TARGETS[measure], "a target")
+        target[str(measure)] = scope.known(limit, TARGETS[measure], "a target")
     severity = None if hazard.severity is None else scope.value(hazard.severity, "number")
     return TopEvent(hazard.description, severity, target, place_of(name))
 

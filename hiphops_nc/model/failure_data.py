@@ -5,7 +5,7 @@ from dataclasses import fields
 
 from hiphops_nc.errors import Place, refusal
 from hiphops_nc.model.definitions import Malfunction, Quantity
-from hiphops_nc.model.laws import Exponential, Fixed, Law, PeriodicTest, Weibull
+from hiphops_nc.model.laws import Exponential, Fixed, Law, PeriodicTest, Scaled, Weibull
 from hiphops_nc.model.parameters import Scope
 from hiphops_nc.model.quantities import Kind
 from hiphops_nc.model.text import place_of
@@ -28,7 +28,7 @@ _FORMS: tuple[tuple[set[str], set[str]], ...] = (
     ({"rate"}, {"repair_rate", "initial"}),
     ({"rate", "test_interval"}, {"repair_rate", "first_test"}),
 )
-_KEYS = [field.name for field in fields(Malfunction) if field.name != "description"]
+_KEYS = [field.name for field in fields(Malfunction) if field.name not in ("description", "share")]
 _HINT = (
     "give probability (with frequency), rate or mttf (with repair_rate or mttr, and initial or "
     "test_interval), weibull, state or same_as"
@@ -37,6 +37,14 @@ _HINT = (
 
 def law_of(name: str, malfunction: Malfunction, scope: Scope) -> Law | None:
     """The law of a malfunction, or None if any of its data is unknown, or it has none."""
+    law = _whole_law(name, malfunction, scope)
+    if law is None or malfunction.share is None:
+        return law
+    share = scope.value(malfunction.share, "probability")
+    return None if share is None else Scaled(law, share)
+
+
+def _whole_law(name: str, malfunction: Malfunction, scope: Scope) -> Law | None:
     given = {key: value for key in _KEYS if (value := getattr(malfunction, key)) is not None}
     place = place_of(name, *given.values())
     keys = {_RECIPROCALS.get(key, key) for key in given}

@@ -1,0 +1,1 @@
+"""The XML models of the HiP-HOPS tool."""

@@ -1,0 +1,71 @@
+"""Open-PSA's names: public ones stand alone, and private ones carry their containers' path."""
+
+from typing import NamedTuple
+
+from hiphops_nc.formats.xml_tree import Node
+from hiphops_nc.model.findings import suggestion
+from hiphops_nc.model.text import Text
+
+# An attribute with this prefix holds what Open-PSA has no place for.
+OURS = "hiphops-nc-"
+MISSION_TIME = "mission-time"
+
+
+class Definition(NamedTuple):
+    """A definition, the name that it gets in the model, and the containers round it."""
+
+    node: Node
+    name: Text
+    path: tuple[str, ...]
+
+
+def content(node: Node) -> list[Node]:
+    """An element's children, but for its label and attributes."""
+    return [child for child in node.children() if child.tag not in ("label", "attributes")]
+
+
+def own_attributes(node: Node) -> dict[str, Text]:
+    """The attributes that our export wrote, without their prefix."""
+    return {
+        found.attribute("name").removeprefix(OURS): Text(
+            found.element.get("value", ""), found.place
+        )
+        for found in node.all("attributes/attribute")
+        if found.attribute("name").startswith(OURS)
+    }
+
+
+class Names:
+    """One name space: that of events and gates, or that of parameters."""
+
+    def __init__(self) -> None:
+        self.by_name: dict[str, Definition] = {}
+        self._by_path: dict[str, Definition] = {}
+
+    def define(self, node: Node, path: tuple[str, ...], role: str) -> Definition:
+        """Add a definition whose container has this role."""
+        short = node.attribute("name")
+        full = ".".join((*path, short))
+        private = node.element.get("role", role) == "private"
+        definition = Definition(node, Text(full, node.place) if private else short, path)
+        if earlier := self.by_name.get(definition.name) or self._by_path.get(full):
+            message = f"'{short}' is defined twice: here and at {earlier.node.place}"
+            raise node.refuse(message, "keep one definition", "repeated-name")
+        self.by_name[definition.name] = self._by_path[full] = definition
+        return definition
+
+    def find(self, reference: Node, path: tuple[str, ...]) -> Definition | None:
+        """What a reference means inside the containers `path`."""
+        name = reference.attribute("name")
+        for depth in range(len(path), 0, -1):
+            if found := self._by_path.get(".".join((*path[:depth], name))):
+                return found
+        return self.by_name.get(name) or self._by_path.get(name)
+
+    def require(self, reference: Node, path: tuple[str, ...]) -> Definition:
+        """The same, where it must be defined."""
+        if found := self.find(reference, path):
+            return found
+        name = reference.attribute("name")
+        hint = f"{suggestion(name, self.by_name)} If another file defines it, give that file too"
+        raise reference.refuse(f"the {reference.tag} '{name}' is not defined", hint, "unknown-name")

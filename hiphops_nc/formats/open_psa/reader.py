@@ -1,0 +1,258 @@
+"""Open-PSA files to a model: each gate is a condition, and each gate that none uses a hazard."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+from hiphops_nc.errors import Diagnostic
+from hiphops_nc.formats.open_psa.names import (
+    MISSION_TIME,
+    Definition,
+    Names,
+    content,
+    own_attributes,
+)
+from hiphops_nc.formats.open_psa.stochastic import Stochastic, written
+from hiphops_nc.formats.xml_tree import Node
+from hiphops_nc.model.definitions import (
+    CommonCause,
+    Component,
+    Hazard,
+    Malfunction,
+    Model,
+    Quantity,
+)
+from hiphops_nc.model.elaboration import DEFAULT_MISSION_TIME, TARGETS
+from hiphops_nc.model.quantities import parse_quantity
+from hiphops_nc.model.syntax import quote
+from hiphops_nc.model.text import Text
+
+_CONTAINERS = ("define-fault-tree", "define-component", "model-data")
+_EVENT_TREES = ("define-event-tree", "define-initiating-event", "define-rule")
+_EVENT_TREES_TOO = (
+    "define-initiating-event-group",
+    "define-consequence",
+    "define-consequence-group",
+)
+_REFERENCES = ("gate", "basic-event", "house-event", "event")
+_GROUP_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
+_ARGUMENT_COUNTS = {"not": 1, "imply": 2, "iff": 2}
+
+
+def read_open_psa(
+    roots: Sequence[Node], mission_time: float | None, parameters: Mapping[str, Quantity]
+) -> Model:
+    """The model that these files make up together."""
+    return _Reader(roots).model(mission_time, parameters)
+
+
+class _Reader:
+    def __init__(self, roots: Sequence[Node]) -> None:
+        self.roots = roots
+        self.exported = own_attributes(roots[0])
+        self.events, self.parameters = Names(), Names()
+        self.groups: list[tuple[Definition, list[Definition]]] = []
+        self.notes: dict[str, Diagnostic] = {}
+        self.uses: dict[str, list[str]] = {}
+        self.malfunctions: dict[str, Malfunction] = {}
+        for root in roots:
+            self._collect(root, (), "public")
+        self.names = self._final_names()
+
+    def model(self, mission_time: float | None, given: Mapping[str, Quantity]) -> Model:
+        if mission_time is None and MISSION_TIME in self.exported:
+            mission_time = parse_quantity(self.exported[MISSION_TIME], "time")
+        numbers = Stochastic(self.parameters, mission_time or DEFAULT_MISSION_TIME, given)
+        if self.exported:
+            numbers.values[MISSION_TIME] = numbers.time
+        conditions: dict[str, str] = {}
+        for definition in self.events.by_name.values():
+            node, name = definition.node, self.names[definition.name]
+            if node.tag == "define-gate":
+                self.uses[definition.name] = []
+                conditions[name] = Text(self._formula(_only(node), definition), node.place)
+            elif node.tag != "basic-event":
+                self.malfunctions[name] = self._event(definition, numbers)
+        groups = {
+            group.name: self._group(group, members, numbers) for group, members in self.groups
+        }
+        hazards = self._hazards(conditions)
+        trees = [t.attribute("name") for root in self.roots for t in root.all("define-fault-tree")]
+        return Model(
+            system=Component(malfunctions=self.malfunctions, conditions=conditions),
+            hazards=dict(hazards),
+            name=self.exported.get("name") or self.roots[0].element.get("name") or ", ".join(trees),
+            mission_time=mission_time,
+            common_causes=dict(groups.items()),
+            notes=(*self.notes.values(), *numbers.notes.values()),
+        )
+
+    def _collect(self, container: Node, path: tuple[str, ...], role: str) -> None:
+        for node in content(container):
+            if node.tag in _CONTAINERS:
+                inner = path if node.tag == "model-data" else (*path, node.attribute("name"))
+                self._collect(node, inner, node.element.get("role", role))
+            elif node.tag in ("define-gate", "define-basic-event", "define-house-event"):
+                self.events.define(node, path, role)
+            elif node.tag == "define-parameter":
+                self.parameters.define(node, path, role)
+            elif node.tag == "define-CCF-group":
+                group = Names().define(node, path, role)
+                members = node.all("members/basic-event")
+                inner_role = node.element.get("role", role)
+                self.groups.append(
+                    (group, [self.events.define(m, path, inner_role) for m in members])
+                )
+            elif node.tag in _EVENT_TREES + _EVENT_TREES_TOO:
+                hint = "only the fault trees are analysed"
+                note = Diagnostic("event-tree", "event trees are left out", node.place, hint)
+                self.notes.setdefault(note.code, note)
+            else:
+                raise node.unsupported(f"<{node.tag}>")
+
+    def _final_names(self) -> dict[str, Text]:
+        """In our own export the labels are the names. Events come first, as gates may share one."""
+        names = {str(name): definition.name for name, definition in self.events.by_name.items()}
+        if self.exported:
+            taken: set[str] = set()
+            definitions = self.events.by_name.values()
+            for node, name, _ in sorted(definitions, key=lambda d: d.node.tag == "define-gate"):
+                label = node.text("label") or name
+                while label in taken:
+                    label = Text(f"{label} ({name})", node.place)
+                taken.add(label)
+                names[name] = label
+        return names
+
+    def _description(self, node: Node) -> str | None:
+        text = own_attributes(node).get("description") if self.exported else node.text("label")
+        return text or None
+
+    def _event(self, definition: Definition, numbers: Stochastic) -> Malfunction:
+        node = definition.node
+        if node.tag == "define-house-event":
+            data = Malfunction(state=bool(content(node)) and _truth(_only(node)))
+        else:
+            data = (
+                numbers.malfunction(_only(node), definition.path)
+                if content(node)
+                else Malfunction()
+            )
+        frequency = own_attributes(node).get("frequency") if self.exported else None
+        return replace(
+            data, description=self._description(node), frequency=frequency or data.frequency
+        )
+
+    def _group(
+        self, group: Definition, members: list[Definition], numbers: Stochastic
+    ) -> CommonCause:
+        node, path = group.node, group.path
+        key = _GROUP_MODELS.get(node.attribute("model"))
+        distributions = list(node.all("distribution"))
+        factors = [*node.all("factor"), *node.all("factors/factor")]
+        if not key or len(distributions) != 1 or not factors or (key == "beta" and factors[1:]):
+            hint = f"it needs a model ({', '.join(_GROUP_MODELS)}), a distribution and its factors"
+            raise node.refuse(f"the common-cause group '{group.name}' is incomplete", hint)
+        first = {"beta": len(members), "mgl": 2}.get(key, 1)
+        levels = {_whole(f, "level", first + i): f for i, f in enumerate(factors)}
+        if key != "beta" and sorted(levels) != list(range(first, first + len(factors))):
+            raise node.refuse(
+                f"the levels of '{group.name}' have a gap", f"count them from {first}"
+            )
+        values = [numbers.value(_only(levels[level]), path) for level in sorted(levels)]
+        if any(value.varies for value in values):
+            raise node.unsupported("a common-cause factor that depends on time")
+        data = numbers.malfunction(_only(distributions[0]), path)
+        names = [self.names[member.name] for member in members]
+        self.malfunctions.update(dict.fromkeys(names, data))
+        shares = [written(value.number, node) for value in values]
+        cause = CommonCause(members=names, description=self._description(node), split="probability")
+        return replace(cause, **{key: shares[0] if key == "beta" else shares})  # type: ignore[arg-type]
+
+    def _formula(self, node: Node, gate: Definition) -> str:
+        tag = node.tag
+        if tag in _REFERENCES:
+            return self._reference(node, gate)
+        if tag == "constant":
+            return "TRUE" if _truth(node) else "FALSE"
+        children = node.children()
+        terms = [self._formula(child, gate) for child in children]
+        terms = [
+            t if c.tag in _REFERENCES else f"({t})" for c, t in zip(children, terms, strict=True)
+        ]
+        if not terms or len(terms) != _ARGUMENT_COUNTS.get(tag, len(terms)):
+            raise node.refuse(f"<{tag}> cannot have {len(terms)} arguments", "check its content")
+        if tag in ("and", "or", "xor"):
+            return f" {tag.upper()} ".join(terms)
+        if tag in ("not", "nand", "nor", "iff"):
+            joined = {"nand": " AND ", "nor": " OR ", "iff": " XOR "}.get(tag, "").join(terms)
+            return f"NOT {joined}" if tag == "not" else f"NOT ({joined})"
+        if tag == "imply":
+            return f"NOT {terms[0]} OR {terms[1]}"
+        if tag not in ("atleast", "cardinality"):
+            raise node.unsupported(f"<{tag}>")
+        vote = f"ATLEAST({_whole(node, 'min')}, {', '.join(terms)})"
+        if tag == "cardinality" and (most := _whole(node, "max")) < len(terms):
+            return f"{vote} AND NOT ATLEAST({most + 1}, {', '.join(terms)})"
+        return vote
+
+    def _reference(self, node: Node, gate: Definition) -> str:
+        kind = node.element.get("type", node.tag)
+        if kind == "basic-event" and not self.events.find(node, gate.path):
+            name = node.attribute("name")
+            self.malfunctions.setdefault(name, Malfunction())
+            message = f"the basic event '{name}' is not defined, so its numbers are unknown"
+            note = Diagnostic(
+                "undefined-event", message, node.place, "give the file that defines it"
+            )
+            self.notes.setdefault(note.code, note)
+            return quote(name)
+        found = self.events.require(node, gate.path)
+        if kind not in ("event", found.node.tag.removeprefix("define-")):
+            message = f"'{found.name}' is no {kind}"
+            raise node.refuse(message, f"it is defined at {found.node.place}")
+        self.uses[gate.name].append(found.name)
+        return quote(self.names[found.name])
+
+    def _hazards(self, conditions: dict[str, str]) -> dict[str, Hazard]:
+        """Move the gates that no other uses out of the conditions."""
+        try:
+            TopologicalSorter(self.uses).prepare()
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            message = f"gates use one another in a circle: {' -> '.join(cycle)}"
+            raise self.events.by_name[cycle[0]].node.refuse(message, "break the circle") from None
+        used = {name for names in self.uses.values() for name in names}
+        hazards: dict[str, Hazard] = {}
+        for name in self.uses:
+            if name not in used:
+                node = self.events.by_name[name].node
+                extra = own_attributes(node)
+                hazards[(self.exported and node.text("label")) or name] = Hazard(
+                    logic=conditions.pop(self.names[name]),
+                    description=self._description(node),
+                    severity=extra.get("severity"),
+                    target={key: extra[key] for key in TARGETS if key in extra},
+                )
+        return hazards
+
+
+def _only(node: Node) -> Node:
+    if len(inside := content(node)) != 1:
+        raise node.refuse(f"<{node.tag}> holds {len(inside)} expressions", "give it exactly one")
+    return inside[0]
+
+
+def _truth(node: Node) -> bool:
+    if (value := node.attribute("value")) not in ("true", "false", "1", "0"):
+        raise node.refuse(f"'{value}' is no truth value", "write true or false")
+    return value in ("true", "1")
+
+
+def _whole(node: Node, name: str, default: int | None = None) -> int:
+    if default is not None and name not in node.element.attrib:
+        return default
+    value = node.attribute(name)
+    if not (value.isascii() and value.isdigit() and len(value) < 10):
+        raise node.refuse(f"{name} is '{value}'", "write a whole number")
+    return int(value)

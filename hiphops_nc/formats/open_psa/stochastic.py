@@ -1,0 +1,196 @@
+"""Open-PSA's stochastic layer: parameters, arithmetic and failure laws."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import reduce
+from itertools import pairwise
+from typing import NamedTuple
+
+from hiphops_nc.errors import Diagnostic, refusal
+from hiphops_nc.formats.open_psa.names import Definition, Names, content
+from hiphops_nc.formats.xml_tree import Node
+from hiphops_nc.model.definitions import Malfunction, Quantity
+from hiphops_nc.model.failure_data import law_of
+from hiphops_nc.model.findings import suggestion
+from hiphops_nc.model.parameters import Scope
+from hiphops_nc.model.quantities import parse_quantity
+from hiphops_nc.model.text import Text
+
+_PLAIN = "acos asin atan cos sin tan cosh sinh tanh exp log log10 pow sqrt ceil floor"
+_FUNCTIONS: dict[str, Callable[..., float]] = {
+    **{name: getattr(math, name) for name in _PLAIN.split()},
+    **{name: getattr(operator, name) for name in ("neg", "abs", "eq", "lt", "gt")},
+    "df": operator.ne,
+    "leq": operator.le,
+    "geq": operator.ge,
+    "not": operator.not_,
+    "mod": math.fmod,
+    "pi": lambda: math.pi,
+    "add": lambda *terms: math.fsum(terms),
+    "sub": lambda *terms: reduce(operator.sub, terms),
+    "mul": lambda *terms: math.prod(terms),
+    "div": lambda *terms: reduce(operator.truediv, terms),
+    "min": lambda *terms: min(terms),
+    "max": lambda *terms: max(terms),
+    "mean": lambda *terms: math.fsum(terms) / len(terms),
+    "and": lambda *terms: all(terms),
+    "or": lambda *terms: any(terms),
+    "uniform-deviate": lambda low, high: (low + high) / 2,
+    "normal-deviate": lambda mean, _: mean,
+    "lognormal-deviate": lambda m, s, level=None: m if level else math.exp(m + s * s / 2),
+    "gamma-deviate": operator.mul,
+    "beta-deviate": lambda a, b: a / (a + b),
+}
+# The keys of each law's arguments, by its tag and their number. The time comes after them.
+_LAWS = {
+    ("exponential", 2): ("rate",),
+    ("GLM", 4): ("initial", "rate", "repair_rate"),
+    ("Weibull", 4): ("scale", "shape", "location"),
+    ("periodic-test", 4): ("rate", "test_interval", "first_test"),
+    ("periodic-test", 5): ("rate", "repair_rate", "test_interval", "first_test"),
+}
+
+
+class Value(NamedTuple):
+    """An expression at the mission's end. `data` is the law that it follows over time, if any."""
+
+    number: float
+    varies: bool = False
+    is_time: bool = False
+    data: Malfunction | None = None
+
+
+class Stochastic:
+    """Evaluates expressions, and gathers the notes that they call for."""
+
+    def __init__(
+        self, parameters: Names, mission_time: float, given: Mapping[str, Quantity]
+    ) -> None:
+        self.time = Value(mission_time, varies=True, is_time=True)
+        self.notes: dict[str, Diagnostic] = {}
+        self.values: dict[str, Value] = {}
+        self._parameters = parameters
+        self._open: set[str] = set()
+        for name, quantity in given.items():
+            if name not in parameters.by_name:
+                hint = suggestion(name, parameters.by_name)
+                raise refusal(
+                    "unknown-parameter", f"the model has no parameter '{name}'", hint=hint
+                )
+            self.values[name] = Value(parse_quantity(quantity, "number"))
+
+    def malfunction(self, node: Node, path: tuple[str, ...]) -> Malfunction:
+        """The failure data that an expression stands for."""
+        value = self.value(node, path)
+        if value.data:
+            return value.data
+        if value.varies:
+            message = "this function of time gives a probability at the mission's end alone"
+            self._note("function-of-time", message, node, "intensities that need it are unknown")
+        frequency = "unknown" if value.varies else None
+        return Malfunction(probability=written(value.number, node), frequency=frequency)
+
+    def value(self, node: Node, path: tuple[str, ...]) -> Value:
+        """The value of an expression inside the containers `path`."""
+        try:
+            return self._value(node, path)
+        except RecursionError:
+            raise node.refuse("its parameters nest too deeply", "shorten the chain") from None
+
+    def _value(self, node: Node, path: tuple[str, ...]) -> Value:
+        tag = node.tag
+        if tag == "system-mission-time":
+            self._check_unit(node)
+            return self.time
+        if tag == "parameter":
+            return self._parameter(self._parameters.require(node, path))
+        if tag in ("ite", "switch"):
+            return self._choice(node, path)
+        if tag.endswith("-deviate") or tag == "histogram":
+            message = "each random deviate stands for its mean"
+            self._note("deviate", message, node, "no uncertainty analysis is made")
+        parts = [n for c in node.children() for n in (c.children() if c.tag == "bin" else [c])]
+        arguments = [self._value(part, path) for part in parts]
+        if (tag, len(arguments)) in _LAWS:
+            return self._law(node, arguments)
+        try:
+            number = float(_compute(node, [argument.number for argument in arguments]))
+        except (ArithmeticError, ValueError, TypeError, LookupError):
+            number = math.nan
+        if not math.isfinite(number):
+            raise node.refuse(f"<{tag}> has no value", "check its value, or its arguments")
+        varying = [argument for argument in arguments if argument.varies]
+        if tag == "mul" and len(varying) == 1 and (data := varying[0].data) and not data.share:
+            share = math.prod(a.number for a in arguments if not a.varies)
+            if 0 <= share <= 1:
+                return Value(number, True, data=replace(data, share=written(share, node)))
+        return Value(number, bool(varying))
+
+    def _parameter(self, definition: Definition) -> Value:
+        node, name, path = definition
+        if name not in self.values:
+            if name in self._open or len(content(node)) != 1:
+                problem = "depends on itself" if name in self._open else "needs one expression"
+                raise node.refuse(f"the parameter '{name}' {problem}", "give it a value")
+            self._open.add(name)
+            self._check_unit(node)
+            self.values[name] = self._value(content(node)[0], path)
+        return self.values[name]
+
+    def _choice(self, node: Node, path: tuple[str, ...]) -> Value:
+        parts = [n for c in node.children() for n in (c.children() if c.tag == "case" else [c])]
+        if len(parts) % 2 == 0:
+            raise node.refuse(f"<{node.tag}> lacks a part", "give conditions, values and a default")
+        varies, chosen = False, parts[-1]
+        for condition, outcome in zip(parts[:-1:2], parts[1::2], strict=True):
+            test = self._value(condition, path)
+            varies |= test.varies
+            if test.number:
+                chosen = outcome
+                break
+        value = self._value(chosen, path)
+        return Value(value.number, varies=True) if varies else value
+
+    def _law(self, node: Node, arguments: list[Value]) -> Value:
+        # A law may be a term of some arithmetic, so its value is needed already.
+        from hiphops_nc.quantification.laws import evaluate
+
+        *constants, time = arguments
+        keys = zip(_LAWS[node.tag, len(arguments)], constants, strict=True)
+        given = {key: written(argument.number, node) for key, argument in keys}
+        data = Malfunction(weibull=given) if "shape" in given else replace(Malfunction(), **given)  # type: ignore[arg-type]
+        law = law_of(Text(node.tag, node.place), data, Scope({}))
+        assert law is not None
+        at = parse_quantity(written(time.number, node), "time")
+        number = float(evaluate([law], [at])[0][0, 0])
+        plain = time.is_time and not any(constant.varies for constant in constants)
+        return Value(number, any(a.varies for a in arguments), data=data if plain else None)
+
+    def _check_unit(self, node: Node) -> None:
+        if (unit := node.element.get("unit")) in ("years", "years-1", "fit"):
+            message = f"the unit '{unit}' is not converted: values are taken as they stand"
+            self._note("unit", message, node, "times are hours, and rates are per hour")
+
+    def _note(self, code: str, message: str, node: Node, hint: str) -> None:
+        self.notes.setdefault(code, Diagnostic(code, message, node.place, hint))
+
+
+def written(number: float, node: Node) -> Text:
+    """A number as a quantity that points at its element."""
+    return Text(repr(number), node.place)
+
+
+def _compute(node: Node, numbers: list[float]) -> float:
+    if node.tag in ("float", "int"):
+        return float(node.attribute("value"))
+    if node.tag == "bool":
+        return {"true": 1, "1": 1, "false": 0, "0": 0}[node.attribute("value")]
+    if node.tag == "histogram":
+        middles = [(low + high) / 2 for low, high in pairwise([numbers[0], *numbers[1::2]])]
+        weights = numbers[2::2]
+        return sum(m * w for m, w in zip(middles, weights, strict=True)) / sum(weights)
+    if node.tag not in _FUNCTIONS:
+        raise node.unsupported(f"<{node.tag}> with {len(numbers)} arguments")
+    return _FUNCTIONS[node.tag](*numbers)

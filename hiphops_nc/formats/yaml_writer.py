@@ -1,0 +1,76 @@
+"""A model as one YAML file, with the types that it uses."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+
+import yaml
+
+from hiphops_nc.errors import refusal
+from hiphops_nc.model.definitions import Component, Hazard, Model
+
+_NUMBER = re.compile(r"[0-9]+\.?[0-9]*(e[-+]?[0-9]+)?")
+_ON_ONE_LINE = ("inputs", "outputs", "ignores", "loops", "members", "mgl", "alpha", "phi", "target")
+
+
+def write_yaml(model: Model) -> str:
+    """Text that reads back as the same model, and needs no library."""
+    system = {field.name: getattr(model.system, field.name) for field in fields(Component)}
+    document = {
+        "format": 1,
+        "name": model.name,
+        "description": system.pop("description"),
+        "mission_time": model.mission_time,
+        "parameters": system.pop("parameters"),
+        "types": _used_types(model),
+        **system,
+        "common_causes": model.common_causes,
+        "hazards": model.hazards,
+    }
+    try:
+        node = _node(_given(document), "")
+        return str(yaml.serialize(node, Dumper=yaml.SafeDumper, allow_unicode=True, width=100))
+    except RecursionError:
+        hint = "move inner components into types"
+        raise refusal("limit", "the model nests too deeply to be written", hint=hint) from None
+
+
+def _used_types(model: Model) -> dict[str, Component]:
+    used = set()
+    pending = [model.system]
+    while pending:
+        component = pending.pop()
+        pending += [*component.components.values(), *component.alternatives.values()]
+        if component.type in model.types and component.type not in used:
+            used.add(component.type)
+            pending.append(model.types[component.type])
+    return {name: component for name, component in model.types.items() if name in used}
+
+
+def _given(entries: Mapping[str, object]) -> dict[str, object]:
+    return {key: value for key, value in entries.items() if value not in (None, (), [], {})}
+
+
+def _node(value: object, key: str, parent: str = "") -> yaml.Node:
+    if is_dataclass(value):
+        entries = _given({field.name: getattr(value, field.name) for field in fields(value)})
+        value = value.logic if isinstance(value, Hazard) and len(entries) == 1 else entries
+    flow = key in _ON_ONE_LINE or parent == "malfunctions"
+    if isinstance(value, Mapping):
+        flow |= parent == "components" and set(value) <= {"type", "parameters"}
+        pairs = [(_scalar(name), _node(item, name, key)) for name, item in value.items()]
+        return yaml.MappingNode("tag:yaml.org,2002:map", pairs, flow_style=flow)
+    if isinstance(value, list | tuple):
+        return yaml.SequenceNode(
+            "tag:yaml.org,2002:seq", list(map(_scalar, value)), flow_style=flow
+        )
+    return _scalar(value)
+
+
+def _scalar(value: object) -> yaml.Node:
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    tag = "tag:yaml.org,2002:str"
+    if isinstance(value, bool) or _NUMBER.fullmatch(text):
+        # With the tag that it would get anyway, a number needs no quotes.
+        tag = yaml.resolver.Resolver().resolve(yaml.ScalarNode, text, (True, False))  # type: ignore[no-untyped-call]
+    return yaml.ScalarNode(tag, text)

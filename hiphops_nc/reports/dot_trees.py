@@ -1,0 +1,35 @@
+"""The synthesised trees in Graphviz's DOT language."""
+
+from hiphops_nc.synthesis.network import Constant, Event, Gate, Network, Node
+
+
+def write_dot(name: str, network: Network) -> str:
+    """One graph, in which the hazards share their common branches."""
+    tops = set(network.tops.values())
+    lines = [f"digraph {_quoted(name)} {{", '  node [fontname="Helvetica"];']
+    for index in network.cone(tops):
+        node = network.nodes[index]
+        shape, label = _appearance(node)
+        bold = ", style=bold" if index in tops else ""
+        lines.append(f"  n{index} [shape={shape}, label={_quoted(label)}{bold}];")
+        if isinstance(node, Gate):
+            lines += [f"  n{index} -> n{child};" for child in node.inputs]
+    return "\n".join([*lines, "}", ""])
+
+
+def _appearance(node: Node) -> tuple[str, str]:
+    if isinstance(node, Event):
+        return "ellipse", node.name
+    if isinstance(node, Constant):
+        shape, sign = "house", str(node.value).upper()
+    elif node.operator in ("atleast", "exactly"):
+        shape, sign = "box", f"{node.operator.upper()} {node.k} of {len(node.inputs)}"
+    else:
+        passes_on = len(node.inputs) == 1 and node.operator != "not"
+        shape, sign = "box", "" if passes_on else node.operator.upper()
+    return shape, "\n".join(filter(None, (node.name, sign)))
+
+
+def _quoted(text: str) -> str:
+    escapes = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "&": "&amp;"}
+    return f'"{text.translate(str.maketrans(escapes))}"'
