@@ -8,13 +8,13 @@ import click
 
 from hiphops_nc.cli.console import Status, progress, say, show_diagnostics, show_json
 from hiphops_nc.cli.options import (
+    _assignments,
+    _top,
     json_option,
     limit_options,
     load_model,
     model_argument,
-    override_options,
     settings_from,
-    top_option,
 )
 from hiphops_nc.cli.outlines import markdown_option, refuse_two_forms, show_outline
 
@@ -24,11 +24,20 @@ _QUOTED = "(?:`[^`]*`)+"
 
 @click.command("explain")
 @model_argument
-@override_options
+@click.option(
+    "--set",
+    "parameters",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=_assignments,
+    help="Replace a parameter of the system, such as the k of a vote. Repeatable.",
+)
 @click.option(
     "--failed", metavar="A,B", multiple=True, help="The failed events, by path. Repeatable."
 )
-@top_option
+@click.option(
+    "--top", metavar="N|all", callback=_top, help="How many rows of each long table to print."
+)
 @limit_options
 @json_option
 @markdown_option

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,11 @@ from hiphops_nc.reports.terminal import line, some
 if TYPE_CHECKING:
     from hiphops_nc.studies.results import Analysis
     from hiphops_nc.studies.watching import Update
+
+# A difference shows no FMEA, so none is worked out unless the report or --only asks for it.
+_PARTS_SHOWN = ("probability", "implicants", "importance")
+# At Python's usual pace, each run would spend long on looking through all that is kept for reuse.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 @click.command("watch")
@@ -38,7 +44,8 @@ def command(directory: Path | None, **options: Any) -> None:
     """
     from hiphops_nc.studies.watching import watch
 
-    in_tables = settings_from(options, top=TOP_IN_TABLES)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    in_tables = settings_from(options, top=TOP_IN_TABLES, only=_PARTS_SHOWN)
     settings = settings_from(options, coherent_approximation=True) if directory else in_tables
     overrides = {key: options[key] for key in ("mission_time", "parameters")}
     for update in watch(*options["paths"], settings=settings, **overrides):

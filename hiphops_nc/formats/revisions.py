@@ -37,6 +37,8 @@ def in_version(error: ModelError, version: str) -> ModelError:
     """The same error, saying which of several versions it is about."""
 
     def marked(diagnostic: Diagnostic) -> Diagnostic:
+        if diagnostic.place and diagnostic.place.file == version:
+            return diagnostic
         return replace(diagnostic, message=f"{diagnostic.message} (in {version})")
 
     return ModelError(map(marked, error.errors), error.warnings)
