@@ -36,7 +36,7 @@ def test_a_grid_over_a_parameter_and_the_mission_time():
     assert [tuple(point.values.values()) for point in result.points] == grid
     for point, (rate, time) in zip(result.points, grid, strict=True):
         expected = {"Vote": q(rate * time) ** 2, "Tested": q(rate * 300), "Vague": None}
-        assert point.unavailability == pytest.approx(expected, rel=1e-9)
+        assert point.unavailability == pytest.approx(expected, abs=1e-13)
         assert bool(point.missed) == (expected["Vote"] > 0.01)
     assert result.periodic == ("Tested",)
 
@@ -51,7 +51,7 @@ def test_sensitivities_are_ranked_elasticities():
     slope = 2 * 0.01 * math.exp(-0.01) / q(0.01)
     expected = {"mission_time": slope, "rate": slope, "share": 1, "interval": 0, "k": None}
     assert [row.parameter for row in rows] == list(expected)
-    assert {row.parameter: row.elasticity for row in rows} == pytest.approx(expected, rel=1e-5)
+    assert {row.parameter: row.elasticity for row in rows} == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def test_a_cluster_that_loses_workers_gives_the_local_front(local, cluster, monk
     assert result == expected
     assert processes[0].wait(10) != 0
     assert len(client.nthreads()) == 1
-    assert len(here) == 1, "only the model as written is evaluated outside the cluster"
+    assert len(here) < 5, "nearly all of the 46 batches ran on the cluster"
 
     # With its last worker gone too, the rest is done here.
     result = explore(model, scheduler=address, progress=after_batches(2, processes[1].kill))

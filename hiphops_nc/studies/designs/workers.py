@@ -10,7 +10,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from queue import Empty, SimpleQueue
 from typing import Any, Generic, TypeVar
 
 from hiphops_nc.errors import refusal
@@ -22,6 +23,7 @@ Result = TypeVar("Result")
 # Starting processes costs about this many seconds, so shorter work stays in this one.
 START_UP = 1.5
 _CONNECT_SECONDS = 10
+_FETCH_SECONDS = 3
 _POLL_SECONDS = 1.0
 
 _received: list[Any] = []
@@ -68,9 +70,12 @@ class _Processes(Workers[Shared]):
         if len(batches) < 2 or time.monotonic() < self._due:
             return
         if self._pool is None:
+            if (packed := _packed(self.shared)) is None:
+                self._due = float("inf")
+                return
             # Forking a process that has threads can deadlock.
             context = multiprocessing.get_context("spawn")
-            self._pool = ProcessPoolExecutor(self._jobs, context, _receive, (self.shared,))
+            self._pool = ProcessPoolExecutor(self._jobs, context, _receive, (packed,))
         try:
             with _interrupts_held():
                 futures = {self._pool.submit(_call, function, b): n for n, b in batches.items()}
@@ -97,9 +102,17 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _receive(shared: object) -> None:
+def _packed(shared: object) -> bytes | None:
+    """None for a model whose components nest too deeply to pickle."""
+    try:
+        return pickle.dumps(shared)
+    except RecursionError:
+        return None
+
+
+def _receive(packed: bytes) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _received.append(shared)
+    _received.append(pickle.loads(packed))
 
 
 def _call(function: Callable[[Any, Batch], Result], batch: Batch) -> Result:
@@ -115,6 +128,9 @@ class _Cluster(Workers[Shared]):
             hint = "install it with: pip install 'hiphops-nc[cluster]'"
             raise refusal("no-cluster-extra", "--scheduler needs Dask", hint=hint) from None
         self._dask: Any = distributed
+        if (packed := _packed(shared)) is None:
+            message = "the model's components nest too deeply to send to a cluster"
+            raise refusal("too-deep", message, hint="run without --scheduler")
         try:
             self._client = self._dask.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
@@ -124,7 +140,7 @@ class _Cluster(Workers[Shared]):
             hint = "give the address that `dask scheduler` prints"
             raise refusal("no-scheduler", message, hint=hint) from None
         # A task, unlike scattered data, is computed again when its worker is lost.
-        self._remote = self._client.submit(pickle.loads, pickle.dumps(shared), pure=False)
+        self._remote = self._client.submit(pickle.loads, packed, pure=False)
 
     def _elsewhere(
         self, function: Callable[[Shared, Batch], Result], batches: dict[int, Batch]
@@ -135,19 +151,23 @@ class _Cluster(Workers[Shared]):
             self._client.submit(function, self._remote, batch, pure=False): number
             for number, batch in batches.items()
         }
+        finished: SimpleQueue[Any] = SimpleQueue()
+        for future in futures:
+            future.add_done_callback(finished.put)
         while futures:
             try:
-                done = self._dask.wait(list(futures), _POLL_SECONDS, "FIRST_COMPLETED").done
-            except TimeoutError:
+                future = finished.get(timeout=_POLL_SECONDS)
+            except Empty:
                 if self._has_workers():
                     continue
                 return
-            except CancelledError:
+            number = futures.pop(future)
+            try:
+                result = future.result(_FETCH_SECONDS)
+            except (TimeoutError, CancelledError, OSError, self._dask.KilledWorker):
+                # The result went with its worker. The rest are sent out again.
                 return
-            for future in done:
-                number = futures.pop(future)
-                with suppress(TimeoutError, CancelledError, OSError, self._dask.KilledWorker):
-                    yield number, future.result(_CONNECT_SECONDS)
+            yield number, result
 
     def _has_workers(self) -> bool:
         try:
