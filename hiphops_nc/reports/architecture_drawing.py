@@ -79,7 +79,7 @@ class ArchitectureDrawing:
         layout = lay_out(
             "rankdir=LR; nodesep=0.25; ranksep=0.45; nslimit=20; mclimit=0.5; "
             f"splines={'true' if len(links) <= _CURVED_LINKS else 'line'}; "
-            "edge [arrowhead=none, fontsize=10]",
+            "edge [arrowhead=none]",
             [block.size for block in index],
             [(index[a], index[b], _room_for(label)) for (a, b), label in labels.items()],
         )
@@ -129,11 +129,12 @@ def _levels(system: System) -> Iterator[_Level]:
     owners = [system.instances[""]]
     for owner in owners:
         members = _neighbours_together(owner.children, wires[owner.path]) or [owner.path]
-        starts = range(0, len(members), _BLOCKS)
+        size = _BLOCKS if len(members) <= _BLOCKS else _BLOCKS // 2
+        starts = range(0, len(members), size)
         for number, start in enumerate(starts, 1):
             part = f" ({number} of {len(starts)})" if len(starts) > 1 else ""
             title = (owner.path or system.name) + part
-            yield _Level(owner, members[start : start + _BLOCKS], title)
+            yield _Level(owner, members[start : start + size], title)
         inner = (system.instances[path] for path in owner.children)
         owners += [part for part in inner if part.children]
 
@@ -164,7 +165,9 @@ def _label(wires: Sequence[Wire]) -> str:
 
 
 def _room_for(label: str) -> str:
-    return f'label="{"x" * (len(label) + 1)}"' if label else ""
+    """An empty label of the right size. Real text would make the layout depend on local fonts."""
+    size = f'fixedsize="true" width="{round(text_width(label, 9)) + 8}" height="14"'
+    return f"label=<<table {size}><tr><td></td></tr></table>>" if label else ""
 
 
 def _path(route: Route) -> tuple[str, Point | None]:

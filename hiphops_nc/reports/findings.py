@@ -1,10 +1,11 @@
 """Results in words, shared by the page and the workbook so that the two cannot disagree."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from hiphops_nc import __version__
-from hiphops_nc.reports.pages import counted, figure
+from hiphops_nc.reports.pages import figure
+from hiphops_nc.reports.terminal import count_text, counted, some
 from hiphops_nc.studies.results import Analysis, FmeaRow, HazardResult, Implicants, Verdict
 
 _MEASURES = {
@@ -76,8 +77,13 @@ def missing(hazard: HazardResult) -> str:
 def weakest(hazard: HazardResult, most: int = 3) -> list[tuple[str, float]]:
     """The events whose removal would take away the largest shares of the unavailability."""
     shares = [(event, row.fussell_vesely or 0) for event, row in (hazard.importance or {}).items()]
-    ranked = sorted(shares, key=lambda pair: (-float(f"{pair[1]:.9g}"), pair[0]))
+    ranked = sorted(shares, key=lambda pair: rank(*pair))
     return [(event, share) for event, share in ranked[:most] if share >= ranked[0][1] / 100 > 0]
+
+
+def rank(name: str, value: float) -> tuple[float, str]:
+    """A key that sorts the largest first, and by name where only rounding tells values apart."""
+    return -float(f"{value:.9g}"), name
 
 
 def listing(implicants: Implicants, shown: int | None = None) -> str:
@@ -90,7 +96,7 @@ def listing(implicants: Implicants, shown: int | None = None) -> str:
     if not implicants.complete:
         words += f" of order {implicants.max_order} or less; higher orders are left out"
     if shown < implicants.count:
-        return f"{words}. {shown:,} listed, {implicants.count - shown:,} not listed."
+        return f"{words}. {shown:,} listed, {count_text(implicants.count - shown)} not listed."
     return f"{words}." if shown < 2 or not implicants.complete else f"{words}, all listed."
 
 
@@ -108,14 +114,6 @@ def worst_severity(row: FmeaRow, severity: Mapping[str, float | None]) -> float 
 def may_be_single_point(analysis: Analysis, row: FmeaRow) -> bool:
     """Whether a limit left it open if this event alone causes some hazard."""
     return any(analysis.hazard(name).single_points is None for name in row.undetermined)
-
-
-def some(names: Sequence[str], most: int) -> str:
-    """
-    >>> some("abcd", 2)
-    'a, b and 2 more'
-    """
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")
 
 
 def settings_rows(analysis: Analysis) -> list[tuple[str, str]]:

@@ -1,6 +1,8 @@
 """The report: one HTML file that needs no network."""
 
+from bisect import bisect
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 
 from markupsafe import Markup
 
@@ -17,7 +19,7 @@ from hiphops_nc.synthesis.network import Event, Gate, Node
 
 # What all hazards together may put on the page, so that it opens quickly. It says what it leaves
 # to the other files.
-_TREE_SHEETS, _IMPLICANTS, _IMPORTANCE_ROWS = 600, 3000, 1000
+_TREE_CHARACTERS, _IMPLICANTS, _IMPORTANCE_ROWS = 5_500_000, 3000, 1000
 _ARCHITECTURE_SHEETS, _FMEA_ROWS = 500, 5000
 
 
@@ -30,9 +32,10 @@ def report_html(
     """The page, given each hazard's drawing, the name of its SVG file, and its repair advice."""
     architecture = ArchitectureDrawing(analysis.system)
     hazards = analysis.hazards
-    shares = _shares({name: len(tree) for name, tree in trees.items()}, _TREE_SHEETS)
+    shares = _sheets_that_fit(trees)
     data = {
         "nodes": [_node_data(node) for node in analysis.network.nodes],
+        "wires": [(*wire.source, *wire.target) for wire in analysis.system.wires],
         "architecture": _drawing_data(architecture.sheets(_ARCHITECTURE_SHEETS), len(architecture)),
         "hazards": [
             {
@@ -60,13 +63,15 @@ def report_html(
     return str(page)
 
 
-def _shares(wanted: Mapping[str, int], total: int) -> dict[str, int]:
-    """Divide a total evenly, passing on what the modest do not need. Each gets at least one."""
-    shares: dict[str, int] = {}
-    for name in sorted(wanted, key=wanted.__getitem__):
-        shares[name] = max(1, min(wanted[name], total // (len(wanted) - len(shares))))
-        total -= shares[name]
-    return shares
+def _sheets_that_fit(trees: Mapping[str, TreeDrawing]) -> dict[str, int]:
+    """Share the room evenly, passing on what small trees do not need. Each gets its first sheet."""
+    room = _TREE_CHARACTERS
+    counts: dict[str, int] = {}
+    for name in sorted(trees, key=lambda name: len(trees[name])):
+        sizes = list(accumulate(len(sheet.body) for sheet in trees[name].sheets()))
+        counts[name] = max(1, bisect(sizes, room / (len(trees) - len(counts))))
+        room -= sizes[counts[name] - 1]
+    return counts
 
 
 def _drawing_data(sheets: Sequence[Sheet], total: int) -> dict[str, object]:
@@ -84,7 +89,7 @@ def _node_data(node: Node) -> Sequence[object]:
 
 def _ranked(hazard: HazardResult) -> list[tuple[str, Importance]]:
     known = [row for row in (hazard.importance or {}).items() if row[1].birnbaum is not None]
-    return sorted(known, key=lambda row: (-(row[1].birnbaum or 0), row[0]))
+    return sorted(known, key=lambda row: findings.rank(row[0], row[1].birnbaum or 0))
 
 
 def _curves(hazard: HazardResult) -> list[Markup]:

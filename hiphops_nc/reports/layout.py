@@ -53,7 +53,7 @@ def _read_plain(text: str) -> Layout:
     routes = {}
     for row in (row for row in rows if row[0] == "edge"):
         end = 4 + 2 * int(row[3])
-        label = point(row, end + 1) if len(row) > end + 2 else None
+        label = point(row, -4) if len(row) > end + 2 else None
         points = tuple(point(row, at) for at in range(4, end, 2))
         routes[int(row[1]), int(row[2])] = Route(points, label)
     return Layout(width, height, centres, routes)
@@ -61,10 +61,13 @@ def _read_plain(text: str) -> Layout:
 
 def text_width(text: str, size: float) -> float:
     """Roughly how wide a text is in a sans-serif font of this size."""
-    return size * sum(
-        1 if letter > "\u2e7f" or letter in "MWmw" else 0.7 if letter.isupper() else 0.52
-        for letter in text
-    )
+    return size * sum(map(_letter_width, text))
+
+
+def _letter_width(letter: str) -> float:
+    if letter > "\u2e7f" or letter in "MWmw":
+        return 0.95
+    return 0.3 if letter in "Ifijlrt .-" else 0.7 if letter.isupper() else 0.56
 
 
 def wrap(text: str, width: int, lines: int) -> list[str]:

@@ -2,11 +2,15 @@
 
 import json
 import re
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
+
+from hiphops_nc.reports.terminal import bound, count_text, counted, number, some
+
+# Templates call it `figure`, which leaves `number` free for counting.
+figure = number
 
 # XML cannot hold these even when escaped, and direction overrides would disguise a name.
 _UNPRINTABLE = re.compile(
@@ -22,39 +26,6 @@ def render(template: str, **context: object) -> Markup:
 def printable(text: str) -> str:
     """The text with a replacement mark for each character that a document cannot show."""
     return _UNPRINTABLE.sub("\ufffd", text)
-
-
-def figure(value: float | None, missing: str = "–") -> str:
-    """A number to four digits. A probability just short of 1 is not shown as 1.
-
-    >>> figure(0.000123456), figure(0.25), figure(0.9999996), figure(None, "unknown")
-    ('1.235e-4', '0.25', '0.9999996', 'unknown')
-    """
-    if value is None:
-        return missing
-    if value == 0 or 0.01 <= abs(value) < 1e4:
-        texts = (f"{value:.{digits}g}" for digits in range(4, 18))
-        return next(text for text in texts if text != "1" or value >= 1)
-    mantissa, _, exponent = f"{value:.3e}".partition("e")
-    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}" if exponent else mantissa
-
-
-def bound(value: float, direction: str) -> str:
-    """A bound to four digits, rounded "up" or "down" so that it still holds.
-
-    >>> bound(0.12341, "up"), bound(0.12349, "down")
-    ('0.1235', '0.1234')
-    """
-    rounding = ROUND_CEILING if direction == "up" else ROUND_FLOOR
-    return figure(float(Context(4, rounding).create_decimal(repr(float(value)))))
-
-
-def counted(count: int, noun: str) -> str:
-    """
-    >>> counted(1, "gate"), counted(1200, "gate")
-    ('1 gate', '1,200 gates')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _script_json(data: object) -> Markup:
@@ -75,7 +46,8 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     environment.filters.update(
-        figure=figure, bound=bound, counted=counted, script_json=_script_json
+        figure=figure, bound=bound, counted=counted, count_text=count_text, script_json=_script_json
     )
+    environment.globals["some"] = some
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment

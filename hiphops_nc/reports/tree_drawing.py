@@ -7,12 +7,13 @@ from itertools import accumulate
 from pathlib import PurePath
 
 from hiphops_nc.reports.layout import lay_out, text_width, wrap
-from hiphops_nc.reports.pages import counted, render
+from hiphops_nc.reports.pages import render
 from hiphops_nc.reports.sheets import Sheet
+from hiphops_nc.reports.terminal import counted
 from hiphops_nc.reports.tree_sheets import Symbol, cut_into_sheets
 from hiphops_nc.synthesis.network import Constant, Event, FaultTree, Gate, Node
 
-_WIDTH, _LINE, _SHAPE, _GAP, _MARGIN = 126, 13, 40, 18, 52
+_WIDTH, _LINE, _SHAPE, _MARK, _GAP, _MARGIN = 126, 13, 40, 12, 18, 24
 
 
 @dataclass(eq=False)
@@ -38,7 +39,7 @@ class _Figure:
 
     @property
     def height(self) -> int:
-        return self.box + (_SHAPE if self.shape else 0)
+        return self.box + (_SHAPE if self.shape else _MARK if self.symbol.mark else 0)
 
 
 class TreeDrawing:
@@ -97,7 +98,7 @@ def _shape(symbol: Symbol, node: Node) -> tuple[str, str]:
     if symbol.target:
         return "transfer", f"T{symbol.target.mark}"
     if isinstance(node, Event):
-        return "event", "" if node.law else "no data"
+        return "event", "" if node.law else "?"
     if isinstance(node, Constant):
         return "house", "TRUE" if node.value else "FALSE"
     if symbol.role == "rest" or (len(node.inputs) == 1 and node.operator in ("and", "or")):

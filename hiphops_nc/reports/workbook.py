@@ -9,6 +9,7 @@ from typing import Any
 from hiphops_nc.reports import findings
 from hiphops_nc.reports.csv_table import Cell, csv_bytes
 from hiphops_nc.reports.pages import printable
+from hiphops_nc.reports.terminal import some
 from hiphops_nc.studies.results import Analysis
 
 Row = Sequence[Cell]
@@ -97,7 +98,7 @@ def _hazard_rows(analysis: Analysis) -> Iterator[Row]:
         if hazard.bounds:
             notes.append(f"Unavailability from {hazard.bounds.lower} to {hazard.bounds.upper}.")
         if hazard.unknown_events:
-            notes.append(f"No failure data for {findings.some(hazard.unknown_events, 10)}.")
+            notes.append(f"No failure data for {some(hazard.unknown_events, 10)}.")
         if hazard.implicants:
             notes.append(findings.listing(hazard.implicants))
         yield [

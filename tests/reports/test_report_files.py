@@ -108,6 +108,15 @@ def test_stopped_work_is_not_shown_as_a_clean_result(tmp_path):
     ]
 
 
+def test_a_tree_too_large_for_the_page_is_whole_in_its_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("hiphops_nc.reports.html_report._TREE_CHARACTERS", 0)
+    models.write_report(models.chain(12), tmp_path)
+    tree = json.loads(words(tmp_path, "//*[@id='data']"))["hazards"][0]["tree"]
+    assert len(tree["sheets"]) == 1 < tree["total"]
+    drawn = etree.parse(tmp_path / "tree-lost.svg").xpath("//text()")
+    assert {f"C{number}.failed" for number in range(12)} <= set(drawn)
+
+
 def test_users_text_stays_text(tmp_path):
     directory = models.write_report(models.full_of_markup(), tmp_path / "in" / "here")
     trees = list(tmp_path.rglob("*.svg"))

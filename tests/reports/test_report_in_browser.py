@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from hiphops_nc import load
 from tests import report_models as models
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -136,6 +137,14 @@ def test_a_subsystem_opens_and_keeps_the_lights(visit, tmp_path):
     assert len(lit_wires(page)) == 3
     page.click(".current [data-do=up]")
     assert blocks(page, "lit") == {"Tank", "Unit"}
+
+
+def test_the_wires_into_a_vote_light_up_through_a_subsystem(visit, tmp_path):
+    model = load(models.STANDBY.with_name("hierarchy.yaml"))
+    page = visit(models.write_report(model, tmp_path, hazards=["Wrong"]))
+    assert lit_wires(page) == {(source, "Cabinet") for source in "ABCD"}
+    page.click(".current .subsystem")
+    assert ("Cabinet", "Cabinet.Vote") in lit_wires(page)
 
 
 def test_a_transfer_leads_to_its_gate(visit, tmp_path):

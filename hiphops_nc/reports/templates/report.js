@@ -1,7 +1,7 @@
 // Joins the tables and drawings to the choice of a hazard and of an implicant.
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const network = new Network(data.nodes);
+const network = new Network(data.nodes, data.wires);
 const articles = [...document.querySelectorAll(".hazard")];
 const hazardChoice = document.getElementById("hazard-choice");
 const opened = new Set();

@@ -3,7 +3,12 @@
 const NO_TRACE = { nodes: new Set(), components: new Set(), ports: new Set(), states: new Map() };
 
 class Network {
-  constructor(rows) {
+  constructor(rows, wires) {
+    this.wiresInto = new Map();
+    for (const [from, output, to, input] of wires) {
+      if (!this.wiresInto.has(to)) this.wiresInto.set(to, []);
+      this.wiresInto.get(to).push({ from, output, input });
+    }
     this.nodes = rows.map(([kind, component, label, inputs = [], k]) => (
       { kind, component, label, inputs, k }
     ));
@@ -35,13 +40,36 @@ class Network {
     return (gate, input) => touched[input] && (!monotone(gate) || values[input] === values[gate]);
   }
 
+  // A vote takes its sources directly, so the ports on their way have no gates. This adds them,
+  // going out through the inputs of enclosing components, and tells whether a source was found.
+  addRoutes(component, port, sources, ports) {
+    let found = false;
+    for (const { from, output, input } of this.wiresInto.get(component) ?? []) {
+      if (port !== null && input !== port) continue;
+      const outward = component.startsWith(`${from}.`);
+      if (sources.has(portKey(from, output)) || (outward && this.addRoutes(from, output, sources, ports))) {
+        ports.add(portKey(component, input));
+        found = true;
+      }
+    }
+    return found;
+  }
+
   trace(top, implicant) {
     const follows = implicant ? this.explains(implicant) : () => true;
     const reached = new Set([top]);
-    for (const gate of reached) {
-      for (const input of this.nodes[gate].inputs) if (follows(gate, input)) reached.add(input);
-    }
     const trace = { nodes: reached, components: new Set(), ports: new Set(), states: new Map() };
+    for (const gate of reached) {
+      const { component, label, inputs } = this.nodes[gate];
+      const followed = inputs.filter((input) => follows(gate, input));
+      for (const input of followed) reached.add(input);
+      const sources = new Set(followed.map((input) => this.nodes[input])
+        .filter((node) => node.kind !== "event" && node.label && node.component !== component)
+        .map((node) => portKey(node.component, node.label)));
+      if (sources.size && !this.addRoutes(component, label, sources, trace.ports)) {
+        this.addRoutes(component, null, sources, trace.ports);
+      }
+    }
     for (const index of reached) {
       const { kind, component, label } = this.nodes[index];
       if (component === undefined) continue;
@@ -77,8 +105,12 @@ function light(element, trace) {
     return;
   }
   const key = node === undefined ? path : Number(node);
+  // A node is drawn in several places, and is lit only beneath a lit gate.
+  const above = element.closest(".below")?.previousElementSibling;
+  const lit = (node === undefined ? trace.components : trace.nodes).has(key)
+    && (!above || above.classList.contains("lit") || "mark" in element.dataset);
   const state = trace.states.get(key);
-  element.classList.toggle("lit", (node === undefined ? trace.components : trace.nodes).has(key));
+  element.classList.toggle("lit", lit);
   for (const name of ["failed", "working"]) element.classList.toggle(name, state === name);
   const mark = element.querySelector(".state");
   if (mark) mark.textContent = { failed: "✕", working: "✓" }[state] ?? "";

@@ -16,6 +16,7 @@ class Viewer {
   constructor(root, { sheets, total }) {
     Object.assign(this, { root, sheets, total, elements: [], history: [], matches: [] });
     this.canvas = root.querySelector(".canvas");
+    this.largest = root.classList.contains("tree") ? 1.1 : 1.4;
     this.stage = this.canvas.firstElementChild;
     this.choice = root.querySelector("select");
     this.status = root.querySelector("output");
@@ -69,7 +70,9 @@ class Viewer {
     const fails = (index) => [...this.element(index).querySelectorAll("[data-path]")]
       .some((block) => this.trace.states.get(block.dataset.path) === "failed");
     const found = [this.index, ...this.sheets.keys()].find(fails);
-    if (found !== undefined && found !== this.index) this.show(found);
+    if (found === undefined) return;
+    if (found !== this.index) this.show(found);
+    this.panTo(this.stage.querySelector(".failed"));
   }
 
   // Fit the sheet, but not below `smallest`: a sheet too large for that starts at its top.
@@ -77,11 +80,11 @@ class Viewer {
     const { width, height } = this.sheets[this.index];
     const room = this.canvas.clientWidth;
     if (!this.root.closest(".causes")) {
-      const wanted = height * Math.max(READABLE_SCALE, Math.min(1.1, room / width)) + 16;
+      const wanted = height * Math.max(READABLE_SCALE, Math.min(this.largest, room / width)) + 16;
       this.canvas.style.height = `${Math.max(200, Math.min(wanted, 860))}px`;
     }
     const tall = this.canvas.clientHeight;
-    const scale = Math.max(smallest, Math.min(1.1, room / width, tall / height));
+    const scale = Math.max(smallest, Math.min(this.largest, room / width, tall / height));
     const x = (room - width * scale) / 2;
     const left = this.root.classList.contains("tree") ? x : Math.max(0, x);
     this.place(left, Math.max(0, (tall - height * scale) / 2), scale);
@@ -102,6 +105,10 @@ class Viewer {
     for (let node; (node = head.parentElement.parentElement.closest(".folded")); ) this.fold(node);
     this.focused?.classList.remove("focus");
     (this.focused = head).classList.add("focus");
+    this.panTo(head);
+  }
+
+  panTo(head) {
     const box = head.getBoundingClientRect();
     const frame = this.canvas.getBoundingClientRect();
     const shift = (near, far) => (box[near] >= frame[near] && box[far] <= frame[far] ? 0
