@@ -82,7 +82,7 @@ def setting_of(loop: Sequence[Symbol], system: System, needs: Needs, findings: F
         failure_class = next((s.failure_class for s in loop if s.failure_class), "O")
         message = f"a loop through an AND or a vote is solved as least: {_cycle(needs, *masked)}"
         hint = (
-            f"if it carries a supply that is optimistic: write `loops: {{{failure_class}: greatest}}`;"
+            f"for a supply that is optimistic: write `loops: {{{failure_class}: greatest}}`;"
             f" for feedback control, confirm with `loops: {{{failure_class}: least}}`"
         )
         findings.warn(

@@ -36,10 +36,11 @@ def synthesise(system: System) -> Network:
             solve_loop(*loops[symbol], needs, gates)
         elif symbol not in gates.of:
             gates.expand(symbol)
+    reached = [solved for first, solved in loops.items() if first in gates.of]
     return Network(
         nodes=tuple(gates.nodes),
         tops={name: gates.of[symbol] for name, symbol in tops.items()},
         events=events,
-        loops=tuple(Loop(tuple(sorted(map(str, loop))), how) for loop, how in loops.values()),
+        loops=tuple(Loop(tuple(sorted(map(str, loop))), how) for loop, how in reached),
         warnings=findings.warnings(),
     )

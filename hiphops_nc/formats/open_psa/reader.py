@@ -60,9 +60,9 @@ class _Reader:
         self.names = self._final_names()
 
     def model(self, mission_time: float | None, given: Mapping[str, Quantity]) -> Model:
-        if mission_time is None and MISSION_TIME in self.exported:
-            mission_time = parse_quantity(self.exported[MISSION_TIME], "time")
-        numbers = Stochastic(self.parameters, mission_time or DEFAULT_MISSION_TIME, given)
+        time = self.exported.get(MISSION_TIME) if mission_time is None else mission_time
+        hours = DEFAULT_MISSION_TIME if time is None else parse_quantity(time, "time")
+        numbers = Stochastic(self.parameters, hours, given)
         if self.exported:
             numbers.values[MISSION_TIME] = numbers.time
         conditions: dict[str, str] = {}
@@ -82,7 +82,7 @@ class _Reader:
             system=Component(malfunctions=self.malfunctions, conditions=conditions),
             hazards=dict(hazards),
             name=self.exported.get("name") or self.roots[0].element.get("name") or ", ".join(trees),
-            mission_time=mission_time,
+            mission_time=time,
             common_causes=dict(groups.items()),
             notes=(*self.notes.values(), *numbers.notes.values()),
         )

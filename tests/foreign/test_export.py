@@ -1,0 +1,96 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pygraphviz
+import pytest
+from lxml import etree
+
+from hiphops_nc import Component, Hazard, Malfunction, Model, Settings, analyse, export, load
+from tests.foreign.fixtures import needs_scram, nested, scram_probabilities
+from tests.random_models import random_model
+
+TESTS = Path(__file__).parents[1]
+FILES = [
+    *sorted(TESTS.parent.glob("systems/*.yaml")),
+    *(p.with_suffix(".yaml") for p in sorted(TESTS.glob("cases/*.json"))),
+]
+SUBJECTS = [pytest.param(path, id=f"{path.parent.name}-{path.stem}") for path in FILES] + list(
+    range(20)
+)
+
+
+def model_of(subject):
+    return random_model(subject) if isinstance(subject, int) else load(subject)
+
+
+def written(model, to, folder):
+    (folder / to).write_text(export(model, to), "utf-8")
+    return folder / to
+
+
+def require_same(model, other):
+    old, new = (
+        analyse(m, Settings(top=300, only=["implicants", "importance"])) for m in (model, other)
+    )
+    assert new.network.events.keys() == old.network.events.keys()
+    for one, two in zip(old.hazards, new.hazards, strict=True):
+        assert (two.name, two.severity, two.description) == (
+            one.name,
+            one.severity,
+            one.description,
+        )
+        assert two.implicants.by_order == one.implicants.by_order
+        assert one.implicants.count > 300 or two.implicants == one.implicants
+        assert [(v.measure, v.met) for v in two.targets] == [
+            (v.measure, v.met) for v in one.targets
+        ]
+        for measure in ("unavailability", "failure_intensity", "expected_failures"):
+            got, wanted = getattr(two, measure), getattr(one, measure)
+            assert got == wanted or got == pytest.approx(wanted, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("to", ["yaml", "open-psa"])
+@pytest.mark.parametrize("subject", SUBJECTS)
+def test_reading_back_keeps_names_implicants_and_numbers(tmp_path, subject, to):
+    model = model_of(subject)
+    require_same(model, load(written(model, to, tmp_path)))
+
+
+def test_a_hiphops_model_migrates_to_yaml(tmp_path):
+    (tmp_path / "model.xml").write_text(nested())
+    model = load(tmp_path / "model.xml")
+    require_same(model, load(written(model, "yaml", tmp_path)))
+
+
+@needs_scram
+@pytest.mark.parametrize("subject", SUBJECTS)
+def test_scram_agrees_on_the_export(tmp_path, subject):
+    model = model_of(subject)
+    result = analyse(model, Settings(only=["probability"]))
+    unknown = {name for name, event in result.network.events.items() if event.law is None}
+    if unknown:  # SCRAM needs a number for every event
+        model = load(written(model, "open-psa", tmp_path))
+        filled = {
+            **model.system.malfunctions,
+            **dict.fromkeys(unknown, Malfunction(probability=0.1)),
+        }
+        model = replace(model, system=replace(model.system, malfunctions=filled))
+        result = analyse(model, Settings(only=["probability"]))
+    path = written(model, "open-psa", tmp_path)
+    labels = {
+        gate.get("name"): gate.findtext("label") for gate in etree.parse(path).iter("define-gate")
+    }
+    peer = {labels[name]: value for name, value in scram_probabilities([path], tmp_path).items()}
+    assert {h.name: h.unavailability for h in result.hazards} == pytest.approx(peer, rel=1e-5)
+
+
+def test_awkward_names_stay_text(tmp_path):
+    name = 'a "b" <c> & d.e \\'
+    model = Model(
+        system=Component(malfunctions={name: Malfunction(probability=0.5)}),
+        hazards={name: Hazard(logic=f"NOT `{name}`")},
+    )
+    for to in ("yaml", "open-psa"):
+        require_same(model, load(written(model, to, tmp_path)))
+    graph = pygraphviz.AGraph(string=export(model, "dot"))
+    assert (len(graph.nodes()), len(graph.edges())) == (2, 1)

@@ -1,0 +1,124 @@
+import math
+import os
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from hiphops_nc import ModelError, analyse, explore, load
+from hiphops_nc.formats import xml_tree
+from tests.foreign.fixtures import (
+    analysed,
+    causes,
+    component,
+    fields,
+    fixed,
+    hiphops,
+    implementation,
+    nested,
+    system,
+    tag,
+)
+
+INNER = {"Grid.Lost", "Unit.Motor.Stuck", "Unit.Redundant Voter.Dead"}
+OWN = {"Unit.Fire ~Unit.Wet"}
+
+
+def single(formula, *alternatives):
+    part = implementation({"Failed": formula}, {"Omission-Out": "Failed"}, Cost=1)
+    return hiphops(system([component("A", part, *alternatives)]), "Omission-A.Out")
+
+
+@pytest.mark.parametrize(
+    ("block", "wanted"), [("Both", INNER | OWN), ("Refined", INNER), ("NotRefined", OWN)]
+)
+def test_block_types_in_an_untidy_nested_model(tmp_path, block, wanted):
+    assert causes(analysed(tmp_path, nested(block)).hazard("Top")) == wanted
+
+
+REPAIRED = 0.01 / 0.51 * -math.expm1(-51)
+
+
+@pytest.mark.parametrize(
+    ("formula", "wanted"),
+    [
+        (tag("Constant", fields(FailureRate=0.01, RepairRate=0)), 1 - math.exp(-1)),
+        (tag("Constant", fields(FailureRate=0, RepairRate=0)), 0),
+        (tag("MTTF", fields(MTTF=100, RepairRate=0.5)), REPAIRED),
+        (tag("MTTR", fields(FailureRate=0.01, MTTR=2)), REPAIRED),
+        (tag("MTTFMTTR", fields(MTTF=100, MTTR=2)), REPAIRED),
+        (tag("Dormant", fields(FailureRate=0.01)), None),
+        (tag("None"), None),
+    ],
+)
+def test_formulas(tmp_path, formula, wanted):
+    assert analysed(tmp_path, single(formula)).hazard("Top").unavailability == pytest.approx(wanted)
+
+
+def test_a_class_matches_exactly(tmp_path):
+    text = single(fixed(0.1)).replace("Omission-A.Out", "O-A.Out")
+    assert analysed(tmp_path, text).hazard("Top").implicants.count == 0
+
+
+def test_system_outports_are_the_hazards_of_an_old_file(tmp_path):
+    text = (
+        single(fixed(0.1))
+        .replace("Hazards>", "Old>")
+        .replace("<Logic>", fields(SystemOutport="true") + "<Logic>")
+    )
+    assert analysed(tmp_path, text).hazard("Omission-A.Out").unavailability == 0.1
+
+
+def test_alternatives(tmp_path):
+    better = implementation(
+        {"Failed": fixed(0.01)}, {"Omission-Out": "Failed"}, Name="Better", Cost=5
+    )
+    (tmp_path / "model.xml").write_text(single(fixed(0.1), better))
+    front = explore(load(tmp_path / "model.xml")).pareto
+    assert [(d.cost, d.unavailability["Top"]) for d in front] == [(1, 0.1), (5, 0.01)]
+
+
+@pytest.mark.parametrize("encoding", ["iso-8859-1", "utf-8", "utf-8-sig", "utf-16"])
+def test_a_zip_in_any_encoding_whatever_it_declares(tmp_path, encoding, monkeypatch):
+    text = '<?xml version="1.0" encoding="ISO-8859-1"?>' + single(fixed(0.1)).replace(
+        "Failed", "Grillé"
+    )
+    with zipfile.ZipFile(tmp_path / "model.hipx", "w") as archive:
+        archive.writestr("model.xml", text.encode(encoding))
+    assert causes(analyse(load(tmp_path / "model.hipx")).hazard("Top")) == {"A.Grillé"}
+    monkeypatch.setattr(xml_tree, "MAX_UNZIPPED_BYTES", 100)
+    with pytest.raises(ModelError, match="unzipped"):
+        load(tmp_path / "model.hipx")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "word"),
+    [
+        (
+            "<BasicEvents>",
+            "<PotentialCCFs><Name>x</Name></PotentialCCFs><BasicEvents>",
+            "PotentialCCFs",
+        ),
+        ("</Perspectives>", "<Perspective/></Perspectives>", "second perspective"),
+        (">Directed<", ">Undirected<", "Undirected"),
+        (">Grid.Out<", ">Grid.Out AND Idle.Out<", "operator"),
+        ("<RiskTime>0<", "<RiskTime>5<", "RiskTime"),
+        ("Stuck +", "Stuk +", "Stuk"),
+        ("<Model>", '<!DOCTYPE Model [<!ENTITY a "b">]><Model>', "entities"),
+    ],
+)
+def test_refusals_name_the_culprit_and_its_line(tmp_path, old, new, word):
+    with pytest.raises(ModelError, match=rf"model\.xml:\d+:\d+: .*{word}"):
+        analysed(tmp_path, nested().replace(old, new))
+
+
+@pytest.mark.skipif("HIPHOPS_NC_CORPUS" not in os.environ, reason="HIPHOPS_NC_CORPUS is not set")
+def test_the_real_tools_result():
+    path = Path(os.environ["HIPHOPS_NC_CORPUS"], "hiphops", "hip_standbyRecoveryFull_Analysis.xml")
+    [hazard] = analyse(load(path)).hazards
+    assert causes(hazard) == {
+        "SensorInput.sensorFailure",
+        "Primary.calculationFailure Standby.calculationFailure",
+    }
+    assert hazard.unavailability == pytest.approx(0.0491435454593316, rel=1e-13)
+    assert hazard.failure_intensity == pytest.approx(0.000482813, rel=1e-6)
