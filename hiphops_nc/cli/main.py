@@ -1,7 +1,9 @@
 """The `hiphops-nc` command, and how every subcommand ends."""
 
+import gc
 import os
 import sys
+import threading
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -43,11 +45,18 @@ class _Commands(click.Group):
             ctx.fail(f"No such command {name!r}." + (f" Did you mean {near[0]!r}?" if near else ""))
         return super().resolve_command(ctx, args)
 
-    def main(self, *args: Any, **kwargs: Any) -> Any:
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """Run as a process of its own."""
         # Starting a thread for each core costs more than our small products of arrays gain.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # A large model is many objects that all stay alive, so frequent collections are wasted.
+        gc.set_threshold(100_000)
         prepare_streams()
-        return super().main(*args, **kwargs)
+        try:
+            return self.main(*args, **kwargs)
+        except SystemExit as ending:
+            _leave_unfinished_work(ending)
+            raise
 
     def invoke(self, ctx: click.Context) -> Any:
         # Click would end the first two with status 1, which here means a missed target.
@@ -68,6 +77,15 @@ class _Commands(click.Group):
             ctx.exit(_report(HiphopsError(error)))
         except HiphopsError as error:
             ctx.exit(_report(error))
+
+
+def _leave_unfinished_work(ending: SystemExit) -> None:
+    """Python's shutdown crashes a thread that is still inside a diagram operation, so skip it."""
+    if threading.active_count() > 1 and isinstance(ending.code, int):
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError):
+                stream.flush()
+        os._exit(ending.code)
 
 
 def _discard_output() -> None:

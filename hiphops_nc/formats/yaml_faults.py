@@ -48,6 +48,8 @@ def syntax_error(error: Exception, text: str, file: str) -> Diagnostic:
         return Diagnostic("yaml", "YAML does not allow a tab here", place, "indent with spaces")
     if line.startswith(("<<<<<<<", "=======", ">>>>>>>")):
         return Diagnostic("yaml", "a merge conflict is marked here", place, "finish the merge")
+    if line.startswith("```"):
+        return Diagnostic("yaml", "a Markdown fence is not part of a model", place, "remove it")
     if sign := _LEADING_SIGN.search(line):
         message = f"a value that starts with '{sign[1]}' has a meaning of its own in YAML"
         return Diagnostic("yaml", message, place, "put the value in quotes")

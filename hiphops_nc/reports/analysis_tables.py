@@ -188,9 +188,13 @@ def _fmea(fmea: Sequence[FmeaRow], most: int | None) -> Parts:
     yield from _section("FMEA" + (cut if len(shown) < len(fmea) else ""), "bold cyan")
     columns = {"direct": "Causes alone", "further": "Causes with others", "prevents": "Prevents"}
     if any(row.undetermined for row in shown):
-        columns["undetermined"] = "Further effects not known"
-    rows = [(row.event, *(", ".join(getattr(row, key)) or "–" for key in columns)) for row in shown]
+        columns["undetermined"] = "INCOMPLETE for"
+    rows = [(row.event, *(_effects(row, key) for key in columns)) for row in shown]
     yield table(("Event", *columns.values()), rows)
+
+
+def _effects(row: FmeaRow, column: str) -> str:
+    return ", ".join(getattr(row, column)) or ("?" if row.undetermined else "–")
 
 
 def _summary(analysis: Analysis) -> Parts:

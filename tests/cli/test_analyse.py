@@ -100,6 +100,7 @@ def test_a_limit_gives_status_three_and_says_so(write):
     result = run("analyse", write(), "--time-limit", "1e-9")
     assert result.exit_code == 3
     assert "STOPPED" in result.stdout
+    assert "a ? ? ? Top" in lines(result)
     assert lines(result)[-1].startswith("INCOMPLETE")
 
 

@@ -105,6 +105,7 @@ def test_merges_prefer_own_keys_then_earlier_maps(either_parser):
         ("name: a\nlibraries: [./gone.yaml]", 2, "cannot read gone.yaml"),
         ("name: a\ndescription: \x07", 2, "U+0007"),
         (b"name: \xc3\xa9\ndescription: \xe9", 2, "0xE9"),
+        ("```yaml\nname: a\n```", 1, "Markdown fence"),
         ("# nothing", 1, "empty"),
     ],
 )
