@@ -38,7 +38,7 @@ def _build_space(trees: Sequence[FaultTree], budget: Budget) -> Space:
     variables = {leaves[leaf]: variable for variable, leaf in enumerate(built.order)}
     del built
     manager = new_manager(len(variables), 8 * nodes + 4096, budget)
-    functions = []
+    functions: list[BCDDFunction] = []
     for top in tops:
         formula, leaves = extract(circuit, top, ())
         inputs = [manager.var(variables[leaf]) for leaf in leaves]

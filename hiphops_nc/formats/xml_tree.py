@@ -5,7 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from lxml import etree
 
@@ -35,7 +35,7 @@ class Node(NamedTuple):
     @property
     def place(self) -> Place:
         """Its line."""
-        return Place(self.file, self.element.sourceline or 1)
+        return Place(self.file, cast(int | None, self.element.sourceline) or 1)
 
     def children(self) -> list["Node"]:
         """The elements directly inside it."""

@@ -41,7 +41,7 @@ def _used_types(model: Model) -> dict[str, Component]:
     while pending:
         component = pending.pop()
         pending += [*component.components.values(), *component.alternatives.values()]
-        if component.type in model.types and component.type not in used:
+        if component.type and component.type in model.types and component.type not in used:
             used.add(component.type)
             pending.append(model.types[component.type])
     return {name: component for name, component in model.types.items() if name in used}

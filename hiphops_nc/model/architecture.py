@@ -63,7 +63,8 @@ class Architecture:
     def sources(self, port: Port) -> list[Port]:
         """The distinct outputs that an input leads back to, through enclosing inputs."""
         if port not in self._sources:
-            reached, pending = set(), [port]
+            reached: set[Port] = set()
+            pending = [port]
             while pending:
                 fresh = {wire.source for wire in self.feeding.get(pending.pop(), ())} - reached
                 reached |= fresh

@@ -31,5 +31,5 @@ def _appearance(node: Node) -> tuple[str, str]:
 
 
 def _quoted(text: str) -> str:
-    escapes = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "&": "&amp;"}
+    escapes: dict[str, str | int | None] = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "&": "&amp;"}
     return f'"{text.translate(str.maketrans(escapes))}"'

@@ -1,12 +1,15 @@
 """The order in which symbols depend on one another, and the loops among them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from hiphops_nc.errors import refusal
 from hiphops_nc.model.findings import Findings
 from hiphops_nc.model.syntax import class_name
 from hiphops_nc.model.system import Symbol, System, symbols_in
+
+if TYPE_CHECKING:
+    import networkx
 
 Needs = Mapping[Symbol, Sequence[Symbol]]
 Setting = Literal["least", "greatest"]
@@ -52,7 +55,7 @@ def find_loops(needs: Needs) -> list[list[Symbol]]:
         return []
     import networkx
 
-    groups = networkx.strongly_connected_components(networkx.DiGraph(needs))
+    groups = networkx.strongly_connected_components(_graph(needs))
     return sorted(sorted(g) for g in groups if len(g) > 1 or min(g) in needs[min(g)])
 
 
@@ -105,10 +108,16 @@ def _own_setting(symbol: Symbol, system: System) -> str | None:
     return None
 
 
+def _graph(needs: Needs) -> "networkx.DiGraph[Symbol]":
+    import networkx
+
+    return networkx.DiGraph((symbol, part) for symbol, parts in needs.items() for part in parts)
+
+
 def _cycle(needs: Needs, start: Symbol, through: Symbol) -> str:
     import networkx
 
-    graph: networkx.DiGraph[Symbol] = networkx.DiGraph(needs)
+    graph = _graph(needs)
     there = networkx.shortest_path(graph, start, through)[:-1] or [start]
     names = [str(symbol) for symbol in (*there, *networkx.shortest_path(graph, through, start))]
     if len(names) > _LONGEST_CYCLE_SHOWN:

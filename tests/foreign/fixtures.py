@@ -111,7 +111,8 @@ def open_psa(formula, more="", **events):
         for name, data in events.items()
     )
     return (
-        f'<opsa-mef>\n<define-fault-tree name="T">\n<define-gate name="top">{formula}</define-gate>\n'
+        f'<opsa-mef>\n<define-fault-tree name="T">\n'
+        f'<define-gate name="top">{formula}</define-gate>\n'
         f"{more}\n{definitions}\n</define-fault-tree>\n</opsa-mef>\n"
     )
 

@@ -19,7 +19,10 @@ def top(text):
     return analyse(model(text)).hazards[0]
 
 
-PART = "types: {T: {parameters: {q: 0.1}, inputs: [i], outputs: [o], malfunctions: {f: {probability: q}}, deviations: {O-o: f}}}\n"
+PART = (
+    "types: {T: {parameters: {q: 0.1}, inputs: [i], outputs: [o],"
+    " malfunctions: {f: {probability: q}}, deviations: {O-o: f}}}\n"
+)
 
 
 @pytest.mark.parametrize(
@@ -87,12 +90,14 @@ def test_operators(logic, wanted):
         ("malfunctions: {a: {rate: 1, probability: 1}}", "cannot be made of"),
         ("malfunctions: {a: {same_as: b}, b: {same_as: a}}", "leads to no malfunction"),
         (
-            "malfunctions: {a: {rate: 1}, b: {rate: 2}}\ncommon_causes: {g: {members: [a, b], beta: .1}}",
+            "malfunctions: {a: {rate: 1}, b: {rate: 2}}\n"
+            "common_causes: {g: {members: [a, b], beta: .1}}",
             "different data",
         ),
         ("malfunctions: [a]\nhazards: {H: " + "(" * 200 + "a" + ")" * 200 + "}", "nesting"),
         (
-            "components: {A: {type: T, loops: {O: least}, deviations: {O-o: O-i}}, B: {type: T, loops: {O: greatest}, deviations: {O-o: O-i}}}\n"
+            "components: {A: {type: T, loops: {O: least}, deviations: {O-o: O-i}},"
+            " B: {type: T, loops: {O: greatest}, deviations: {O-o: O-i}}}\n"
             "connections: [A.o -> B.i, B.o → A.i]",
             "both least",
         ),
@@ -126,7 +131,8 @@ def test_nesting_has_no_limit_of_recursion():
 def test_each_warning_and_its_grouping():
     text = PART + (
         "malfunctions: [spare]\n"
-        "components: {A: {type: T, deviations: {O-o: f OR V-i}}, B: {type: T}, C: {type: T, ignores: [O-i]}}\n"
+        "components: {A: {type: T, deviations: {O-o: f OR V-i}},"
+        " B: {type: T}, C: {type: T, ignores: [O-i]}}\n"
         "connections: ['A.o -> B.i, C.i']"
     )
     codes = sorted(warning.code for warning in check(model(text)))
