@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from hiphops_nc import __version__
+from hiphops_nc.quantification.laws import has_intensity
 from hiphops_nc.reports.pages import figure
 from hiphops_nc.reports.terminal import count_text, counted, some
 from hiphops_nc.studies.results import Analysis, FmeaRow, HazardResult, Implicants, Verdict
@@ -39,7 +40,7 @@ def overall(analysis: Analysis) -> Status:
         words.append("A limit stopped part of the analysis.")
         return Status("bad" if "bad" in tones else "warn", " ".join(words))
     tone = "muted" if present in ([], ["good", "muted"]) else present[0]
-    return Status(tone, " ".join(words) or "There are no hazards to judge.")
+    return Status(tone, " ".join(words))
 
 
 def target_status(hazard: HazardResult) -> Status:
@@ -72,6 +73,13 @@ def missing(hazard: HazardResult) -> str:
     if hazard.unknown_events:
         return "unknown"
     return "not finished" if hazard.stopped else "not available"
+
+
+def lacks_intensity(analysis: Analysis, hazard: HazardResult) -> bool:
+    """Whether an intensity of 0 only reflects data that give none, and so is no good news."""
+    laws = [analysis.network.events[event].law for event in hazard.importance or ()]
+    known = [law for law in laws if law is not None]
+    return hazard.failure_intensity == 0 and bool(known) and not any(map(has_intensity, known))
 
 
 def weakest(hazard: HazardResult, most: int = 3) -> list[tuple[str, float]]:

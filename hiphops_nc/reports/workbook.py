@@ -99,6 +99,8 @@ def _hazard_rows(analysis: Analysis) -> Iterator[Row]:
             notes.append(f"Unavailability from {hazard.bounds.lower} to {hazard.bounds.upper}.")
         if hazard.unknown_events:
             notes.append(f"No failure data for {some(hazard.unknown_events, 10)}.")
+        if findings.lacks_intensity(analysis, hazard):
+            notes.append("Its intensity is 0 only because none of its events has a rate.")
         if hazard.implicants:
             notes.append(findings.listing(hazard.implicants))
         yield [

@@ -58,6 +58,7 @@ def test_the_cost_of_ignoring_not_and_the_repair_advice(tmp_path):
     assert "Ignoring NOT: unavailability 0.1." in text
     assert "overstates the unavailability by 25 %" in text
     assert "a → b" in text
+    assert "no rates given" in text
     sheet = openpyxl.load_workbook(tmp_path / "fmea.xlsx")["Implicants"]
     assert list(sheet.values)[1:] == [("H", 1, "a", "b", pytest.approx(0.08))]
 
