@@ -76,7 +76,6 @@ def test_a_derived_type_joins_lists_and_replaces_entries():
         ("components: {A: {type: Part, loops: {O: biggest}}}", "bad-loops"),
         ("components: {A: {type: Part, alternatives: {x: {type: Derived}}}}", "alternative-ports"),
         ("malfunctions: {a: {same_as: b}, b: {same_as: a}}", "unknown-name"),
-        ("malfunctions: [A.failed]\ncomponents: {A: {type: Part}}", "repeated-name"),
         ("mission_time: 0", "bad-quantity"),
     ],
 )
@@ -84,6 +83,11 @@ def test_mistakes_are_found_where_no_hazard_leads(text, code):
     errors = errors_of(f"{TYPES}{text}\nhazards: {{H: 'TRUE'}}")
     assert {error.code for error in errors} == {code}
     assert all(error.place.line > TYPES.count("\n") and error.hint for error in errors)
+
+
+def test_two_events_cannot_have_one_path():
+    [error] = errors_of(PAIR + "malfunctions: [A.failed]\nhazards: {H: O-A.out}")
+    assert (error.code, "'A.failed'" in error.message) == ("repeated-name", True)
 
 
 def test_all_errors_come_in_one_run_in_the_order_of_the_file():
