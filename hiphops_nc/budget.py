@@ -119,7 +119,8 @@ def _start_deep_thread(target: Callable[[], None]) -> threading.Thread:
         for size in _STACK_SIZES:
             try:
                 threading.stack_size(size)
-                thread = threading.Thread(target=target, daemon=True)
+                # No daemon: native code that outlives the interpreter would crash it.
+                thread = threading.Thread(target=target)
                 thread.start()
             except (ValueError, RuntimeError):  # the system refuses a stack this large
                 continue

@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import NamedTuple
 
+import numpy as np
 from lxml import etree
+from numpy.typing import NDArray
 
 from hiphops_nc.formats.open_psa.names import MISSION_TIME, OURS
 from hiphops_nc.model.laws import Exponential, Fixed, Law, PeriodicTest, Scaled, Weibull
@@ -13,6 +15,7 @@ from hiphops_nc.model.system import System
 from hiphops_nc.synthesis.network import Constant, Event, Gate, Network
 
 Element = etree._Element
+_BIASES = np.linspace(0, 1, 256) ** 2
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -49,6 +52,9 @@ def write_open_psa(system: System, network: Network) -> str:
 class _Writer:
     def __init__(self, system: System) -> None:
         self._taken = {MISSION_TIME: 1}
+        # The value of everything defined, in some random states.
+        self._samples: dict[_Reference, NDArray[np.bool_]] = {}
+        self._chance = np.random.default_rng(0)
         self.root = etree.Element("opsa-mef")
         _annotate(self.root, None, {"name": system.name, MISSION_TIME: system.mission_time})
         self.tree = etree.SubElement(self.root, "define-fault-tree", name=self._unique(system.name))
@@ -61,6 +67,7 @@ class _Writer:
         if isinstance(event.law, Fixed) and event.law.frequency != 0:
             extra["frequency"] = event.law.frequency or "unknown"
         element, reference = self._define(self.data, "basic-event", event.name, extra)
+        self._samples[reference] = self._chance.random(len(_BIASES)) < _BIASES
         if event.law:
             _law(element, event.law)
         return reference
@@ -68,6 +75,7 @@ class _Writer:
     def house_event(self, value: bool, name: str | None = None) -> _Reference:
         element, reference = self._define(self.data, "house-event", name, {})
         etree.SubElement(element, "constant", value=str(value).lower())
+        self._samples[reference] = np.full(len(_BIASES), value)
         return reference
 
     def gate(self, gate: Gate, inputs: list[_Reference], extra: Mapping[str, object]) -> _Reference:
@@ -92,6 +100,12 @@ class _Writer:
                 operator, inputs = "or", [self.house_event(k == 0)]
             elif k in (1, len(inputs)):
                 operator = "or" if k == 1 else "and"
+            elif not self._are_distinct(inputs):
+                operator, inputs = "or", [self._counted(inputs, k)]
+        true = np.sum([self._samples[reference] for reference in inputs], axis=0)
+        least = {"or": 1, "and": len(inputs)}.get(operator, k)
+        outcome = {"not": true == 0, "xor": true % 2 == 1}.get(operator, true >= least)
+        self._samples[_Reference("gate", str(gate.get("name")))] = outcome
         if len(inputs) > 1 or operator == "not":
             gate = etree.SubElement(
                 gate, operator, {"min": str(k)} if operator == "atleast" else {}
@@ -102,6 +116,24 @@ class _Writer:
             tag, name = self._plain("or", [reference]) if reference in seen else reference
             seen.add(reference)
             etree.SubElement(gate, tag, name=name)
+
+    def _are_distinct(self, inputs: Sequence[_Reference]) -> bool:
+        """SCRAM miscounts a vote whose arguments turn out equal; samples must tell them apart."""
+        samples = np.array([self._samples[reference] for reference in inputs])
+        return len(np.unique(samples ^ samples[:, :1], axis=0)) == len(inputs)
+
+    def _counted(self, inputs: Sequence[_Reference], k: int) -> _Reference:
+        """A vote made of AND and OR."""
+        reached: dict[int, _Reference] = {}
+        for seen, reference in enumerate(inputs, 1):
+            for count in range(min(k, seen), max(0, k - 1 - len(inputs) + seen), -1):
+                more = (
+                    self._plain("and", [reached[count - 1], reference]) if count > 1 else reference
+                )
+                reached[count] = (
+                    self._plain("or", [reached[count], more]) if count in reached else more
+                )
+        return reached[k]
 
     def _define(
         self, parent: Element, tag: str, label: str | None, extra: Mapping[str, object]
