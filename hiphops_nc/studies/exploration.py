@@ -62,6 +62,7 @@ def explore(
     doubtful = tuple(name for name in hazards if name in targets or name in evaluator.periodic)
     search = Search(Problem(space, evaluator, hazards, doubtful, columns), progress, deadline)
     current = _as_written(search)
+    progress("Starting the search")
     exhaustive = space.size <= max(exhaustive_limit, 1)
     stopped = _run(search, None if exhaustive else (generations, seed), jobs, scheduler)
     front = [_design(search.problem, *found) for found in search.front()]

@@ -31,6 +31,11 @@ class _Subject:
 
     def at(self, setting: Setting) -> Model:
         parameters = {name: value for name, value in setting.items() if name != MISSION_TIME}
+        if MISSION_TIME in setting:
+            for name, data in self.model.system.malfunctions.items():
+                if data.frequency == "unknown":
+                    message = f"the probability of '{name}' is known at one mission time only"
+                    raise refusal("bad-sweep", message, hint="run `analyse --time` for each time")
         return override(self.model, mission_time=setting.get(MISSION_TIME), parameters=parameters)
 
     def judge(self, batch: tuple[int, Sequence[Setting]]) -> list[Judgement | ModelError]:

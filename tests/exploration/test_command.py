@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import subprocess
 import sys
 from pathlib import Path
@@ -88,3 +89,35 @@ def test_ctrl_c_prints_the_front_so_far(tmp_path):
     data = json.loads(done.stdout)
     assert (done.returncode, data["partial"], data["proven"]) == (3, True, False)
     assert 0 < len(data["pareto"]) < data["evaluated"] < data["designs"] == 3**9
+
+
+def implementation(tag, name, cost, rate):
+    return f"""<{tag}><Name>{name}</Name><Cost>{cost}</Cost><Weight>1</Weight><FailureData>
+    <BasicEvents><BasicEvent><Name>Stuck</Name><UnavailabilityFormula><Constant>
+    <FailureRate>{rate}</FailureRate><RepairRate>0</RepairRate>
+    </Constant></UnavailabilityFormula></BasicEvent></BasicEvents>
+    <OutputDeviations><OutputDeviation><Name>Omission-Out</Name><Logic>Stuck</Logic>
+    </OutputDeviation></OutputDeviations></FailureData></{tag}>"""
+
+
+def test_the_alternatives_of_a_hiphops_model(tmp_path):
+    model = tmp_path / "valve.xml"
+    model.write_text(
+        f"""<Model><Name>Plant</Name><RiskTime>1000</RiskTime>
+        <Hazards><Hazard><Name>No flow</Name><Causes><Cause>
+        <FailureLogic>Omission-Main Valve.Out</FailureLogic></Cause></Causes></Hazard></Hazards>
+        <Perspectives><Perspective><Name>Main</Name><System><Components><Component>
+        <Name>Main Valve</Name><Ports><Port><Type>Outport</Type><Name>Out</Name></Port></Ports>
+        <Implementations>{implementation("Current", "Plain", 2, 1e-4)}<Alternatives>
+        {implementation("Alternative", "Better one", 5, 1e-5)}
+        {implementation("Alternative", "Worse", 6, 1e-3)}
+        </Alternatives></Implementations></Component></Components></System>
+        </Perspective></Perspectives></Model>""",
+        "utf-8",
+    )
+    front = json.loads(run(model, "--json").stdout)["pareto"]
+    assert [(design["choices"]["Main Valve"], design["cost"]) for design in front] == [
+        ("current", 2),
+        ("Better one", 5),
+    ]
+    assert front[1]["unavailability"]["No flow"] == pytest.approx(-math.expm1(-0.01))
