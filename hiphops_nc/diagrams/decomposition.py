@@ -34,6 +34,11 @@ class Decomposition:
         """The number of the outermost module."""
         return next(reversed(self.modules))
 
+    @property
+    def written_coherent(self) -> bool:
+        """Whether no NOT is left in it."""
+        return not self.negated and all(m.diagram.rising for m in self.modules.values())
+
     def repair_critical(self, budget: Budget) -> Iterator[str]:
         """The events whose repair can bring the hazard on."""
         wanted = {self.root: RISES if self.negated else FALLS}

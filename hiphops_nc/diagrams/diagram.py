@@ -48,13 +48,18 @@ class Diagram:
 
     def upward_closure(self, budget: Budget) -> "Diagram":
         """The least non-decreasing function that the root implies."""
-        if all(self.written[variable] == RISES for variable in self.support):
+        if self.rising:
             return self
-        table = _upward_closure(self.table, len(self.order), budget)
+        table = _upward_closure(self.table, self.written, budget)
         return Diagram(table, self.order, [RISES] * len(self.order), False)
 
     def __getstate__(self) -> dict[str, object]:
         return {**self.__dict__, "_live": None}
+
+    @property
+    def rising(self) -> bool:
+        """Whether every variable is written without NOT."""
+        return all(self.written[variable] == RISES for variable in self.support)
 
     @property
     def unate(self) -> bool:
@@ -137,8 +142,8 @@ def _written_directions(formula: Formula, negated: bool) -> list[int]:
     return directions
 
 
-def _upward_closure(table: Table, variables: int, budget: Budget) -> Table:
-    manager = new_manager(variables, 8 * len(table), budget)
+def _upward_closure(table: Table, written: list[int], budget: Budget) -> Table:
+    manager = new_manager(len(written), 8 * len(table), budget)
     # What is true with nothing failed closes to true, whatever lies below it.
     at_rest = np.arange(len(table)) == 1
     for rows, _, _, low in table.layers():
@@ -150,9 +155,11 @@ def _upward_closure(table: Table, variables: int, budget: Budget) -> Table:
     closed = [manager.false()] + [manager.true()] * (len(table) - 1)
     for rows, test, high, low in table.layers():
         choose = manager.var(int(test[0])).ite
+        rising = written[test[0]] == RISES
         here = np.flatnonzero(needed[rows])
         columns = (here + rows.start).tolist(), high[here].tolist(), low[here].tolist()
         for row, one, zero in zip(*columns, strict=True):
             budget.check()
-            closed[row] = choose(closed[one] | closed[zero], closed[zero])
+            high_side = closed[one] if rising else closed[one] | closed[zero]
+            closed[row] = choose(high_side, closed[zero])
     return flatten_bdd(manager, [closed[table.roots[0]]])

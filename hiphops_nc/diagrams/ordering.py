@@ -33,7 +33,7 @@ def candidate_orders(formula: Formula) -> list[list[int]]:
         _breadth_first(formula, inputs),
     ]
     if formula.leaves <= _MOST_LEAVES_TO_COMPARE:
-        orders[1:1] = [_most_settled_first(formula, inputs, flow, size) for size in (-1, 1)]
+        orders[2:2] = [_most_settled_first(formula, inputs, flow, size) for size in (-1, 1)]
     chain = _depth_first(formula, inputs, lambda node: (height[node], 0))[::-1]
     orders.insert(0 if max(height) > _CHAIN_DEPTH else len(orders), chain)
     return [list(order) for order in dict.fromkeys(map(tuple, orders))]

@@ -1,19 +1,31 @@
 """The implicants of a whole hazard, put together from those of its modules."""
 
+from collections.abc import Callable
+from functools import partial
+
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.arrays import Assembly, Table
 from hiphops_nc.diagrams.decomposition import Decomposition
 from hiphops_nc.diagrams.diagram import Diagram
+from hiphops_nc.implicants.cut_sets import module_cut_sets
 from hiphops_nc.implicants.family import Family
 from hiphops_nc.implicants.primes import module_primes
 
 
 def prime_implicants(whole: Decomposition, max_order: int | None, budget: Budget) -> Family:
     """The prime implicants. With `max_order`, some of those of a higher order may be left out."""
-    return budget.run(lambda: _compose(whole, max_order, budget))
+    solve = partial(module_primes, most_failed=max_order, budget=budget)
+    return budget.run(lambda: _compose(whole, solve))
 
 
-def _compose(whole: Decomposition, max_order: int | None, budget: Budget) -> Family:
+def minimal_cut_sets(whole: Decomposition, budget: Budget) -> Family:
+    """The smallest sets of failed events that bring the hazard about."""
+    if whole.negated:  # present with nothing failed
+        return Family((), Assembly(0).finish(1)[0])
+    return budget.run(lambda: _compose(whole, lambda diagram, _: module_cut_sets(diagram, budget)))
+
+
+def _compose(whole: Decomposition, solve: Callable[[Diagram, bool], Table]) -> Family:
     """A module's literal stands for the implicants of the module, or of its complement."""
     tables: dict[tuple[Diagram, bool], Table] = {}
     wanted = {(whole.root, whole.negated)}
@@ -23,7 +35,7 @@ def _compose(whole: Decomposition, max_order: int | None, budget: Budget) -> Fam
             if (number, negated) in wanted:
                 key = module.diagram, negated
                 if key not in tables:
-                    tables[key] = module_primes(*key, max_order, budget)
+                    tables[key] = solve(*key)
                 table = tables[key]
                 literals = table.test[table.bounds[:-1]].tolist()
                 sources = {i: (module.inputs[i // 2], bool(i & 1)) for i in literals}

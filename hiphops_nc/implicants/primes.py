@@ -23,7 +23,7 @@ class PrimeSpace:
         self.budget = budget
         self.manager = ZBDDManager(budget.node_capacity, cache_size(nodes, budget), 1)
         self.manager.add_vars(2 * variables)
-        self._literals = [self.manager.singleton(index) for index in range(2 * variables)]
+        self.literals = [self.manager.singleton(index) for index in range(2 * variables)]
 
     def flatten(self, family: ZBDDFunction) -> Table:
         """The table of a family."""
@@ -37,7 +37,7 @@ class PrimeSpace:
             self.budget.check()
             variable = int(test[0])
             larger, smaller = (high, low) if rising[variable] else (low, high)
-            node = self._literals[2 * variable + (not rising[variable])].make_node
+            node = self.literals[2 * variable + (not rising[variable])].make_node
             here = np.flatnonzero(reached[rows])
             columns = (here + rows.start).tolist(), larger[here].tolist(), smaller[here].tolist()
             for row, more, fewer in zip(*columns, strict=True):
@@ -51,7 +51,7 @@ class PrimeSpace:
         true, false = function.manager.true(), function.manager.false()
         step = 0 if most_failed is None else 1
         # One memo for each number of failed events that is still allowed.
-        allowed = min(most_failed or 0, len(self._literals) // 2)
+        allowed = min(most_failed or 0, len(self.literals) // 2)
         known = [{true: base, false: empty} for _ in range(allowed + 1)]
         pending = [(function, allowed)]
         steps = 0
@@ -76,8 +76,8 @@ class PrimeSpace:
             if (common := memo.get(both)) is None:
                 pending.append((both, left))
                 continue
-            rest = self._literals[2 * variable + 1].make_node(working - common, common)
-            memo[current] = self._literals[2 * variable].make_node(failed - common, rest)
+            rest = self.literals[2 * variable + 1].make_node(working - common, common)
+            memo[current] = self.literals[2 * variable].make_node(failed - common, rest)
             pending.pop()
         return known[allowed][function]
 

@@ -118,9 +118,9 @@ class _Writer:
             etree.SubElement(gate, tag, name=name)
 
     def _are_distinct(self, inputs: Sequence[_Reference]) -> bool:
-        """SCRAM miscounts a vote whose arguments turn out equal; samples must tell them apart."""
-        samples = np.array([self._samples[reference] for reference in inputs])
-        return len(np.unique(samples ^ samples[:, :1], axis=0)) == len(inputs)
+        """Whether samples show no argument to be constant or like another: SCRAM miscounts those."""
+        samples = np.array([_BIASES < 0, *(self._samples[reference] for reference in inputs)])
+        return len(np.unique(samples ^ samples[:, :1], axis=0)) == len(samples)
 
     def _counted(self, inputs: Sequence[_Reference], k: int) -> _Reference:
         """A vote made of AND and OR."""

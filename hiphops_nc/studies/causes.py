@@ -4,9 +4,8 @@ from collections import Counter
 from dataclasses import replace
 
 from hiphops_nc.budget import Budget
-from hiphops_nc.diagrams.decomposition import Decomposition
 from hiphops_nc.errors import DisagreementError
-from hiphops_nc.implicants.composition import prime_implicants
+from hiphops_nc.implicants.composition import minimal_cut_sets, prime_implicants
 from hiphops_nc.implicants.family import Family
 from hiphops_nc.implicants.implicant import Implicant
 from hiphops_nc.implicants.ranking import ranked, with_probability
@@ -37,8 +36,7 @@ class Causes:
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
         self.primes_stopped = False
-        self._closed: Decomposition | None = None
-        self._families: dict[tuple[Decomposition, int | None], Family] = {}
+        self._families: dict[tuple[bool, int | None], Family] = {}
 
     def implicants(
         self, tree: FaultTree, settings: Settings, data: Snapshot, budget: Budget
@@ -53,7 +51,7 @@ class Causes:
             lambda: consensus_implicants(tree, budget, cut_sets=settings.cut_sets)
         )
         if settings.method == "both":
-            family = self._family(self._function(settings, budget), None, budget)
+            family = self._family(settings.cut_sets, None, budget)
             _require_equal(tree.hazard, family, found, budget)
 
         def shown(implicants: set[Implicant]) -> tuple[Implicant, ...]:
@@ -76,24 +74,26 @@ class Causes:
     ) -> CoherentApproximation:
         """The cut sets and the probability with working states dropped."""
         settings = replace(settings, cut_sets=True)
-        closed = Structure(self._function(settings, budget), None, budget)
+        closure = budget.run(lambda: self.structure.decomposition.upward_closure(budget))
+        closed = Structure(closure, None, budget)
         cut_sets = self._from_diagram(settings, data, budget)
         return CoherentApproximation(cut_sets, data.probability(closed))
 
     def effects(self, data: Snapshot, budget: Budget) -> Effects:
         """Each event's part in the prime implicants."""
-        family = self._family(self.structure.decomposition, None, budget)
+        family = self._family(False, None, budget)
         found = roles(family, data.probabilities)
         self.structure.budget = budget
         return Effects(found.direct, found.further, self.structure.repair_critical)
 
     def _from_diagram(self, settings: Settings, data: Snapshot, budget: Budget) -> Implicants:
-        function = self._function(settings, budget)
         most = settings.max_order
-        unate = all(module.diagram.unate for module in function.modules.values())
+        unate = all(
+            module.diagram.unate for module in self.structure.decomposition.modules.values()
+        )
         # Where all primes are cheap they are all found, which shows whether any is left out.
-        whole = most is None or unate or self.structure.size < 10_000
-        family = self._family(function, None if whole else most, budget)
+        whole = most is None or settings.cut_sets or unate or self.structure.size < 10_000
+        family = self._family(settings.cut_sets, None if whole else most, budget)
         complete = whole
         if most is not None:
             kept = family.up_to_order(most, budget)
@@ -107,20 +107,19 @@ class Causes:
             listed=family.listed(settings.top, data.probabilities, budget),
         )
 
-    def _function(self, settings: Settings, budget: Budget) -> Decomposition:
-        exact = self.structure.decomposition
-        if not settings.cut_sets:
-            return exact
-        if self._closed is None:
-            self._closed = budget.run(lambda: exact.upward_closure(budget))
-        return self._closed
-
-    def _family(self, function: Decomposition, most: int | None, budget: Budget) -> Family:
-        if (function, most) not in self._families:
-            self.primes_stopped = function is self.structure.decomposition
-            self._families[function, most] = prime_implicants(function, most, budget)
+    def _family(self, cut_sets: bool, most: int | None, budget: Budget) -> Family:
+        whole = self.structure.decomposition
+        # With no NOT the two kinds are the same sets.
+        cut_sets = cut_sets and not whole.written_coherent
+        if (cut_sets, most) not in self._families:
+            self.primes_stopped = not cut_sets
+            self._families[cut_sets, most] = (
+                minimal_cut_sets(whole, budget)
+                if cut_sets
+                else prime_implicants(whole, most, budget)
+            )
         self.primes_stopped = False
-        return self._families[function, most]
+        return self._families[cut_sets, most]
 
 
 def _require_equal(hazard: str, family: Family, found: set[Implicant], budget: Budget) -> None:

@@ -9,7 +9,7 @@ import pytest
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import Circuit
-from hiphops_nc.implicants.composition import prime_implicants
+from hiphops_nc.implicants.composition import minimal_cut_sets, prime_implicants
 from hiphops_nc.implicants.roles import roles
 from hiphops_nc.quantification import bounds
 from hiphops_nc.quantification.structure import Structure
@@ -93,6 +93,10 @@ def test_implicants_whole_cut_short_and_by_event(seed):
     for most in range(3):
         short = prime_implicants(whole, most, budget).up_to_order(most, budget).listed(None, known)
         assert {(i.failed, i.working) for i in short} == {p for p in primes if len(p[0]) <= most}
+    failures = {frozenset(failed) for failed, _ in primes}
+    minimal = [sorted(one) for one in failures if not any(other < one for other in failures)]
+    cut_sets = minimal_cut_sets(whole, budget).listed(None, known)
+    assert sorted(list(cut_set.failed) for cut_set in cut_sets) == sorted(minimal)
     found = roles(family, known)
     assert found.direct == {failed[0] for failed, _ in primes if len(failed) == 1}
     assert set(found.further) == {e for failed, _ in primes if len(failed) > 1 for e in failed}
