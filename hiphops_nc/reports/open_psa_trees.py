@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -52,8 +53,9 @@ def write_open_psa(system: System, network: Network) -> str:
 class _Writer:
     def __init__(self, system: System) -> None:
         self._taken = {MISSION_TIME: 1}
-        # The value of everything defined, in some random states.
+        # For everything defined: its value in some random states, and its events as bits.
         self._samples: dict[_Reference, NDArray[np.bool_]] = {}
+        self._supports: dict[_Reference, int] = {}
         self._chance = np.random.default_rng(0)
         self.root = etree.Element("opsa-mef")
         _annotate(self.root, None, {"name": system.name, MISSION_TIME: system.mission_time})
@@ -68,6 +70,7 @@ class _Writer:
             extra["frequency"] = event.law.frequency or "unknown"
         element, reference = self._define(self.data, "basic-event", event.name, extra)
         self._samples[reference] = self._chance.random(len(_BIASES)) < _BIASES
+        self._supports[reference] = 1 << len(self._supports)
         if event.law:
             _law(element, event.law)
         return reference
@@ -76,6 +79,7 @@ class _Writer:
         element, reference = self._define(self.data, "house-event", name, {})
         etree.SubElement(element, "constant", value=str(value).lower())
         self._samples[reference] = np.full(len(_BIASES), value)
+        self._supports[reference] = 0
         return reference
 
     def gate(self, gate: Gate, inputs: list[_Reference], extra: Mapping[str, object]) -> _Reference:
@@ -105,7 +109,9 @@ class _Writer:
         true = np.sum([self._samples[reference] for reference in inputs], axis=0)
         least = {"or": 1, "and": len(inputs)}.get(operator, k)
         outcome = {"not": true == 0, "xor": true % 2 == 1}.get(operator, true >= least)
-        self._samples[_Reference("gate", str(gate.get("name")))] = outcome
+        own = _Reference("gate", str(gate.get("name")))
+        self._samples[own] = outcome
+        self._supports[own] = reduce(or_, (self._supports[reference] for reference in inputs))
         if len(inputs) > 1 or operator == "not":
             gate = etree.SubElement(
                 gate, operator, {"min": str(k)} if operator == "atleast" else {}
@@ -118,9 +124,10 @@ class _Writer:
             etree.SubElement(gate, tag, name=name)
 
     def _are_distinct(self, inputs: Sequence[_Reference]) -> bool:
-        """Whether samples show no argument to be constant or like another: SCRAM miscounts those."""
-        samples = np.array([_BIASES < 0, *(self._samples[reference] for reference in inputs)])
-        return len(np.unique(samples ^ samples[:, :1], axis=0)) == len(samples)
+        """SCRAM can miscount a vote whose arguments share events, or turn out constant."""
+        supports = [self._supports[reference] for reference in inputs]
+        varying = all(0 < self._samples[each].sum() < len(_BIASES) for each in inputs)
+        return varying and sum(supports) == reduce(or_, supports)
 
     def _counted(self, inputs: Sequence[_Reference], k: int) -> _Reference:
         """A vote made of AND and OR."""
