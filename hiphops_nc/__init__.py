@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from hiphops_nc.studies.checking import check
     from hiphops_nc.studies.difference import diff
     from hiphops_nc.studies.explanation import explain
-    from hiphops_nc.studies.exploration import explore
+    from hiphops_nc.studies.exploration import choose, explore
     from hiphops_nc.studies.results import Analysis, HazardResult
     from hiphops_nc.studies.settings import Settings
     from hiphops_nc.studies.sweeps import sweep
@@ -50,7 +50,7 @@ _HOMES = {
     "studies.checking": ("check",),
     "studies.difference": ("diff",),
     "studies.explanation": ("explain",),
-    "studies.exploration": ("explore",),
+    "studies.exploration": ("choose", "explore"),
     "studies.results": ("Analysis", "HazardResult"),
     "studies.settings": ("Settings",),
     "studies.sweeps": ("sweep",),
@@ -74,6 +74,7 @@ __all__ = [
     "Settings",
     "analyse",
     "check",
+    "choose",
     "diff",
     "explain",
     "explore",

@@ -8,12 +8,12 @@ import click
 
 from hiphops_nc.cli.console import Status, progress, say, show_diagnostics, show_json
 from hiphops_nc.cli.options import (
-    _assignments,
-    _top,
     json_option,
     limit_options,
     load_model,
     model_argument,
+    parse_assignments,
+    parse_top,
     settings_from,
 )
 from hiphops_nc.cli.outlines import markdown_option, refuse_two_forms, show_outline
@@ -29,14 +29,14 @@ _QUOTED = "(?:`[^`]*`)+"
     "parameters",
     metavar="NAME=VALUE",
     multiple=True,
-    callback=_assignments,
+    callback=parse_assignments,
     help="Replace a parameter of the system, such as the k of a vote. Repeatable.",
 )
 @click.option(
     "--failed", metavar="A,B", multiple=True, help="The failed events, by path. Repeatable."
 )
 @click.option(
-    "--top", metavar="N|all", callback=_top, help="How many rows of each long table to print."
+    "--top", metavar="N|all", callback=parse_top, help="How many rows of each long table to print."
 )
 @limit_options
 @json_option

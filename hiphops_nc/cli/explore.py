@@ -56,7 +56,7 @@ _ROWS = 40
     "--choose",
     metavar="PATH=NAME",
     multiple=True,
-    callback=shared._assignments,
+    callback=shared.parse_assignments,
     help="Take this alternative, to write or sweep that design. Repeatable.",
 )
 @click.option("-o", "--output", type=_FILE, help="The model file for --pick or --choose.")
@@ -64,7 +64,7 @@ _ROWS = 40
 @click.option("--csv", type=_FILE, help="Also write the table as CSV.")
 @click.option("--html", type=_FILE, help="Also write a page with charts.")
 @click.option(
-    "--top", metavar="N|all", callback=shared._top, help=f"Rows to show.  [default: {_ROWS}]"
+    "--top", metavar="N|all", callback=shared.parse_top, help=f"Rows to show.  [default: {_ROWS}]"
 )
 @shared.strict_option
 @click.option(
@@ -77,7 +77,7 @@ _ROWS = 40
 @click.option(
     "--time-limit",
     metavar="S",
-    callback=shared._seconds,
+    callback=shared.parse_seconds,
     help="Stop after S seconds (or 10min, 2h) with what is found so far.",
 )
 def command(**options: Any) -> None:

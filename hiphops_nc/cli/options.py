@@ -31,11 +31,13 @@ def _amount(text: str, units: Mapping[str, int], example: str) -> float:
     return amount
 
 
-def _seconds(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
+def parse_seconds(
+    context: click.Context, option: click.Parameter, text: str | None
+) -> float | None:
     return None if text is None else _amount(text, _SECONDS, "90, 10min or 2h")
 
 
-def _size(context: click.Context, option: click.Parameter, text: str | None) -> int | None:
+def parse_size(context: click.Context, option: click.Parameter, text: str | None) -> int | None:
     if text is None:
         return None
     size = int(_amount(text, _BYTES, "500M or 4G"))
@@ -44,7 +46,9 @@ def _size(context: click.Context, option: click.Parameter, text: str | None) -> 
     return size
 
 
-def _top(context: click.Context, option: click.Parameter, text: str | None) -> int | str | None:
+def parse_top(
+    context: click.Context, option: click.Parameter, text: str | None
+) -> int | str | None:
     if text is None or text.lower() == "all":
         return text and "all"
     if not re.fullmatch("[0-9]{1,18}", text):
@@ -52,7 +56,9 @@ def _top(context: click.Context, option: click.Parameter, text: str | None) -> i
     return int(text)
 
 
-def _parts(context: click.Context, option: click.Parameter, texts: Sequence[str]) -> Sequence[str]:
+def parse_parts(
+    context: click.Context, option: click.Parameter, texts: Sequence[str]
+) -> Sequence[str]:
     parts = [part.strip().lower() for text in texts for part in text.split(",")]
     for part in parts:
         if part not in PARTS:
@@ -60,7 +66,7 @@ def _parts(context: click.Context, option: click.Parameter, texts: Sequence[str]
     return tuple(part for part in PARTS if part in parts or not parts)
 
 
-def _assignments(
+def parse_assignments(
     context: click.Context, option: click.Parameter, texts: Sequence[str]
 ) -> dict[str, str]:
     values: dict[str, str] = {}
@@ -94,7 +100,7 @@ hazard_option = click.option(
 top_option = click.option(
     "--top",
     metavar="N|all",
-    callback=_top,
+    callback=parse_top,
     help="How many implicants to list, the most probable first. Counts always cover all.",
 )
 jobs_option = click.option(
@@ -109,7 +115,7 @@ override_options = _together(
         "parameters",
         metavar="NAME=VALUE",
         multiple=True,
-        callback=_assignments,
+        callback=parse_assignments,
         help="Replace a parameter of the system. Repeatable.",
     ),
 )
@@ -117,13 +123,13 @@ limit_options = _together(
     click.option(
         "--time-limit",
         metavar="S",
-        callback=_seconds,
+        callback=parse_seconds,
         help="Stop after S seconds (or 10min, 2h) and report what is done.  [default: 240]",
     ),
     click.option(
         "--memory-limit",
         metavar="SIZE",
-        callback=_size,
+        callback=parse_size,
         help="Such as 500M or 8G.  [default: 4G, or half of the memory if that is less]",
     ),
 )
@@ -149,7 +155,7 @@ analysis_options = _together(
         "--only",
         metavar="PARTS",
         multiple=True,
-        callback=_parts,
+        callback=parse_parts,
         help=f"Compute just these, separated by commas: {', '.join(PARTS)}.",
     ),
     click.option(

@@ -55,9 +55,11 @@ class ArchitectureDrawing:
         self._inside = {level.owner.path: n for n, level in reversed([*enumerate(self._levels)])}
         for wire in system.wires:
             ends = {wire.source.component, wire.target.component} - {wire.owner}
-            for number in {self._home[end] for end in ends} or {self._inside.get(wire.owner)}:
-                if number is not None:
-                    self._levels[number].wires.append(wire)
+            homes = {self._home[end] for end in ends}
+            if not homes and wire.owner in self._inside:
+                homes.add(self._inside[wire.owner])
+            for number in homes:
+                self._levels[number].wires.append(wire)
 
     def __len__(self) -> int:
         return len(self._levels)

@@ -31,12 +31,11 @@ def analyse(
     settings: Settings = _DEFAULTS,
     *,
     progress: Progress | None = None,
-    memo: Memo | None = None,
 ) -> Analysis:
     """Synthesise a model's fault trees, and analyse each hazard.
 
     A limit raises nothing: what it stopped is in each hazard's `stopped`. `progress` is told of
-    each step, and a `memo` carries work over to the next call.
+    each step.
 
     >>> from hiphops_nc import Component, Hazard, Malfunction, Model
     >>> events = {"a": Malfunction(probability=0.5), "b": Malfunction(probability=0.25)}
@@ -45,6 +44,13 @@ def analyse(
     >>> analyse(model).hazard("Top").unavailability
     0.375
     """
+    return analyse_reusing(None, model, settings, progress)
+
+
+def analyse_reusing(
+    memo: Memo | None, model: Model, settings: Settings, progress: Progress | None = None
+) -> Analysis:
+    """The same, with a memo that carries work over to the next call."""
     _check_settings(settings)
     system, network = prepare(model, strict=settings.strict)
     names = _chosen_hazards(system, settings.hazards)

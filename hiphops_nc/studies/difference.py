@@ -8,7 +8,7 @@ from typing import Literal
 from hiphops_nc.budget import Budget
 from hiphops_nc.errors import LimitError, refusal
 from hiphops_nc.model.definitions import Model
-from hiphops_nc.studies.analysis import analyse
+from hiphops_nc.studies.analysis import analyse_reusing
 from hiphops_nc.studies.design_changes import DesignChange, design_changes
 from hiphops_nc.studies.logic_changes import LogicChange, compare_logic
 from hiphops_nc.studies.memo import Memo
@@ -99,7 +99,7 @@ def diff(
 
     def analyse_side(model: Model) -> Analysis:
         own = [name for name in chosen if name in model.hazards]
-        result = analyse(model, replace(settings, hazards=own), progress=progress, memo=memo)
+        result = analyse_reusing(memo, model, replace(settings, hazards=own), progress)
         return replace(result, hazards=(), fmea=None) if chosen and not own else result
 
     return compare(analyse_side(old), analyse_side(new))

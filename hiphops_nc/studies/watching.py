@@ -13,7 +13,7 @@ from hiphops_nc.errors import HiphopsError
 from hiphops_nc.formats.decoding import read_bytes
 from hiphops_nc.formats.loading import load
 from hiphops_nc.model.definitions import Model, Quantity
-from hiphops_nc.studies.analysis import analyse
+from hiphops_nc.studies.analysis import analyse_reusing
 from hiphops_nc.studies.difference import Difference, compare
 from hiphops_nc.studies.memo import Memo
 from hiphops_nc.studies.results import Analysis
@@ -62,7 +62,7 @@ def watch(
         analysis = difference = error = None
         try:
             model = files.load(paths, mission_time, parameters)
-            analysis = analyse(model, settings, progress=progress, memo=memo)
+            analysis = analyse_reusing(memo, model, settings, progress)
             difference = compare(last_good, analysis) if last_good else None
             last_good = analysis
         except HiphopsError as caught:

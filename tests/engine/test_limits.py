@@ -9,6 +9,7 @@ import pytest
 
 from hiphops_nc import Component, Hazard, Malfunction, Model, ModelError, Settings, analyse
 from hiphops_nc.studies import analysis
+from hiphops_nc.studies.analysis import analyse_reusing
 from hiphops_nc.studies.memo import Memo
 
 
@@ -60,7 +61,7 @@ def test_reused_work_gives_the_same_result():
     memo = Memo()
     for q, logic in [(0.1, "a OR b AND NOT c"), (1e-12, "a OR b AND NOT c"), (0.1, "a OR b AND c")]:
         model = model_of("abc", q, Top=logic)
-        assert analyse(model, memo=memo) == analyse(model)
+        assert analyse_reusing(memo, model, Settings()) == analyse(model)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from hiphops_nc.errors import LimitError
 from hiphops_nc.model.definitions import Model
-from hiphops_nc.studies.analysis import analyse
+from hiphops_nc.studies.analysis import analyse_reusing
 from hiphops_nc.studies.memo import Memo
 from hiphops_nc.studies.results import Verdict
 from hiphops_nc.studies.settings import Settings
@@ -23,10 +23,10 @@ class Judgement:
 def judge(model: Model, hazards: Sequence[str], memo: Memo | None = None) -> Judgement:
     """Analyses no more than judging needs. Raises LimitError if that cannot be finished."""
     parts = ("probability",)
-    results = analyse(model, Settings(hazards=hazards, only=parts), memo=memo).hazards
+    results = analyse_reusing(memo, model, Settings(hazards=hazards, only=parts)).hazards
     if any(each.periodic and each.peak_unavailability is None for each in results):
         settings = Settings(hazards=hazards, only=(*parts, "importance"))
-        results = analyse(model, settings, memo=memo).hazards
+        results = analyse_reusing(memo, model, settings).hazards
     for result in results:
         if result.stopped:
             raise LimitError(f"'{result.name}': {result.stopped[0].message}")

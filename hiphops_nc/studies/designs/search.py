@@ -130,7 +130,7 @@ class Search:
 
     def _undominated(self, values: Floats, eligible: NDArray[np.bool_]) -> Sequence[int]:
         rows = np.flatnonzero(eligible)
-        objectives = values[np.ix_(rows, self.problem.objectives)]
+        objectives = values[rows][:, list(self.problem.objectives)]
         return [int(row) for row in rows[undominated(objectives)]]
 
     def _joined(self) -> tuple[Rows, Floats]:

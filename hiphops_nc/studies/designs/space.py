@@ -84,7 +84,7 @@ class DesignSpace:
 
     def canonical(self, rows: NDArray[np.integer]) -> Rows:
         """The same designs, with ABSENT at every choice that is not part of them."""
-        designs = np.maximum(rows, 0).astype(np.int32)
+        designs: Rows = np.maximum(rows, 0).astype(np.int32)
         for index, choice in enumerate(self.choices):
             if choice.within:
                 designs[designs[:, choice.within[0]] != choice.within[1], index] = ABSENT
