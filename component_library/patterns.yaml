@@ -3,19 +3,18 @@ description: Voters, comparators, standby switches, watchdogs and interlocks.
 types:
   Voter:
     description: >-
-      A k-of-n vote on the n sources at `in`: the output follows the k-th highest of them. Set `k`
-      and `k_lost` = n − k + 1 together; the defaults are for 2 of 3. A source with two deviations
-      at once counts twice, which errs on the safe side.
-    parameters: {k: 2, k_lost: 2, failed_rate: unknown, wrong_rate: unknown, repair_rate: 0}
+      A k-of-n vote on the n sources at `in`: the output follows the k-th highest of them. A source
+      with two deviations at once counts twice, which errs on the safe side.
+    parameters: {k: 2, failed_rate: unknown, wrong_rate: unknown, repair_rate: 0}
     inputs: [in]
     outputs: [out]
     malfunctions:
       failed: {rate: failed_rate, repair_rate: repair_rate, description: Gives no output}
       wrong: {rate: wrong_rate, description: Gives an output that is not the vote's}
     conditions:
-      outvoted: ATLEAST(k, V-in) OR ANY(V-in) AND ATLEAST(k_lost, O-in, V-in)
+      outvoted: ATLEAST(k, V-in) OR ANY(V-in) AND ATLEAST(SOURCES(in) - k + 1, O-in, V-in)
     deviations:
-      O-out: failed OR ATLEAST(k_lost, O-in)
+      O-out: failed OR ATLEAST(SOURCES(in) - k + 1, O-in)
       C-out: wrong OR ANY(C-in) AND ATLEAST(k, C-in, V-in)
       V-out: (wrong OR outvoted) AND NOT failed
     loops: {O: least, C: least, V: least}

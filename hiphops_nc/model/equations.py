@@ -14,6 +14,7 @@ from hiphops_nc.model.syntax import (
     Expression,
     Operation,
     Reference,
+    Summand,
     parse_deviation,
     parse_expression,
     split_path,
@@ -220,17 +221,13 @@ class Equations:
         port = Port(term.component, term.name)
         if not self.architecture.is_input(port):
             return [term]
-        return [deviation(s, term.failure_class) for s in self.architecture.sources(port)] or [
-            False
-        ]
+        sources = self.architecture.sources(port)
+        return [deviation(source, term.failure_class) for source in sources] or [False]
 
     def _k(self, vote: Operation, terms: int, instance: Instance, place: Place | None) -> int:
-        if vote.k is None:
-            return 0
-        written = Text(vote.k, place) if place else vote.k
-        k = self.architecture.scopes[instance.path].known(written, "number", "the k of a vote")
-        if k != int(k):
-            message = f"the k of a vote must be a whole number, not {k:g}"
+        k = sum(part.sign * self._summand(part, instance, place) for part in vote.k)
+        if k != int(k) or k < 0:
+            message = f"the k of a vote must be a whole number from 0, not {k:g}"
             raise refusal("bad-vote", message, place, "count the terms that must be true")
         if k > terms:
             where = f" in '{instance.path}'" if instance.path else ""
@@ -239,6 +236,15 @@ class Equations:
             )
             raise refusal("bad-vote", message, place, "lower k, or connect more sources")
         return int(k)
+
+    def _summand(self, part: Summand, instance: Instance, place: Place | None) -> float:
+        if not part.is_input:
+            written = Text(part.name, place) if place else part.name
+            return self.architecture.scopes[instance.path].known(written, "number", "a vote's k")
+        if part.name not in instance.inputs:
+            hint = suggestion(part.name, instance.inputs)
+            raise refusal("unknown-port", f"SOURCES({part.name}) names no input", place, hint)
+        return len(self.architecture.sources(Port(instance.path, part.name)))
 
     def _look_up(self, reference: Reference, instance: Instance, place: Place | None) -> Symbol:
         path = reference.path

@@ -12,7 +12,8 @@ from hiphops_nc.model.text import place_of
 
 MAX_NESTING = 100
 CLASSES = {"O": "Omission", "C": "Commission", "V": "Value", "E": "Early", "L": "Late"}
-COUNTING = ("any", "all", "atleast", "exactly")
+_VOTES = ("atleast", "exactly")
+COUNTING = ("any", "all", *_VOTES)
 
 _SIGNS = {"~": "not", "!": "not", "¬": "not", "&": "and", "*": "and", "·": "and"}
 _SIGNS |= {"^": "xor", "⊕": "xor", "+": "or", "|": "or"}
@@ -23,6 +24,9 @@ _NAME = rf"(?:{_WORD}|`(?:[^`]|``)+`)"
 _PATH = rf"{_NAME}(?:\.{_NAME})*"
 _TOKEN = re.compile(rf"(?:({_NAME})-)?({_PATH})|(?<=\s)(\.)(?=\s)|(\S)")
 _PORTS = re.compile(rf"\s*({_PATH})\s*(,|->|→|\Z)")
+_SUMMAND = re.compile(rf"([-+]?)\s*(?:(?i:SOURCES)\s*\(\s*({_NAME})\s*\)|({_PATH}))\s*")
+# A minus with no space before it belongs to a deviation, as in O-in.
+_K = re.compile(rf"(?![-+]){_SUMMAND.pattern}(?:(?=\+|(?<=\s)-){_SUMMAND.pattern})*(?=,)")
 _HINTS = {
     "-": "write a deviation as Class-port, with no spaces; other names with - need backticks",
     ".": "for AND, write AND or a dot with a space on both sides",
@@ -44,13 +48,21 @@ class Reference:
         return prefix + ".".join(self.path)
 
 
+class Summand(NamedTuple):
+    """A part of a vote's k: a number or a parameter, or an input whose sources are counted."""
+
+    sign: int
+    name: str
+    is_input: bool
+
+
 @dataclass(frozen=True, slots=True)
 class Operation:
-    """An operator or counting function. `k` is a number or a parameter's name, as written."""
+    """An operator or counting function. A vote's `k` is a sum."""
 
     operator: str
     arguments: tuple[Expression, ...]
-    k: str | None = None
+    k: tuple[Summand, ...] = ()
 
 
 Expression = Reference | Operation | bool
@@ -82,7 +94,7 @@ def parse_expression(text: str) -> Expression:
     """The tree of an expression.
 
     >>> parse_expression("NOT a")
-    Operation(operator='not', arguments=(Reference(path=('a',), failure_class=None),), k=None)
+    Operation(operator='not', arguments=(Reference(path=('a',), failure_class=None),), k=())
     """
     try:
         return _parse(str(text))
@@ -137,8 +149,15 @@ def _split(path: str) -> tuple[str, ...]:
 
 
 def _tokens(text: str) -> list[_Token]:
-    tokens = []
-    for match in _TOKEN.finditer(text):
+    tokens: list[_Token] = []
+    position = 0
+    while match := _TOKEN.search(text, position):
+        position = match.end()
+        opens_vote = len(tokens) > 1 and tokens[-2].kind in _VOTES and tokens[-1].kind == "("
+        if opens_vote and (k := _K.match(text, match.start())):
+            tokens.append(_Token("k", k[0]))
+            position = k.end()
+            continue
         failure_class, path, dot, sign = match.groups()
         if path and "." in path and text.startswith("-", match.end()):
             raise _SyntaxError(f"unexpected '-' after '{match[0]}'", _TIGHT_DOT)
@@ -201,18 +220,24 @@ def _operand(tokens: list[_Token], depth: int) -> Expression:
 def _counting(function: _Token, tokens: list[_Token], depth: int) -> Operation:
     if tokens.pop().kind != "(":
         raise _SyntaxError(f"expected '(' after {function.text}", "as a name, it needs backticks")
+    k = _vote_k(function, tokens) if function.kind in _VOTES else ()
     arguments = [_chain(tokens, 0, depth)]
     while tokens[-1].kind == ",":
         tokens.pop()
         arguments.append(_chain(tokens, 0, depth))
     _close(tokens)
-    if function.kind in ("any", "all"):
-        return Operation(function.kind, tuple(arguments))
-    k = arguments[0]
-    if len(arguments) < 2 or not isinstance(k, Reference) or k.failure_class:
-        hint = f"write it as {function.text}(2, a, b, c)"
+    return Operation(function.kind, tuple(arguments), k)
+
+
+def _vote_k(function: _Token, tokens: list[_Token]) -> tuple[Summand, ...]:
+    if tokens[-1].kind != "k":
+        hint = f"write it as {function.text}(2, a, b, c); in a sum, put spaces round a minus"
         raise _SyntaxError(f"{function.text} needs a number and then its terms", hint)
-    return Operation(function.kind, tuple(arguments[1:]), str(k))
+    written, _comma = tokens.pop(), tokens.pop()
+    return tuple(
+        Summand(-1 if sign == "-" else 1, ".".join(_split(port or name)), bool(port))
+        for sign, port, name in _SUMMAND.findall(written.text)
+    )
 
 
 def _close(tokens: list[_Token]) -> None:

@@ -99,8 +99,7 @@ def test_voter_follows_the_kth_highest_source(k, n):
     def behaviour(failed, sources):
         return BEHAVIOURS["Voter"](failed, sources, k)
 
-    parameters = {"k": k, "k_lost": n - k + 1}
-    rows = compare("Voter", behaviour, width=n, classes=ONE_CLASS, parameters=parameters)
+    rows = compare("Voter", behaviour, width=n, classes=ONE_CLASS, parameters={"k": k})
     assert not disagreements(rows)
 
 

@@ -28,6 +28,7 @@ from tests.written_models import assert_means, errors_of, network_of
         ("ANY(a, ALL(b, c))", lambda a, b, c: a or (b and c)),
         ("ATLEAST(2, a, b, c)", lambda *state: sum(state) >= 2),
         ("ATLEAST(2, a, a, b)", lambda a, b, c: a),
+        ("ATLEAST(4 - 3+1, a, b, c)", lambda *state: sum(state) >= 2),
         ("EXACTLY(1, a, b, c)", lambda *state: sum(state) == 1),
         ("a AND TRUE OR b AND FALSE", lambda a, b, c: a),
     ],
@@ -184,3 +185,37 @@ def test_quantities(text, kind, value):
 def test_a_bad_quantity_names_its_cause(text, kind, cause):
     with pytest.raises(ModelError, match=cause):
         parse_quantity(text, kind)
+
+
+def counted(k, sources="A.out, B.out, C.out"):
+    return f"""
+        types: {{Part: {{outputs: [out], malfunctions: [x], deviations: {{O-out: x}}}}}}
+        components:
+          A: {{type: Part}}
+          B: {{type: Part}}
+          C: {{type: Part}}
+          Vote: {{inputs: [in], outputs: [out], deviations: {{O-out: "ATLEAST({k}, O-in)"}}}}
+        connections: ["{sources} -> Vote.in"]
+        hazards: {{H: O-Vote.out}}
+    """
+
+
+def test_a_vote_can_count_its_sources():
+    events = ["A.x", "B.x", "C.x"]
+    assert_means(network_of(counted("sources( in ) - 1")), "H", events, lambda *x: sum(x) >= 2)
+    narrow = network_of(counted("SOURCES(in) - 1", "A.out, B.out"))
+    assert_means(narrow, "H", events, lambda a, b, c: a or b)
+
+
+@pytest.mark.parametrize(
+    ("k", "code"),
+    [
+        ("SOURCES(out)", "unknown-port"),
+        ("SOURCES(in) - 4", "bad-vote"),
+        ("SOURCES(in) + 1", "bad-vote"),
+        ("3-1", "syntax"),
+        ("-1", "syntax"),
+    ],
+)
+def test_a_bad_k_is_refused(k, code):
+    assert [error.code for error in errors_of(counted(k))] == [code]
