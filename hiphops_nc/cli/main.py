@@ -56,6 +56,8 @@ class _Commands(click.Group):
             return self.main(*args, **kwargs)
         except SystemExit as ending:
             _leave_unfinished_work(ending)
+            # Python's shutdown would otherwise look through every object several times.
+            gc.freeze()
             raise
 
     def invoke(self, ctx: click.Context) -> Any:

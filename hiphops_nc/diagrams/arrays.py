@@ -45,6 +45,11 @@ class Table:
             yield rows, self.test[rows], self.high[rows], self.low[rows]
 
     @cached_property
+    def links(self) -> Rows:
+        """For a joined BDD: each row's high, low, test, and the complement of its test."""
+        return np.stack([self.high, self.low, self.test, self.test ^ 1])
+
+    @cached_property
     def reached(self) -> Flags:
         """Which rows lie below the first root."""
         reached = np.zeros(len(self), dtype=bool)

@@ -38,10 +38,11 @@ class Circuit:
         """AND."""
         inputs = dict.fromkeys(literals)
         inputs.pop(TRUE, None)
-        if FALSE in inputs or any(literal ^ 1 in inputs for literal in inputs):
-            return FALSE
         if len(inputs) < 2:
             return next(iter(inputs), TRUE)
+        for literal in inputs:
+            if literal == FALSE or literal ^ 1 in inputs:
+                return FALSE
         return self._intern(frozenset(inputs), Cell("and", tuple(inputs)))
 
     def any_of(self, literals: Iterable[int]) -> int:

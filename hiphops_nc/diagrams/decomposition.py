@@ -39,8 +39,8 @@ class Decomposition:
         """Whether no NOT is left in it."""
         return not self.negated and all(m.diagram.rising for m in self.modules.values())
 
-    def repair_critical(self, budget: Budget) -> Iterator[str]:
-        """The events whose repair can bring the hazard on."""
+    def repair_critical(self, budget: Budget | None) -> Iterator[str]:
+        """The events whose repair can bring the hazard on; with no budget, those quickly seen."""
         wanted = {self.root: RISES if self.negated else FALLS}
         for number, module in reversed(self.modules.items()):
             directions = wanted.get(number, 0)
@@ -72,7 +72,7 @@ class Decomposition:
             module.diagram.release()
 
     @staticmethod
-    def _moves(module: Module, variable: int, directions: int, budget: Budget) -> bool:
+    def _moves(module: Module, variable: int, directions: int, budget: Budget | None) -> bool:
         if directions in (0, BOTH):
             return directions == BOTH
         return module.diagram.moves(variable, directions, budget)

@@ -1,9 +1,11 @@
 """The BDD of one module, and the questions that need more than a pass over it."""
 
+import random
 from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
 from hiphops_nc.budget import Budget
@@ -84,10 +86,15 @@ class Diagram:
         """Give back the memory that `live` took."""
         self._live = None
 
-    def moves(self, variable: int, direction: int, budget: Budget) -> bool:
-        """Whether, in some state, the root rises (or falls) as a variable of its support rises."""
+    def moves(self, variable: int, direction: int, budget: Budget | None) -> bool:
+        """Whether, in some state, the root rises (or falls) as a variable of its support rises.
+
+        With no budget it looks at samples only, so that a yes is certain and a no is not.
+        """
         if self.written[variable] != BOTH:
             return self.written[variable] == direction
+        if budget is None:
+            return self._is_seen(*self._children(variable, direction))
         if (variable, direction) not in self._moves:
             self._moves[variable, direction] = self._search(variable, direction, budget)
         return self._moves[variable, direction]
@@ -115,14 +122,34 @@ class Diagram:
             density[rows] = 0.75 * density[low] + 0.25 * density[high]
         return density
 
-    def _search(self, variable: int, direction: int, budget: Budget) -> bool:
+    @cached_property
+    def _samples(self) -> NDArray[np.uint64]:
+        """Each row's value in 64 states, which range from few true variables to many."""
+        generator = random.Random(0)
+        samples = np.zeros(len(self.table), dtype=np.uint64)
+        samples[1] = ~samples[0]
+        for rows, _, high, low in self.table.layers():
+            true = np.uint64(sum((generator.random() < 0.93**bit) << bit for bit in range(64)))
+            samples[rows] = samples[high] & true | samples[low] & ~true
+        return samples
+
+    def _children(self, variable: int, direction: int) -> tuple[Rows, Rows]:
+        """Pairs of rows. The root moves so if some state makes a first true and its second not."""
         rows = self._rows_of[variable]
         here = self.table.reached[rows]
-        after, before = self.table.high[rows][here], self.table.low[rows][here]
-        if direction == FALLS:
-            after, before = before, after
-        # A clearly higher probability proves it without any operation on the diagram.
-        if np.any(self._density[after] > self._density[before] * (1 + 1e-6) + 1e-200):
+        high, low = self.table.high[rows][here], self.table.low[rows][here]
+        return (low, high) if direction == FALLS else (high, low)
+
+    def _is_seen(self, after: Rows, before: Rows) -> bool:
+        """Whether a sample or a clearly higher probability proves it, with no work on diagrams."""
+        return bool(
+            np.any(self._samples[after] & ~self._samples[before])
+            or np.any(self._density[after] > self._density[before] * (1 + 1e-6) + 1e-200)
+        )
+
+    def _search(self, variable: int, direction: int, budget: Budget) -> bool:
+        after, before = self._children(variable, direction)
+        if self._is_seen(after, before):
             return True
         _, functions = self.live(budget)
         for one, other in zip(after.tolist(), before.tolist(), strict=True):

@@ -9,6 +9,7 @@ from hiphops_nc.model.common_causes import split_group
 from hiphops_nc.model.definitions import CommonCause
 from hiphops_nc.model.failure_data import law_of
 from hiphops_nc.model.findings import suggestion
+from hiphops_nc.model.laws import Law
 from hiphops_nc.model.syntax import (
     COUNTING,
     Expression,
@@ -51,6 +52,7 @@ class Equations:
         self.mentions: dict[Symbol, Place | None] = {}
         self.malfunctions: dict[Symbol, Place | None] = {}
         self._causes: dict[str, list[Term]] = {}
+        self._laws: dict[tuple[int, int], Law | None] = {}
 
     def add_component(self, instance: Instance) -> None:
         """Add its malfunctions, conditions and deviations."""
@@ -129,7 +131,10 @@ class Equations:
         malfunction, place = instance.definition.malfunctions[name], place_of(name)
         symbol = Symbol("malfunction", instance.path, str(name))
         self.malfunctions[symbol] = place
-        law = law_of(name, malfunction, self.architecture.scopes[instance.path])
+        scope = self.architecture.scopes[instance.path]
+        if (key := (id(malfunction), id(scope))) not in self._laws:
+            self._laws[key] = law_of(name, malfunction, scope)
+        law = self._laws[key]
         if malfunction.state is not None:
             self.by_symbol[symbol] = Equation(bool(malfunction.state), place)
         elif malfunction.same_as is not None:
@@ -212,7 +217,7 @@ class Equations:
             term = self._resolve(argument, instance, place)
             terms += self._by_source(term) if expression.operator in COUNTING else [term]
         operator = {"any": "or", "all": "and"}.get(expression.operator, expression.operator)
-        k = self._k(expression, len(terms), instance, place)
+        k = self._k(expression, len(terms), instance, place) if expression.k else 0
         return Logic(cast(Any, operator), tuple(terms), k)
 
     def _by_source(self, term: Term) -> list[Term]:

@@ -27,11 +27,18 @@ class Scope:
 
     def __init__(self, visible: Mapping[str, Parameter]) -> None:
         self.visible = visible
+        # The definitions outlive the scopes, so their identities are safe as keys.
+        self._inner: dict[int, Scope] = {}
 
     def inner(self, parameters: Mapping[str, Quantity], findings: Findings) -> Scope:
-        """The scope of a component inside this one."""
+        """The scope of a component inside this one. Those that change no parameter share one."""
         if not parameters:
             return self
+        if id(parameters) not in self._inner:
+            self._inner[id(parameters)] = self._with(parameters, findings)
+        return self._inner[id(parameters)]
+
+    def _with(self, parameters: Mapping[str, Quantity], findings: Findings) -> Scope:
         own = {name: Parameter(value) for name, value in parameters.items()}
         for name, parameter in own.items():
             value, followed = parameter.value, {name}

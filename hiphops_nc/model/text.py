@@ -21,4 +21,7 @@ class Text(str):
 
 def place_of(*values: object) -> Place | None:
     """The place of the first value that was read from a file."""
-    return next((value.place for value in values if isinstance(value, Text)), None)
+    for value in values:
+        if isinstance(value, Text):
+            return value.place
+    return None

@@ -4,12 +4,14 @@ A function and its complement have a row each, so no probability is ever taken f
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from hiphops_nc.diagrams.arrays import Floats, Rows, Table
 
 _CELLS_AT_ONCE = 12_000_000
+_CELLS_OF_A_BLOCK = 16_000
 
 
 def column_batches(table: Table, columns: int, arrays: int) -> Iterator[slice]:
@@ -30,16 +32,15 @@ def probabilities(table: Table, q: Floats, p: Floats) -> Floats:
     """The probability of each row."""
     values = _with_events(table, q, p)
     values[1] = 1
-    for rows, test, high, low in table.layers():
-        part = values.take(high, 0)
-        part *= values.take(test, 0)
-        other = values.take(low, 0)
-        other *= values.take(test ^ 1, 0)
-        np.add(part, other, out=values[rows])
+    links = table.links
+    for start, end in pairwise(table.bounds):
+        factors = values.take(links[:, start:end], 0)
+        factors[:2] *= factors[2:]
+        np.add(factors[0], factors[1], out=values[start:end])
     return values
 
 
-def rises(values: Floats, high: Rows, low: Rows, exact: Rows) -> Floats:
+def _rises(values: Floats, high: Rows, low: Rows, exact: Rows) -> Floats:
     """P(high AND NOT low) of whole pairs of rows.
 
     That is the value of the row `exact` where there is one. Elsewhere one child implies the
@@ -50,25 +51,41 @@ def rises(values: Floats, high: Rows, low: Rows, exact: Rows) -> Floats:
     np.maximum(step, 0, out=one[::2])
     np.maximum(-step, 0, out=one[1::2])
     known = exact >= 0
-    if known.any():
-        one[known] = values[exact[known]]
+    one[known] = values[exact[known]]
     return one
+
+
+def _transfers(table: Table, exact: Rows, values: Floats, rows: slice) -> Floats:
+    """For each of the rows' four links: how likely its turning true is to turn the row true."""
+    transfers = np.empty((4, rows.stop - rows.start, values.shape[1]))
+    transfers[:2] = values.take(table.links[2:, rows], 0)
+    rise = transfers[2] = _rises(values, table.high[rows], table.low[rows], exact[rows])
+    # A row rises as its variable falls exactly when its complement rises with the variable.
+    transfers[3, ::2], transfers[3, 1::2] = rise[1::2], rise[::2]
+    return transfers
+
+
+def _blocks(table: Table, columns: int) -> list[list[int]]:
+    """The bounds of the layers, in runs that are small enough to be prepared in one step."""
+    blocks = [table.bounds[:1]]
+    for end in table.bounds[1:]:
+        if len(blocks[-1]) > 1 and (end - blocks[-1][0]) * columns > _CELLS_OF_A_BLOCK:
+            blocks.append(blocks[-1][-1:])
+        blocks[-1].append(end)
+    return blocks
 
 
 def intensities(table: Table, exact: Rows, values: Floats, w: Floats, v: Floats) -> Floats:
     """How often each row turns true."""
     turning = _with_events(table, w, v)
-    for rows, test, high, low in table.layers():
-        other = test ^ 1
-        rise = rises(values, high, low, exact[rows])
-        total = turning[rows]
-        np.multiply(values.take(test, 0), turning.take(high, 0), out=total)
-        total += values.take(other, 0) * turning.take(low, 0)
-        total += turning.take(test, 0) * rise
-        # A row falls as its variable rises exactly when its complement rises.
-        falling = turning.take(other[::2], 0)
-        total[::2] += falling * rise[1::2]
-        total[1::2] += falling * rise[::2]
+    links = table.links
+    for bounds in _blocks(table, values.shape[1]):
+        first = bounds[0]
+        transfers = _transfers(table, exact, values, slice(first, bounds[-1]))
+        for start, end in pairwise(bounds):
+            terms = turning.take(links[:, start:end], 0)
+            terms *= transfers[:, start - first : end - first]
+            np.add.reduce(terms, out=turning[start:end])
     return turning
 
 
@@ -77,20 +94,20 @@ def criticalities(table: Table, exact: Rows, values: Floats) -> tuple[Floats, Fl
 
     The second result is the size of the numbers that were subtracted to get the first.
     """
-    column = values[:, 0]
-    reach = np.zeros(len(table))
+    column, links = values[:, 0], table.links
+    reach, critical, scale = np.zeros((3, len(table)))
     reach[table.roots[0]] = 1
-    critical, scale = np.zeros(len(table)), np.zeros(len(table))
-    for rows, test, high, low in table.layers(downwards=True):
+    for bounds in reversed(_blocks(table, 1)):
+        first, rows = bounds[0], slice(bounds[0], bounds[-1])
+        transfers = _transfers(table, exact, values, rows)[:, :, 0]
         # A module's root is reached with the criticality that the module has above.
-        here = reach[rows] + critical[rows]
-        np.add.at(reach, high, here * column[test])
-        np.add.at(reach, low, here * column[test ^ 1])
-        rise = rises(values, high, low, exact[rows])[:, 0]
-        np.add.at(critical, test, here * rise)
-        np.add.at(critical, test ^ 1, here * rise.reshape(-1, 2)[:, ::-1].ravel())
+        for end, start in pairwise(reversed(bounds)):
+            passed = transfers[:, start - first : end - first] * reach[start:end]
+            np.add.at(reach, links[:, start:end].ravel(), passed.ravel())
+        np.add.at(critical, links[2:, rows].ravel(), (transfers[2:] * reach[rows]).ravel())
+        high = table.high[rows]
         subtracted = np.minimum(column[high], column[high ^ 1]) * (exact[rows] < 0)
-        np.add.at(scale, test, here * subtracted)
+        np.add.at(scale, table.test[rows], reach[rows] * subtracted)
     return critical, scale
 
 

@@ -77,6 +77,8 @@ class Structure:
     @cached_property
     def coherent(self) -> bool:
         """Whether the function is non-decreasing in every event."""
+        if next(self.decomposition.repair_critical(None), None) is not None:
+            return False
         events = self.decomposition.repair_critical(self.budget)
         return self.budget.run(lambda: next(events, None)) is None
 

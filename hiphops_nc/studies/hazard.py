@@ -11,7 +11,6 @@ from hiphops_nc.errors import LimitError
 from hiphops_nc.quantification.importance import importance
 from hiphops_nc.quantification.laws import has_intensity, is_periodic
 from hiphops_nc.quantification.measures import Importance
-from hiphops_nc.quantification.mission import mission_measures
 from hiphops_nc.quantification.structure import Structure
 from hiphops_nc.studies.causes import Causes, unfinished
 from hiphops_nc.studies.fmea import Effects
@@ -109,6 +108,8 @@ class HazardStudy:
             with self._part("importance", 0.5) as structure.budget:
                 self._set(importance=importance(structure, laws, data.time))
         if "importance" in only or self.target.keys() - {"min_order"}:
+            from hiphops_nc.quantification.mission import mission_measures
+
             with self._part("intensity", 1 if last else 0.6) as share:
                 structure.budget = share
                 self._set(**vars(mission_measures(structure, laws, data.time, share)))

@@ -1,0 +1,38 @@
+"""The files that a model is read from."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from difflib import get_close_matches
+from pathlib import Path
+
+from hiphops_nc.errors import Place, refusal
+from hiphops_nc.model.definitions import SourceFile
+
+Read = Callable[[Path], bytes]
+
+
+def source_of(file: str, data: bytes) -> SourceFile:
+    """A file's name and checksum."""
+    return SourceFile(file, hashlib.sha256(data).hexdigest())
+
+
+def content_of(path: Path, read: Read, named_at: Place | None = None) -> bytes:
+    """A file's bytes, or an error at the place that names it."""
+    try:
+        return read(path)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        hint = _nearest_file(path) if isinstance(error, FileNotFoundError) else None
+        if named_at and not hint:
+            hint = "a library's path is relative to the file that names it"
+        raise refusal("unreadable", f"cannot read {path}: {reason}", named_at, hint) from None
+
+
+def _nearest_file(path: Path) -> str | None:
+    try:
+        names = [name for name in os.listdir(path.parent) if name != path.name]
+    except OSError:
+        return None
+    near = get_close_matches(path.name, names, 1, 0.75)
+    return f"did you mean {path.with_name(near[0])}?" if near else None
