@@ -1,7 +1,8 @@
 """From a formula to its BDD, in the best of several variable orders."""
 
+import random
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
@@ -12,10 +13,16 @@ from hiphops_nc.diagrams.modules import Formula
 from hiphops_nc.diagrams.ordering import candidate_orders
 
 # The limit on nodes in each heat, and how many of the best orders run in it.
-_HEATS = ((20_000, 6), (120_000, 3), (8_000_000, 3))
+_HEATS = ((20_000, 6), (120_000, 3))
 _NODES_PER_INPUT = 10
 # An early lead says little, so a less promising order must lead clearly.
 _HANDICAP = 0.15
+_REAL_WORK, _REHEARSAL_NODES, _FINAL_NODES = 20_000, 200_000, 8_000_000
+_REHEARSAL_FIELDS = (6, 3)
+# A rehearsal frees ever more of the leaves, until it takes real work.
+_SHARES = (0.15, 0.3, 0.45, 0.6, 0.75, 0.9)
+# A node of the result is copied and passed over, which costs more than making one.
+_WORTH_OF_A_KEPT_NODE = 5
 _LARGEST_CACHE = 1 << 22
 
 
@@ -41,46 +48,88 @@ def new_manager(variables: int, nodes: int, budget: Budget) -> BCDDManager:
 
 
 def build(formula: Formula, budget: Budget) -> Built:
-    """Race the orders under a growing limit on nodes, dropping those that fall behind.
+    """Race the orders in short heats. If none finishes, rehearse them and run the best at length.
 
-    The race counts nodes and never seconds, so that every run takes the same order.
+    The choice counts nodes and never seconds, so that every run takes the same order.
     """
-    candidates = candidate_orders(formula)
-    ranking = list(range(len(candidates)))
+    orders = candidate_orders(formula)
     allowance = _NODES_PER_INPUT * sum(len(gate.inputs) for gate in formula.gates)
+
+    def is_worth_racing(limit: int) -> bool:
+        return len(orders) > 1 and 2 * (limit + allowance) <= budget.node_capacity
+
+    ranking = list(range(len(orders)))
     for limit, field in _HEATS:
-        if len(ranking) == 1 or 2 * (limit + allowance) > budget.node_capacity:
-            break
         behind = {}
-        for index in ranking[:field]:
-            outcome = _attempt(formula, candidates[index], limit + allowance, budget)
+        for index in ranking[: field * is_worth_racing(limit)]:
+            outcome = _attempt(formula, orders[index], limit + allowance, budget)
             if isinstance(outcome, Built):
                 return outcome
             behind[index] = (len(formula.gates) + 1 - outcome) * (1 + _HANDICAP * index)
-        ranking[:field] = sorted(behind, key=behind.__getitem__)
-    for index in ranking[:2]:
-        outcome = _attempt(formula, candidates[index], None, budget)
-        if isinstance(outcome, Built):
+        ranking[: len(behind)] = sorted(behind, key=behind.__getitem__)
+    orders = [orders[index] for index in ranking]
+    if is_worth_racing(_REHEARSAL_NODES):
+        orders = _rehearsed(formula, orders, _REHEARSAL_NODES + allowance, budget)
+    runs: list[tuple[list[int], int | None]] = [(order, None) for order in orders[:2]]
+    if is_worth_racing(_FINAL_NODES):
+        runs[:0] = [(order, _FINAL_NODES + allowance) for order in orders[:3]]
+    for order, most in runs:
+        if isinstance(outcome := _attempt(formula, order, most, budget), Built):
             return outcome
     raise budget.out_of_memory()
 
 
-def _attempt(formula: Formula, order: list[int], limit: int | None, budget: Budget) -> Built | int:
+def _rehearsed(
+    formula: Formula, orders: list[list[int]], most: int, budget: Budget
+) -> list[list[int]]:
+    """The orders by what they cost on smaller problems, in which some leaves stay false.
+
+    How far an order gets with the whole formula says little, since one late gate can explode.
+    """
+    costs = [0] * len(orders)
+    generator = random.Random(0)
+    ranking = list(range(len(orders)))
+    for field in _REHEARSAL_FIELDS:
+        draws = [generator.random() for _ in range(formula.leaves)]
+        for share in _SHARES:
+            left_out = {leaf for leaf, draw in enumerate(draws) if draw > share}
+            limit = least = most
+            for index in ranking[:field]:
+                built = _attempt(formula, orders[index], limit, budget, left_out)
+                cost = (1 + _WORTH_OF_A_KEPT_NODE) * limit
+                if isinstance(built, Built):
+                    made = built.manager.num_inner_nodes()
+                    cost = made + _WORTH_OF_A_KEPT_NODE * built.function.node_count()
+                    least, limit = min(least, made), min(limit, max(_REAL_WORK, 2 * cost))
+                costs[index] += cost
+            ranking[:field] = sorted(ranking[:field], key=costs.__getitem__)
+            if least > _REAL_WORK:
+                break
+    return [orders[index] for index in ranking]
+
+
+def _attempt(
+    formula: Formula,
+    order: list[int],
+    limit: int | None,
+    budget: Budget,
+    left_out: Container[int] = (),
+) -> Built | int:
     """The BDD, or the number of gates that were done when the nodes ran out."""
     if limit is None:
         manager = new_manager(len(order), _LARGEST_CACHE, budget)
     else:
-        cache = min(limit // 4, 16 << min(formula.leaves, 20))
+        cache = min(limit, 16 << min(formula.leaves, 20))
         manager = BCDDManager(limit * 9 // 8, cache_size(cache, budget), 1)
         manager.add_vars(len(order))
     done = 0
     try:
         leaves = [manager.false()] * len(order)
         for variable, leaf in enumerate(order):
-            leaves[leaf] = manager.var(variable)
+            if leaf not in left_out:
+                leaves[leaf] = manager.var(variable)
         for function in functions_of(formula, manager, leaves, budget):
-            nodes = manager.approx_num_inner_nodes()
-            if limit and (nodes > limit or manager.gc_count()):
+            if limit and (manager.approx_num_inner_nodes() > limit or manager.gc_count()):
                 return done
             done, top = done + 1, function
     except MemoryError:

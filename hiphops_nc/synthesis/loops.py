@@ -1,7 +1,7 @@
 """A loop's fixed point as an acyclic tree of polynomial size."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from hiphops_nc.model.system import Logic, Symbol, Term, symbols_in
 from hiphops_nc.synthesis.dependencies import Needs, Setting, depth_first
@@ -10,6 +10,10 @@ from hiphops_nc.synthesis.network import Operator
 
 # A sum of loop symbols, each with the node that it is multiplied by. The key None is the rest.
 Row = dict[Symbol | None, int]
+Users = dict[Symbol | None, set[Symbol]]
+
+# The products that one elimination makes: for what lies in series, and for the widest useful front.
+_IN_SERIES, _WIDEST_FRONT = 6, 400
 
 
 def solve_loop(loop: Sequence[Symbol], setting: Setting, needs: Needs, gates: Gates) -> None:
@@ -50,21 +54,12 @@ class _Elimination:
 
     def solve(self) -> None:
         rows = {s: self._row(self.gates.system.equations[s].term, s) for s in self.loop}
-        users: dict[Symbol | None, set[Symbol]] = {key: set() for key in (None, *self.loop)}
+        users: Users = {key: set() for key in (None, *self.loop)}
         for symbol, row in rows.items():
             for key in row:
                 users[key].add(symbol)
-
-        def fill(symbol: Symbol) -> tuple[int, Symbol]:
-            return len(rows[symbol]) * len(users[symbol]), symbol
-
-        heap = sorted(map(fill, self.loop))
         eliminated = []
-        while heap:
-            cost, symbol = heapq.heappop(heap)
-            if fill(symbol)[0] > cost:
-                heapq.heappush(heap, fill(symbol))
-                continue
+        for symbol in _elimination_order(rows, users):
             row = rows[symbol]
             for key in row:
                 users[key].discard(symbol)
@@ -107,3 +102,36 @@ class _Elimination:
     def _add(self, total: Row, row: Row, owner: Symbol) -> None:
         for key, node in row.items():
             total[key] = self.gates.gate(self.sum, [total.get(key, node), node], owner)
+
+
+def _elimination_order(rows: dict[Symbol, Row], users: Users) -> Iterator[Symbol]:
+    """The next symbol to eliminate, given the rows as the caller has left them.
+
+    What lies in series goes first. The rest is swept with one narrow front, and not from many
+    places at once, which gives a mesh a far smaller decision diagram.
+    """
+    left = set(rows)
+
+    def neighbours(symbol: Symbol) -> list[Symbol]:
+        return sorted(left & {*rows[symbol], *users[symbol]} - {symbol})
+
+    def fill(symbol: Symbol) -> tuple[int, Symbol]:
+        return len(rows[symbol].keys() - {None, symbol}) * len(users[symbol] - {symbol}), symbol
+
+    heap = sorted(map(fill, left))
+    while heap and heap[0][0] <= _IN_SERIES:
+        cost, symbol = heapq.heappop(heap)
+        if symbol in left and fill(symbol)[0] == cost:
+            left.remove(symbol)
+            yield symbol
+            for other in neighbours(symbol):
+                heapq.heappush(heap, fill(other))
+    front: dict[Symbol, None] = {}
+    while left:
+        if all(fill(other)[0] > _WIDEST_FRONT for other in front):
+            front = {min(left, key=fill): None}
+        symbol = min(front, key=lambda other: fill(other)[0])
+        left.remove(symbol)
+        del front[symbol]
+        front |= dict.fromkeys(neighbours(symbol))
+        yield symbol

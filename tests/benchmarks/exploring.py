@@ -38,11 +38,8 @@ def _measure_here() -> dict[str, float]:
     separate = (time.perf_counter() - started) / len(designs)
     return {
         "designs": result.designs,
-        "front": len(result.pareto),
         "seconds": seconds,
         "megabytes": peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024),
-        "seconds_per_design": seconds / result.designs,
-        "separate_seconds_per_design": separate,
         "speed_up": separate * result.designs / seconds,
     }
 

@@ -138,9 +138,11 @@ def loops(folder):
     run = analysed(folder, models.supply(200, models.ring_links(200), 100), *only)
     require(run.hazards[0]["unavailability"], (1 - 0.99**100) ** 2)
     yield "ring of 200", run
-    run = analysed(folder, models.supply(25, models.mesh_links(5), 24, q=0.4), *only)
-    require(run.hazards[0]["unavailability"], cut_off_share(models.mesh_links(5), 24, 0.4), 0.03)
-    yield "5 × 5 mesh", run
+    for side in (5, 8):
+        links, corner = models.mesh_links(side), side * side - 1
+        run = analysed(folder, models.supply(side * side, links, corner, q=0.4), *only)
+        require(run.hazards[0]["unavailability"], cut_off_share(links, corner, 0.4), 0.03)
+        yield f"{side} × {side} mesh", run
 
 
 def both(folder):
@@ -157,11 +159,13 @@ def standby(folder):
 
 
 def watch(folder):
-    return watching.measure().items()
+    return ((label, f"{seconds:.2f} s") for label, seconds in watching.measure().items())
 
 
 def explore(folder):
-    return exploring.measure().items()
+    figures = exploring.measure()
+    yield f"{figures['designs']:,} designs", "{seconds:.2f} s, {megabytes:.0f} MB".format(**figures)
+    yield "against separate analyses", f"{figures['speed_up']:,.0f} times less for each design"
 
 
 CORPUS_ROWS = (probability, importance, primes, hard)

@@ -1,7 +1,4 @@
-"""How long `watch` takes, from the save of a changed rate to the printed difference.
-
-Run it alone with `python -m tests.benchmarks.watching`.
-"""
+"""How long `watch` takes, from the save of a changed rate to the printed difference."""
 
 import re
 import statistics
@@ -55,8 +52,3 @@ def _next_result(output: IO[bytes]) -> bytes:
             return result
         result += line
     raise RuntimeError(f"watch ended early:\n{result.decode()}")
-
-
-if __name__ == "__main__":
-    for name, seconds in measure().items():
-        print(f"{COMPONENTS:,} components, {name}: {seconds:.2f} s")
