@@ -13,7 +13,7 @@ from hiphops_nc.diagrams.modules import Formula
 from hiphops_nc.diagrams.ordering import candidate_orders
 
 # The limit on nodes in each heat, and how many of the best orders run in it.
-_HEATS = ((20_000, 6), (120_000, 3))
+_HEATS = ((20_000, 6), (120_000, 3), (600_000, 1))
 _NODES_PER_INPUT = 10
 # An early lead says little, so a less promising order must lead clearly.
 _HANDICAP = 0.15

@@ -1,12 +1,20 @@
 """Whole processes, timed."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
+
+_LONG_SECONDS = 60
+# A child's peak memory starts at its parent's, so a small process starts each job.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+seconds = time.perf_counter() - start
+print("", seconds, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=sys.stderr)
+"""
 
 
 @dataclass(frozen=True)
@@ -25,15 +33,21 @@ class Run:
 
 
 def timed(*command):
+    """The quickest of three runs, or the one run of a long job."""
+    first = _once(command)
+    if first.seconds > _LONG_SECONDS:
+        return first
+    return min(first, _once(command), _once(command), key=lambda run: run.seconds)
+
+
+def _once(command):
     with tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(map(str, command), stdout=output, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
+        launch = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
+        figures = subprocess.run(launch, stdout=output, stderr=subprocess.PIPE, check=True).stderr
+        seconds, peak, status = map(float, figures.split()[-3:])
         output.seek(0)
-        kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-        return Run(seconds, kilobytes / 1024, process.returncode, output.read())
+        megabytes = peak / (1024**2 if sys.platform == "darwin" else 1024)
+        return Run(seconds, megabytes, int(status), output.read())
 
 
 def ours(model, *flags):

@@ -4,6 +4,7 @@ Each answer is checked before its time is printed. The Aralia rows need SCRAM, a
 the folder `aralia` of the folder that HIPHOPS_NC_CORPUS names.
 """
 
+import compileall
 import csv
 import math
 import os
@@ -16,6 +17,7 @@ from pathlib import Path
 
 import networkx
 
+import hiphops_nc
 from tests.benchmarks import exploring, models, watching
 from tests.benchmarks.processes import ours, timed
 
@@ -155,7 +157,7 @@ def standby(folder):
     model = Path(__file__).parents[2] / "systems" / "standby.yaml"
     for hazard in ours(model, "--json").hazards:
         require(hazard["implicants"]["count"], 4, 0)
-    yield "median of 5", sorted((ours(model) for _ in range(5)), key=lambda run: run.seconds)[2]
+    yield "as tables", ours(model)
 
 
 def watch(folder):
@@ -176,6 +178,8 @@ def main(names):
     rows = {row.__name__: row for row in ROWS}
     if unknown := set(names) - set(rows):
         sys.exit(f"no row {', '.join(unknown)}; choose from {', '.join(rows)}")
+    # An installed package is compiled, and a checkout may not be.
+    compileall.compile_dir(Path(hiphops_nc.__file__).parent, quiet=1)
     for name in names or rows:
         print(name, flush=True)
         if rows[name] in CORPUS_ROWS and not (ARALIA.is_dir() and shutil.which("scram")):

@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 
 from hiphops_nc import Component, Hazard, Malfunction, Model, ModelError, Settings, analyse
+from hiphops_nc.diagrams import building
 from hiphops_nc.studies import analysis
 from hiphops_nc.studies.analysis import analyse_reusing
 from hiphops_nc.studies.memo import Memo
@@ -71,3 +72,11 @@ def test_reused_work_gives_the_same_result():
 def test_bad_settings_are_refused(settings):
     with pytest.raises(ModelError):
         analyse(model_of("a", Top="a"), settings)
+
+
+def test_an_order_chosen_by_rehearsal_gives_the_same_result(monkeypatch):
+    model = model_of("abcde", 0.1, Bridge="a & b | c & d | a & e & d | b & e & c")
+    monkeypatch.setattr(building, "_HEATS", ())
+    q = 0.1
+    expected = 2 * q**2 + 2 * q**3 - 5 * q**4 + 2 * q**5
+    assert analyse(model).hazard("Bridge").unavailability == pytest.approx(expected)
