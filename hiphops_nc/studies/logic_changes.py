@@ -10,7 +10,7 @@ from hiphops_nc.implicants.comparison import compare_implicants
 from hiphops_nc.implicants.family import Family
 from hiphops_nc.studies.results import Analysis, Implicants
 from hiphops_nc.studies.snapshot import Snapshot
-from hiphops_nc.synthesis.network import Constant, FaultTree, Gate, Network
+from hiphops_nc.synthesis.network import Constant, Event, FaultTree, Gate, Network
 
 _NONE = Implicants(kind="prime", complete=True, count=0, by_order={}, listed=())
 
@@ -33,11 +33,13 @@ class LogicChange:
 def compare_logic(old: Analysis, new: Analysis, hazard: str, budget: Budget) -> LogicChange:
     """Compare a hazard's two functions. A hazard that a model lacks never occurs there."""
     trees = [_tree(old.network, hazard), _tree(new.network, hazard)]
-    circuit = Circuit()
-    new_top = circuit.add_tree(trees[1])
-    same_data = _same_data(old, new, circuit.names.values())
+    nodes = map(trees[1].network.nodes.__getitem__, trees[1].network.cone([trees[1].top]))
+    same_data = _same_data(old, new, (node.name for node in nodes if isinstance(node, Event)))
+    if (old.system.equations, old.network.loops) == (new.system.equations, new.network.loops):
+        return LogicChange(same_data=same_data)
     # Equal parts are shared in a circuit, so equal logic is seen without any diagram.
-    if circuit.add_tree(trees[0]) == new_top:
+    circuit = Circuit()
+    if circuit.add_tree(trees[0]) == circuit.add_tree(trees[1]):
         return LogicChange(same_data=same_data)
 
     def on_diagrams() -> LogicChange:
