@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from hiphops_nc.reports.outline import Block, Listing, Sentence, listing, more
 from hiphops_nc.reports.terminal import counted, implicant_text, number, some
 from hiphops_nc.studies.difference import Difference, HazardDifference
-from hiphops_nc.studies.regressions import TOLERANCES, judged_measure, moved
+from hiphops_nc.studies.regressions import TOLERANCES, judged_measure, moved, rose
 from hiphops_nc.studies.results import HazardResult, Implicants
 
 _MOST_WORKING = 12
+_OVER_THE_MISSION = ("peak_unavailability", "mean_unavailability")
 
 
 def difference_outline(difference: Difference, top: int | None = None) -> Iterator[Block]:
@@ -34,6 +35,9 @@ def _numbers(hazard: HazardDifference) -> Iterator[tuple[str, ...]]:
     old, new = hazard.old, hazard.new
     measures = [judged_measure(old, new)]
     if old and new and hazard.status == "changed":
+        if not rose(measures[0], old, new):
+            # A good first row must not hide that the hazard is likelier at other times.
+            measures += [other for other in _OVER_THE_MISSION if rose(other, old, new)]
         others = ("unavailability", "failure_intensity", "expected_failures")
         measures += [other for other in others if other not in measures and moved(other, old, new)]
         if old.min_order != new.min_order:

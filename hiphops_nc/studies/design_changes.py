@@ -1,7 +1,7 @@
 """What was edited between two versions of a model, after types and parameters are applied."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
@@ -25,14 +25,21 @@ class DesignChange:
     details: tuple[str, ...] = ()
 
 
-def design_changes(old: Analysis, new: Analysis) -> tuple[DesignChange, ...]:
-    """Every edit that can bear on a result. Descriptions and the order of entries do not."""
+def design_changes(old: Analysis, new: Analysis, altered: Set[str]) -> tuple[DesignChange, ...]:
+    """Every edit that can bear on a result. Descriptions and the order of entries do not.
+
+    `altered` are the events whose data changed.
+    """
     before, after = old.system, new.system
     changes = []
     if before.mission_time != after.mission_time:
         times = f"{before.mission_time:.12g} h → {after.mission_time:.12g} h"
         changes.append(DesignChange("mission time", times, "changed"))
-    changes += _compare("component", _components(old), _components(new), _component_details)
+
+    def details(was: tuple[Instance, list[Event]], now: tuple[Instance, list[Event]]) -> list[str]:
+        return _different_keys(_aspects(*was, frozenset()), _aspects(*now, altered))
+
+    changes += _compare("component", _components(old), _components(new), details)
     changes += _compare("connection", _connections(before), _connections(after), lambda *_: ())
     changes += _compare("hazard", _hazards(before), _hazards(after), _different_keys)
     return tuple(changes)
@@ -59,13 +66,7 @@ def _components(analysis: Analysis) -> dict[str, tuple[Instance, list[Event]]]:
     return {path or SYSTEM: (instance, events[path]) for path, instance in instances.items()}
 
 
-def _component_details(
-    old: tuple[Instance, list[Event]], new: tuple[Instance, list[Event]]
-) -> list[str]:
-    return _different_keys(_aspects(*old), _aspects(*new))
-
-
-def _aspects(instance: Instance, events: Sequence[Event]) -> dict[str, object]:
+def _aspects(instance: Instance, events: Sequence[Event], altered: Set[str]) -> dict[str, object]:
     definition = instance.definition
     aspects: dict[str, object] = {
         "type": instance.type,
@@ -81,7 +82,7 @@ def _aspects(instance: Instance, events: Sequence[Event]) -> dict[str, object]:
         if malfunction.state is not None or malfunction.same_as is not None:
             aspects[f"setting of {name}"] = malfunction.state, malfunction.same_as
     for event in events:
-        aspects[f"event {event.name.removeprefix(f'{instance.path}.')}"] = event.law
+        aspects[f"event {event.name.removeprefix(f'{instance.path}.')}"] = event.name in altered
     return aspects
 
 

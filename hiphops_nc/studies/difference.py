@@ -15,6 +15,7 @@ from hiphops_nc.studies.memo import Memo
 from hiphops_nc.studies.regressions import TOLERANCES, gained_single_points, judge_change, moved
 from hiphops_nc.studies.results import Analysis, HazardResult, Implicants, Stop
 from hiphops_nc.studies.settings import Settings
+from hiphops_nc.studies.stated_data import altered_events
 
 Status = Literal["added", "removed", "changed", "unchanged"]
 
@@ -111,16 +112,19 @@ def compare(old: Analysis, new: Analysis) -> Difference:
     before = {hazard.name: hazard for hazard in old.hazards}
     after = {hazard.name: hazard for hazard in new.hazards}
     names = list(after | before)
+    altered = altered_events(old.system, new.system)
+    times = old.system.mission_time, new.system.mission_time
     hazards = []
     for done, name in enumerate(names):
         logic, stops = None, []
         try:
-            logic = compare_logic(old, new, name, budget.share(1 / min(len(names) - done, 4)))
+            share = budget.share(1 / min(len(names) - done, 4))
+            logic = compare_logic(old, new, name, altered, share)
         except LimitError as error:
             advice = "raise --time-limit or --memory-limit"
             stops.append(Stop("implicants gained and lost", f"{error}; {advice}"))
-        hazards.append(_difference(name, before.get(name), after.get(name), logic, stops))
-    changes = design_changes(old, new)
+        hazards.append(_difference(name, before.get(name), after.get(name), logic, stops, times))
+    changes = design_changes(old, new, altered)
     return Difference(old=old, new=new, changes=changes, hazards=tuple(hazards))
 
 
@@ -130,6 +134,7 @@ def _difference(
     new: HazardResult | None,
     logic: LogicChange | None,
     stops: list[Stop],
+    times: tuple[float, float],
 ) -> HazardDifference:
     for side, result in (("old", old), ("new", new)):
         if result:
@@ -137,7 +142,7 @@ def _difference(
                 Stop(f"{stop.part} of the {side} model", stop.message) for stop in result.stopped
             ]
     proved = logic is not None and logic.no_new_states and logic.same_data
-    judgement = judge_change(old, new, provably_no_worse=proved)
+    judgement = judge_change(old, new, times, provably_no_worse=proved)
     return HazardDifference(
         name=name,
         status=_status(old, new, logic),

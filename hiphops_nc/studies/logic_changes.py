@@ -1,6 +1,6 @@
 """The prime implicants that one hazard gained and lost, by set difference on diagrams."""
 
-from collections.abc import Iterable
+from collections.abc import Set
 from dataclasses import dataclass
 
 from hiphops_nc.budget import Budget
@@ -30,11 +30,18 @@ class LogicChange:
     removed: Implicants = _NONE
 
 
-def compare_logic(old: Analysis, new: Analysis, hazard: str, budget: Budget) -> LogicChange:
-    """Compare a hazard's two functions. A hazard that a model lacks never occurs there."""
+def compare_logic(
+    old: Analysis, new: Analysis, hazard: str, altered: Set[str], budget: Budget
+) -> LogicChange:
+    """Compare a hazard's two functions. A hazard that a model lacks never occurs there.
+
+    `altered` are the events that both models have, with different data.
+    """
     trees = [_tree(old.network, hazard), _tree(new.network, hazard)]
     nodes = map(trees[1].network.nodes.__getitem__, trees[1].network.cone([trees[1].top]))
-    same_data = _same_data(old, new, (node.name for node in nodes if isinstance(node, Event)))
+    same_data = old.system.mission_time == new.system.mission_time and altered.isdisjoint(
+        node.name for node in nodes if isinstance(node, Event)
+    )
     if (old.system.equations, old.network.loops) == (new.system.equations, new.network.loops):
         return LogicChange(same_data=same_data)
     # Equal parts are shared in a circuit, so equal logic is seen without any diagram.
@@ -63,13 +70,6 @@ def _tree(network: Network, hazard: str) -> FaultTree:
     if hazard not in network.tops:
         network = Network((Constant(False), Gate("or", (0,), name=hazard)), {hazard: 1}, {})
     return network.tree(hazard)
-
-
-def _same_data(old: Analysis, new: Analysis, events: Iterable[str]) -> bool:
-    before, after = old.network.events, new.network.events
-    return old.system.mission_time == new.system.mission_time and all(
-        event not in before or before[event].law == after[event].law for event in events
-    )
 
 
 def _summary(family: Family, side: Analysis, top: int | None, budget: Budget) -> Implicants:

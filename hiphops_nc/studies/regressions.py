@@ -15,6 +15,8 @@ TOLERANCES = {
     "failure_intensity": _EXACT,
     "expected_failures": _NUMERICAL,
 }
+# The failures per hour at risk are a ratio of two integrals, and a repair shifts their weights.
+_RATE_MARGIN = 1e-3
 _LIMITED = {"unavailability": "peak_unavailability"}
 
 
@@ -48,9 +50,13 @@ def gained_single_points(old: HazardResult | None, new: HazardResult | None) -> 
 
 
 def judge_change(
-    old: HazardResult | None, new: HazardResult | None, *, provably_no_worse: bool
+    old: HazardResult | None,
+    new: HazardResult | None,
+    times: tuple[float, float],
+    *,
+    provably_no_worse: bool,
 ) -> Judgement:
-    """Judge one hazard.
+    """Judge one hazard, given the old and the new mission time.
 
     `provably_no_worse` says that it arises in no new state and that its events kept their data,
     which settles the matter even where those data are unknown.
@@ -60,7 +66,10 @@ def judge_change(
     if old is None:
         return Judgement(tuple(_targets(None, new)), ("the old model does not have this hazard",))
     worse = (*_structure(old, new), *_unavailability(old, new), *_targets(old, new))
-    return Judgement(worse, () if provably_no_worse else tuple(_gaps(old, new)))
+    worse += tuple(_former_targets(old, new))
+    if provably_no_worse:
+        return Judgement(worse)
+    return Judgement((*worse, *_frequency(old, new, times)), tuple(_gaps(old, new, times)))
 
 
 def _structure(old: HazardResult, new: HazardResult) -> Iterator[str]:
@@ -76,11 +85,29 @@ def _structure(old: HazardResult, new: HazardResult) -> Iterator[str]:
 
 
 def _unavailability(old: HazardResult, new: HazardResult) -> Iterator[str]:
-    measure = judged_measure(old, new)
-    if _rose(measure, old, new):
-        before, after = getattr(old, measure), getattr(new, measure)
-        digits = next(d for d in range(2, 17) if f"{before:.{d}e}" != f"{after:.{d}e}")
-        yield f"its {measure.replace('_', ' ')} rose from {before:.{digits}e} to {after:.{digits}e}"
+    # Even with no tests the peak can come early: after a bad start, or through a NOT.
+    for measure in (judged_measure(old, new), "peak_unavailability"):
+        if rose(measure, old, new):
+            yield _rise(measure, old, new)
+            return
+
+
+def _frequency(old: HazardResult, new: HazardResult, times: tuple[float, float]) -> Iterator[str]:
+    """More failures count, unless they only come from more hours spent free of the hazard."""
+    # A count of 0 says that the old data gave no intensity.
+    if old.expected_failures and new.expected_failures and rose("expected_failures", old, new):
+        before, after = (
+            time * (1 - (result.mean_unavailability or 0))
+            for time, result in zip(times, (old, new), strict=True)
+        )
+        if new.expected_failures * before > old.expected_failures * after * (1 + _RATE_MARGIN):
+            yield _rise("expected_failures", old, new)
+
+
+def _rise(measure: str, old: HazardResult, new: HazardResult) -> str:
+    before, after = getattr(old, measure), getattr(new, measure)
+    digits = next(d for d in range(2, 17) if f"{before:.{d}e}" != f"{after:.{d}e}")
+    return f"its {measure.replace('_', ' ')} rose from {before:.{digits}e} to {after:.{digits}e}"
 
 
 def _targets(old: HazardResult | None, new: HazardResult) -> Iterator[str]:
@@ -91,18 +118,33 @@ def _targets(old: HazardResult | None, new: HazardResult) -> Iterator[str]:
         if old is None or verdict.measure not in missed_before:
             because = f": {verdict.reason}" if verdict.reason else ""
             yield f"its target on {verdict.measure} is now not met{because}"
-        elif _rose(_LIMITED.get(verdict.measure, verdict.measure), old, new):
+        elif rose(_LIMITED.get(verdict.measure, verdict.measure), old, new):
             yield f"its target on {verdict.measure} is missed by more than before"
 
 
-def _rose(measure: str, old: HazardResult, new: HazardResult) -> bool:
+def _former_targets(old: HazardResult, new: HazardResult) -> Iterator[str]:
+    """A change cannot excuse itself by easing or dropping the limit that it breaks."""
+    still_missed = {verdict.measure for verdict in new.targets if not verdict.met}
+    for verdict in old.targets:
+        measure = _LIMITED.get(verdict.measure, verdict.measure)
+        eased = verdict.measure not in still_missed and rose(measure, old, new)
+        if eased and getattr(new, measure) > verdict.limit:
+            yield f"it is beyond the old model's target on {verdict.measure}"
+
+
+def rose(measure: str, old: HazardResult, new: HazardResult) -> bool:
+    """Whether a measure is known on both sides, and grew by more than its accuracy."""
     if measure not in TOLERANCES:
         return False
     before, after = getattr(old, measure), getattr(new, measure)
     return before is not None and after is not None and after > before and moved(measure, old, new)
 
 
-def _gaps(old: HazardResult, new: HazardResult) -> Iterator[str]:
+def _gaps(old: HazardResult, new: HazardResult, times: tuple[float, float]) -> Iterator[str]:
+    if times[1] < times[0]:
+        yield "a shorter mission can hide a worse design; give --time to compare like with like"
+    if old.expected_failures and new.expected_failures is None and new.unavailability is not None:
+        yield "its expected failures are no longer known"
     measure = judged_measure(old, new)
     for side, result in (("old", old), ("new", new)):
         if getattr(result, measure) is not None:

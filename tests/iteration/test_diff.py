@@ -135,6 +135,88 @@ def test_without_data_only_a_proof_passes(old, new, passes):
     assert bool(difference.hazards[0].unjudged) != passes
 
 
+def compare_texts(folder, text, old, new):
+    for name, value in (("old", old), ("new", new)):
+        (folder / name).write_text(text.replace("?", value))
+    return diff(load(folder / "old"), load(folder / "new"))
+
+
+PART = "types: {T: {parameters: {r: unknown, m: 1}, malfunctions: {a: {rate: r, mttr: m}}}}\n"
+GROUP = "common_causes: {g: {members: [a, b], beta: %s}}"
+
+
+@pytest.mark.parametrize(
+    ("text", "old", "new"),
+    [
+        ("malfunctions: {a: {rate: unknown, test_interval: ?}}\nhazards: {H: a}", "1 d", "1 year"),
+        ("malfunctions: {a: {rate: ?, mttr: unknown}}\nhazards: {H: a}", "1e-6", "1e-3"),
+        ("malfunctions: {a: {weibull: {shape: unknown, scale: ?}}}\nhazards: {H: a}", "90", "9"),
+        ("malfunctions: [a, b]\n?\nhazards: {H: a AND b}", GROUP % 0.01, GROUP % 0.5),
+        ("malfunctions: [a, b]\n?\nhazards: {H: a OR b}", GROUP % 0.5, ""),
+        (
+            PART + "parameters: {x: ?}\ncomponents: {P: {type: T, parameters: {m: x}}}\n"
+            "hazards: {H: P.a}",
+            "1",
+            "1000",
+        ),
+        (
+            PART + "parameters: {good: unknown, cheap: unknown}\n"
+            "components: {P: {type: T, parameters: {r: ?}}}\nhazards: {H: P.a}",
+            "good",
+            "cheap",
+        ),
+        (
+            "types: {Good: {malfunctions: [a]}, Cheap: {malfunctions: [a]}}\n"
+            "components: {P: {type: ?}}\nhazards: {H: P.a}",
+            "Good",
+            "Cheap",
+        ),
+    ],
+)
+def test_a_change_to_partly_unknown_data_is_seen_and_not_passed(tmp_path, text, old, new):
+    difference = compare_texts(tmp_path, text, old, new)
+    assert difference.changes
+    assert difference.hazards[0].status == "changed"
+    assert difference.hazards[0].unjudged
+    assert compare_texts(tmp_path, text, new, new).no_worse
+
+
+def test_unknown_data_are_not_changed_by_a_parameter_that_they_do_not_see(tmp_path):
+    text = PART + "parameters: {m: ?}\ncomponents: {P: {type: T}}\nhazards: {H: P.a}"
+    assert compare_texts(tmp_path, text, "1", "1000").no_worse
+
+
+def test_an_early_peak_is_worse_though_the_last_value_is_not():
+    old, new = (flat("a", a=Malfunction(rate=1e-6, mttr=10, initial=q)) for q in (0, 0.5))
+    assert diff(old, new).hazards[0].worse == (
+        "its peak unavailability rose from 1.00e-05 to 5.00e-01",
+    )
+
+
+def test_a_hazard_that_comes_more_often_is_worse_though_it_is_shorter():
+    # About λT failures each, and an unavailability of λ·mttr.
+    old = flat("a", a=Malfunction(rate=1e-6, mttr=100))
+    new = flat("a", a=Malfunction(rate=1e-3, mttr=0.09))
+    assert diff(old, new).hazards[0].worse == (
+        "its expected failures rose from 1.00e-03 to 1.00e+00",
+    )
+    vague = flat("a", a=Malfunction(probability=1e-6, frequency="unknown"))
+    assert diff(old, vague).hazards[0].unjudged
+
+
+def test_a_shorter_mission_does_not_hide_a_worse_part():
+    old, new = (flat("a", a=Malfunction(rate=rate, mttr=1e4)) for rate in (1e-6, 1e-4))
+    assert not diff(old, replace(new, mission_time=1)).no_worse
+
+
+@pytest.mark.parametrize("eased", [None, {"failure_intensity": 1}])
+def test_easing_a_target_does_not_excuse_breaking_it(eased):
+    # The steady intensity is 1 / (100 + mttr).
+    old = flat("a", {"failure_intensity": 0.009}, a=Malfunction(rate=0.01, mttr=25))
+    assert not diff(old, flat("a", eased, a=Malfunction(rate=0.01, mttr=1))).no_worse
+    assert diff(old, flat("a", eased, a=Malfunction(rate=0.01, mttr=20))).no_worse
+
+
 def test_a_renamed_hazard_is_not_passed():
     old = flat("a", a=0.1)
     new = replace(old, hazards={"Other": old.hazards["Top"]})
