@@ -3,19 +3,21 @@
 import itertools
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from hiphops_nc.errors import LimitError, ModelError, refusal
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.model.overrides import override
 from hiphops_nc.model.system import System
+from hiphops_nc.quantification.laws import known_over_time
 from hiphops_nc.studies.checking import check, prepare
 from hiphops_nc.studies.designs.axes import MISSION_TIME, MOST_POINTS, amounts, read_axis
 from hiphops_nc.studies.designs.judgement import Judgement, judge
 from hiphops_nc.studies.designs.results import Axis, Sensitivity, Sweep, SweepPoint
 from hiphops_nc.studies.designs.workers import workers
 from hiphops_nc.studies.memo import Memo
+from hiphops_nc.synthesis.network import Event, Network
 
 # Values for parameters, as they would be written after --set.
 Setting = Mapping[str, str]
@@ -28,14 +30,13 @@ _POINTS_PER_BATCH = 16
 class _Subject:
     model: Model
     hazards: tuple[str, ...]
+    known_at_one_time: tuple[str, ...]
 
     def at(self, setting: Setting) -> Model:
         parameters = {name: value for name, value in setting.items() if name != MISSION_TIME}
-        if MISSION_TIME in setting:
-            for name, data in self.model.system.malfunctions.items():
-                if data.frequency == "unknown":
-                    message = f"the probability of '{name}' is known at one mission time only"
-                    raise refusal("bad-sweep", message, hint="run `analyse --time` for each time")
+        if MISSION_TIME in setting and (events := self.known_at_one_time):
+            message = f"the probability of '{events[0]}' is known at one mission time only"
+            raise refusal("bad-sweep", message, hint="run `analyse --time` for each time")
         return override(self.model, mission_time=setting.get(MISSION_TIME), parameters=parameters)
 
     def judge(self, batch: tuple[int, Sequence[Setting]]) -> list[Judgement | ModelError]:
@@ -67,9 +68,10 @@ def sweep(
     An axis is written as for `--sweep`: "rate=1e-6:1e-3:20". With none, only the ranking is made.
     Ctrl-C or the `time_limit`, in seconds, gives the points so far.
     """
-    system, _ = prepare(model, strict=strict)
+    system, network = prepare(model, strict=strict)
     read = tuple(read_axis(axis, model) if isinstance(axis, str) else axis for axis in axes)
-    subject = _Subject(model, tuple(map(str, dict.fromkeys(hazards or system.hazards))))
+    names = tuple(map(str, dict.fromkeys(hazards or system.hazards)))
+    subject = _Subject(model, names, tuple(_known_at_one_time(network, names)))
     grid = _grid(read)
     nudged = _nudged(system)
     settings = [_setting(read, values) for values in grid]
@@ -99,6 +101,14 @@ def sweep(
         stopped=stopped,
         warnings=check(model),
     )
+
+
+def _known_at_one_time(network: Network, hazards: Sequence[str]) -> Iterator[str]:
+    """The events of these hazards whose data have an unknown `frequency`."""
+    for index in network.cone(top for name, top in network.tops.items() if name in hazards):
+        event = network.nodes[index]
+        if isinstance(event, Event) and event.law and not known_over_time(event.law):
+            yield event.name
 
 
 def _grid(axes: Sequence[Axis]) -> list[tuple[float, ...]]:

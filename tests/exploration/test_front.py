@@ -91,6 +91,13 @@ def test_a_tested_design_is_judged_by_its_peak():
     assert [design.choices for design in result.pareto] == [{"P": "untested"}]
 
 
+@pytest.mark.parametrize("total", ["cost", "weight"])
+def test_an_unknown_amount_is_not_taken_as_nothing(total):
+    vague = replace(unit(1e-6), **{total: "unknown"})
+    with pytest.raises(ModelError, match=f"the {total} of P is unknown"):
+        explore(model_of({"P": unit(1e-4, alternatives={"vague": vague})}, "O-P.out"))
+
+
 def test_ties_are_all_kept_whatever_the_rounding():
     split = pair(unit(1e-4, 0.1), unit(2e-4, 0.2), logic="O-A.out OR O-B.out")
     result = explore(model_of({"P": unit(3e-4, 0.3, alternatives={"split": split})}, "O-P.out"))

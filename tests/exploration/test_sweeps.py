@@ -46,6 +46,21 @@ def test_a_parameter_may_change_the_logic():
     assert [p.unavailability["Vote"] for p in points] == pytest.approx([q(0.02), q(0.01) ** 2])
 
 
+@pytest.mark.parametrize("event", ["a", "Part.a"])
+def test_a_probability_known_at_one_time_is_not_swept_over_time(event):
+    once = {"a": Malfunction(probability=0.1, frequency="unknown")}
+    system = Component(
+        malfunctions={**once, "b": Malfunction(rate=1e-3)},
+        components={"Part": Component(malfunctions=once)},
+    )
+    model = Model(system=system, hazards={"Once": Hazard(logic=event), "B": Hazard(logic="b")})
+    with pytest.raises(ModelError, match=f"'{event}' is known at one mission time only"):
+        sweep(model, "time=10,100")
+    assert [row.elasticity for row in sweep(model, hazards=["Once"]).sensitivity] == [None]
+    points = sweep(model, "time=10,100", hazards=["B"]).points
+    assert [point.unavailability["B"] for point in points] == pytest.approx([q(0.01), q(0.1)])
+
+
 def test_sensitivities_are_ranked_elasticities():
     rows = sweep(MODEL, hazards=["Vote"]).sensitivity
     slope = 2 * 0.01 * math.exp(-0.01) / q(0.01)

@@ -11,6 +11,7 @@ from hiphops_nc.budget import Budget
 from hiphops_nc.errors import Diagnostic, ModelError, refusal
 from hiphops_nc.model.laws import Fixed
 from hiphops_nc.model.system import System
+from hiphops_nc.model.text import place_of
 from hiphops_nc.quantification.structure import Structure
 from hiphops_nc.studies.designs.assembly import options_around, own_name, selected_by
 from hiphops_nc.studies.designs.estimates import Floats, HazardEstimator
@@ -89,6 +90,12 @@ def _totals(system: System) -> dict[Option | None, tuple[float, float]]:
     """The cost and weight that each option adds itself, and under None what all designs have."""
     owned = defaultdict(list)
     for path, instance in sorted(system.instances.items()):
+        if unknown := [total for total in TOTALS if getattr(instance, total) is None]:
+            # Taken as 0, it would beat every design whose amount is known.
+            message = f"the {unknown[0]} of {own_name(path).rstrip('.') or 'the system'} is unknown"
+            place = place_of(getattr(instance.definition, unknown[0])) or instance.place
+            hint = "give it a number, or leave it out to count it as 0"
+            raise refusal("unquantifiable-design", message, place, hint)
         owned[(None, *options_around(path))[-1]].append(instance)
     return {
         option: (
