@@ -27,15 +27,18 @@ def command(directory: Path, **options: Any) -> None:
     DIR gets index.html, which works offline, results.json, fmea.csv, fmea.xlsx and an SVG for
     each fault tree. Files of these names are replaced, and others are left alone.
     """
-    from hiphops_nc.reports.bundle import report
+    from hiphops_nc.budget import Budget
+    from hiphops_nc.reports.bundle import write_report
     from hiphops_nc.reports.findings import overall
     from hiphops_nc.studies.analysis import analyse
 
     settings = settings_from(options, coherent_approximation=True)
     with progress("Reading the model") as tell:
-        analysis = analyse(load_model(options), settings, progress=tell)
+        model = load_model(options)
+        whole = Budget(settings.time_limit, settings.memory_limit)
+        analysis = analyse(model, settings, progress=tell)
         tell("Drawing the report")
-        page, *others = report(analysis, directory)
+        analysis, (page, *others) = write_report(analysis, directory, whole.share(1))
     show_diagnostics(analysis.warnings)
     for hazard in analysis.hazards:
         for stop in hazard.stopped:

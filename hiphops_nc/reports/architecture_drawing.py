@@ -9,7 +9,7 @@ import networkx as nx
 
 from hiphops_nc.model.system import Instance, Port, System, Wire
 from hiphops_nc.reports.layout import Point, Route, lay_out, text_width, wrap
-from hiphops_nc.reports.pages import render
+from hiphops_nc.reports.pages import portable, render
 from hiphops_nc.reports.sheets import Sheet
 
 # These keep a sheet readable, and the time that Graphviz takes for it short.
@@ -104,9 +104,8 @@ class ArchitectureDrawing:
     def _component(self, path: str) -> _Block:
         part = self._system.instances[path]
         name = part.name or self._system.name
-        tooltip = "\n".join(
-            str(text) for text in (path or name, part.type, part.description, part.place) if text
-        )
+        about = path or name, part.type, part.description, part.place and portable(part.place)
+        tooltip = "\n".join(str(text) for text in about if text)
         note = wrap(part.type or "", 22, 1)[0]
         if not part.children:
             return _Block("component", wrap(name, 18, 3), note, tooltip, path)

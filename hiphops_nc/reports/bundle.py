@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from hiphops_nc.budget import Budget
 from hiphops_nc.formats.output import write_files
 from hiphops_nc.reports.html_report import report_html
 from hiphops_nc.reports.json_result import to_json
 from hiphops_nc.reports.sheets import stack
 from hiphops_nc.reports.tree_drawing import TreeDrawing
 from hiphops_nc.reports.workbook import fmea_csv, workbook_bytes
-from hiphops_nc.studies.advice import repair_advice
+from hiphops_nc.studies.advice import repair_advice, with_stops
 from hiphops_nc.studies.results import Analysis
 
 
@@ -21,12 +22,21 @@ def report(analysis: Analysis, directory: str | os.PathLike[str]) -> tuple[Path,
     Returns their paths. Files of the same names are replaced, and others are left alone. To show
     what ignoring NOT would cost, analyse with `Settings(coherent_approximation=True)`.
     """
+    return write_report(analysis, directory)[1]
+
+
+def write_report(
+    analysis: Analysis, directory: str | os.PathLike[str], budget: Budget | None = None
+) -> tuple[Analysis, tuple[Path, ...]]:
+    """The same, with the repair advice in this budget. Also gives the analysis as reported."""
+    advice = repair_advice(analysis, budget)
+    analysis = with_stops(analysis, advice)
     trees = {
         hazard.name: TreeDrawing(analysis.network.tree(hazard.name)) for hazard in analysis.hazards
     }
     tree_files = _file_names(trees)
     contents = {
-        "index.html": report_html(analysis, trees, tree_files, repair_advice(analysis)).encode(),
+        "index.html": report_html(analysis, trees, tree_files, advice).encode(),
         "results.json": (to_json(analysis).rstrip("\n") + "\n").encode(),
         "fmea.csv": fmea_csv(analysis),
         "fmea.xlsx": workbook_bytes(analysis),
@@ -35,7 +45,7 @@ def report(analysis: Analysis, directory: str | os.PathLike[str]) -> tuple[Path,
         contents[tree_files[hazard]] = stack(hazard, tree.sheets(), len(tree)).encode()
     files = {Path(directory, name): content for name, content in contents.items()}
     write_files(files, inputs=analysis.system.model.sources)
-    return tuple(files)
+    return analysis, tuple(files)
 
 
 def _file_names(hazards: Iterable[str]) -> dict[str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from hiphops_nc import __version__
-from hiphops_nc.quantification.laws import has_intensity
+from hiphops_nc.quantification.laws import has_intensity, known_over_time
 from hiphops_nc.reports.pages import figure
 from hiphops_nc.reports.terminal import count_text, counted, some
 from hiphops_nc.studies.results import Analysis, FmeaRow, HazardResult, Implicants, Verdict
@@ -36,11 +36,27 @@ def overall(analysis: Analysis) -> Status:
     }
     present = [tone for tone in phrases if tone in tones]
     words = [f"{phrases[tone]} {counted(tones.count(tone), 'hazard')}." for tone in present]
+    if others := left_out(analysis):
+        words.append(f"{counted(len(others), 'hazard')} of the model not analysed.")
     if not analysis.complete:
         words.append("A limit stopped part of the analysis.")
+    if others or not analysis.complete:
         return Status("bad" if "bad" in tones else "warn", " ".join(words))
     tone = "muted" if present in ([], ["good", "muted"]) else present[0]
     return Status(tone, " ".join(words))
+
+
+def left_out(analysis: Analysis) -> list[str]:
+    """The model's hazards that were not asked for."""
+    analysed = {hazard.name for hazard in analysis.hazards}
+    return [name for name in analysis.system.hazards if name not in analysed]
+
+
+def scope(analysis: Analysis) -> str | None:
+    """What the summary and the FMEA are silent on, if anything."""
+    if others := left_out(analysis):
+        return f"Not analysed: {some(others, 8)}. An event may have effects that are not shown."
+    return None
 
 
 def target_status(hazard: HazardResult) -> Status:
@@ -72,7 +88,8 @@ def missing(hazard: HazardResult) -> str:
     """The word that stands in place of a number that the hazard lacks."""
     if hazard.unknown_events:
         return "unknown"
-    return "not finished" if hazard.stopped else "not available"
+    stopped = any(stop.part != "repair advice" for stop in hazard.stopped)
+    return "not finished" if stopped else "not available"
 
 
 def lacks_intensity(analysis: Analysis, hazard: HazardResult) -> bool:
@@ -82,11 +99,23 @@ def lacks_intensity(analysis: Analysis, hazard: HazardResult) -> bool:
     return hazard.failure_intensity == 0 and bool(known) and not any(map(has_intensity, known))
 
 
-def weakest(hazard: HazardResult, most: int = 3) -> list[tuple[str, float]]:
-    """The events whose removal would take away the largest shares of the unavailability."""
+def without_intensity(analysis: Analysis, hazard: HazardResult) -> list[str]:
+    """The events that are never seen to fail, and so bring the hazard on at no rate."""
+    laws = {event: analysis.network.events[event].law for event in hazard.importance or ()}
+    known = {event: law for event, law in laws.items() if law and known_over_time(law)}
+    return [event for event, law in known.items() if not has_intensity(law)]
+
+
+def weakest(hazard: HazardResult, most: int = 3) -> tuple[list[tuple[str, float]], int]:
+    """The events whose removal would take away the largest shares of the unavailability.
+
+    Also gives how many more have the same share as the last of them.
+    """
     shares = [(event, row.fussell_vesely or 0) for event, row in (hazard.importance or {}).items()]
     ranked = sorted(shares, key=lambda pair: rank(*pair))
-    return [(event, share) for event, share in ranked[:most] if share >= ranked[0][1] / 100 > 0]
+    first = [(event, share) for event, share in ranked[:most] if share >= ranked[0][1] / 100 > 0]
+    rest = ranked[len(first) :] if first else []
+    return first, sum(share >= first[-1][1] * (1 - 1e-9) for _, share in rest)
 
 
 def rank(name: str, value: float) -> tuple[float, str]:
@@ -149,6 +178,7 @@ def assumptions(analysis: Analysis) -> list[str]:
     """What the numbers rest on, and what was not done."""
     groups = list(analysis.system.model.common_causes)
     loops = analysis.network.loops
+    still = sorted({e for hazard in analysis.hazards for e in without_intensity(analysis, hazard)})
     common = f"The common-cause groups are {some(groups, 20)}." if groups else ""
     return [
         "Basic events fail and are repaired independently of one another. "
@@ -156,6 +186,15 @@ def assumptions(analysis: Analysis) -> list[str]:
         "The logic is static: a hazard depends on which events have failed, not on their order.",
         "Unavailability and importance come from each hazard's whole function, with no rare-event "
         "approximation and no truncation. They hold at the mission's end unless stated.",
+        *filter(None, [scope(analysis)]),
+        *(
+            [
+                "A fixed probability with no frequency starts no failure of its own, so the "
+                f"intensities and expected failures count none for {some(still, 8)}."
+            ]
+            if still
+            else []
+        ),
         *(
             f"The loop through {some(loop.deviations, 6)} takes its {loop.solved} fixed point: "
             + (

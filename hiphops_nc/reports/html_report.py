@@ -53,7 +53,7 @@ def report_html(
         advice=advice,
         tree_files=tree_files,
         ranked={hazard.name: _ranked(hazard) for hazard in hazards},
-        curves={hazard.name: _curves(hazard) for hazard in hazards},
+        curves={hazard.name: _curves(analysis, hazard) for hazard in hazards},
         severity={hazard.name: hazard.severity for hazard in hazards},
         fmea=sorted(analysis.fmea or (), key=lambda row: (row.component, row.event)),
         most_implicants=max(20, _IMPLICANTS // max(1, len(hazards))),
@@ -92,13 +92,12 @@ def _ranked(hazard: HazardResult) -> list[tuple[str, Importance]]:
     return sorted(known, key=lambda row: findings.rank(row[0], row[1].birnbaum or 0))
 
 
-def _curves(hazard: HazardResult) -> list[Markup]:
+def _curves(analysis: Analysis, hazard: HazardResult) -> list[Markup]:
     if (curves := hazard.curves) is None:
         return []
-    measures = {
-        "Unavailability Q(t)": curves.unavailability,
-        "Failure intensity w(t), per hour": curves.failure_intensity,
-    }
+    measures: dict[str, Sequence[float | None]] = {"Unavailability Q(t)": curves.unavailability}
+    if not findings.lacks_intensity(analysis, hazard):
+        measures["Failure intensity w(t), per hour"] = curves.failure_intensity
     return [
         line_chart([Series(name, curves.times, values)], x_label="Time (h)", y_label=name)
         for name, values in measures.items()

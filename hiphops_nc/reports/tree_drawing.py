@@ -7,7 +7,7 @@ from itertools import accumulate
 from pathlib import PurePath
 
 from hiphops_nc.reports.layout import lay_out, text_width, wrap
-from hiphops_nc.reports.pages import render
+from hiphops_nc.reports.pages import portable, render
 from hiphops_nc.reports.sheets import Sheet
 from hiphops_nc.reports.terminal import counted
 from hiphops_nc.reports.tree_sheets import Symbol, cut_into_sheets
@@ -77,7 +77,7 @@ class TreeDrawing:
         where = f"{file if len(file) <= 18 else '…' + file[-17:]}:{place.line}" if place else ""
         boxed = bool(node.name or symbol.mark or symbol.target or symbol.row == 0)
         about = node.description if isinstance(node, Event) else None
-        tooltip = "\n".join(str(part) for part in (name, about, place) if part)
+        tooltip = "\n".join(str(part) for part in (name, about, place and portable(place)) if part)
         lines = wrap(name, 19, 4) if boxed else []
         return _Figure(symbol, shape, caption, name, lines, where, tooltip)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from hiphops_nc.reports import findings
 from hiphops_nc.reports.csv_table import Cell, csv_bytes
-from hiphops_nc.reports.pages import printable
+from hiphops_nc.reports.pages import portable, printable
 from hiphops_nc.reports.terminal import some
 from hiphops_nc.studies.results import Analysis
 
@@ -84,6 +84,10 @@ def _fmea_rows(analysis: Analysis) -> Iterator[Row]:
                 yield [*event, effect, hazard, severity[hazard], single, "; ".join(others)]
         if not any(effects.values()):
             yield [*event, "none", None, None, "no", None]
+    if analysis.fmea is not None:
+        for hazard in findings.left_out(analysis):
+            words = "This hazard was not asked for."
+            yield [None, None, words, "not computed", hazard, None, "unknown", None]
 
 
 def _hazard_rows(analysis: Analysis) -> Iterator[Row]:
@@ -135,9 +139,9 @@ def _record_rows(analysis: Analysis) -> Iterator[Row]:
     yield ["Outcome", findings.overall(analysis).words]
     yield from findings.settings_rows(analysis)
     for source in analysis.system.model.sources:
-        yield ["Input (SHA-256)", f"{source.sha256}  {source.path}"]
+        yield ["Input (SHA-256)", f"{source.sha256}  {portable(source.path)}"]
     yield from (["Assumption", words] for words in findings.assumptions(analysis))
-    yield from (["Warning", str(warning)] for warning in analysis.warnings)
+    yield from (["Warning", portable(warning)] for warning in analysis.warnings)
 
 
 def _add_sheet(book: Any, name: str, columns: Mapping[str, int], rows: Iterator[Row]) -> None:

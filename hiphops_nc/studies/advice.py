@@ -1,7 +1,7 @@
 """Repairs that can bring a hazard on, each with an example and what to do in it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from oxidd.bcdd import BCDDFunction
 
@@ -10,8 +10,10 @@ from hiphops_nc.diagrams.space import build_space
 from hiphops_nc.errors import LimitError
 from hiphops_nc.studies.explanation import Explanation, explain_state
 from hiphops_nc.studies.repairs import onset_by_repair
-from hiphops_nc.studies.results import Analysis
+from hiphops_nc.studies.results import Analysis, Stop
 from hiphops_nc.synthesis.network import FaultTree
+
+_MORE = "raise --time-limit or --memory-limit"
 
 
 @dataclass(frozen=True)
@@ -20,22 +22,26 @@ class RepairAdvice:
 
     With the events of `state` failed, repairing `event` brings the hazard on, and no smaller part
     of `state` has that property. With no example, `state` is empty, `explanation` is None, and
-    `omitted` says why.
+    `omitted` says why; `stopped` is true if that was a limit.
     """
 
     event: str
     state: tuple[str, ...] = ()
     explanation: Explanation | None = None
     omitted: str | None = None
+    stopped: bool = False
 
 
-def repair_advice(analysis: Analysis, *, most: int = 25) -> Mapping[str, tuple[RepairAdvice, ...]]:
+def repair_advice(
+    analysis: Analysis, budget: Budget | None = None, *, most: int = 25
+) -> Mapping[str, tuple[RepairAdvice, ...]]:
     """For each hazard, all its repair-critical events, with examples for the first `most`.
 
     Those most likely to be critical come first. Every explanation here is complete: its
-    `repair_order` is None only if there is no safe order.
+    `repair_order` is None only if there is no safe order. With no `budget`, the analysis's limits
+    start afresh.
     """
-    budget = Budget(analysis.settings.time_limit, analysis.settings.memory_limit)
+    budget = budget or Budget(analysis.settings.time_limit, analysis.settings.memory_limit)
     advice: dict[str, tuple[RepairAdvice, ...]] = {}
     waiting = sum(bool(hazard.repair_critical) for hazard in analysis.hazards)
     for hazard in analysis.hazards:
@@ -53,6 +59,16 @@ def repair_advice(analysis: Analysis, *, most: int = 25) -> Mapping[str, tuple[R
     return advice
 
 
+def with_stops(analysis: Analysis, advice: Mapping[str, Sequence[RepairAdvice]]) -> Analysis:
+    """The analysis, with the advice that a limit stopped among each hazard's unfinished parts."""
+    hazards = []
+    for hazard in analysis.hazards:
+        reasons = [item.omitted for item in advice[hazard.name] if item.stopped][:1]
+        stops = (Stop("repair advice", f"{reason}; {_MORE}") for reason in reasons)
+        hazards.append(replace(hazard, stopped=(*hazard.stopped, *stops)))
+    return replace(analysis, hazards=tuple(hazards))
+
+
 def _worked_examples(tree: FaultTree, events: Sequence[str], budget: Budget) -> list[RepairAdvice]:
     advice = []
     try:
@@ -64,7 +80,8 @@ def _worked_examples(tree: FaultTree, events: Sequence[str], budget: Budget) -> 
                 raise LimitError(explanation.stopped)
             advice.append(RepairAdvice(event, state, explanation))
     except LimitError as error:
-        advice += [RepairAdvice(event, omitted=str(error)) for event in events[len(advice) :]]
+        left = events[len(advice) :]
+        advice += [RepairAdvice(event, omitted=str(error), stopped=True) for event in left]
     return advice
 
 

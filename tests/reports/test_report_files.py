@@ -10,8 +10,10 @@ import pytest
 from click.testing import CliRunner
 from lxml import etree, html
 
-from hiphops_nc import Hazard, analyse, report
+from hiphops_nc import Hazard, analyse, load, report
+from hiphops_nc.budget import Budget
 from hiphops_nc.cli.report import command
+from hiphops_nc.reports.bundle import write_report
 from hiphops_nc.studies.results import Bounds, HazardResult, Implicants, Stop
 from tests import report_models as models
 
@@ -139,3 +141,50 @@ def test_models_trees_and_results_draw_themselves():
     tree = etree.fromstring(analysis.network.tree("Wrong output")._repr_svg_())
     assert "NOT" in tree.xpath("//text()")
     assert "NOT S2.failed" in html.fromstring(analysis._repr_html_()).text_content()
+
+
+def test_hazards_that_were_left_out_are_named(tmp_path):
+    target = {"unavailability": 0.2}
+    hazards = {"Mild": Hazard(logic="a", target=target), "Grave": Hazard(logic="b", target=target)}
+    models.write_report(models.flat(hazards, a=0.1, b=0.9), tmp_path, hazards=["Mild"])
+    assert "1 hazard of the model not analysed" in words(tmp_path, "//p[@class='outcome warn']")
+    assert "Not analysed: Grave." in words(tmp_path, "//*[@id='fmea']")
+    last = fmea_rows(tmp_path)[-1]
+    assert (last["Effect"], last["Hazard"]) == ("not computed", "Grave")
+
+
+def test_advice_that_a_limit_stopped_is_unfinished_work(tmp_path):
+    analysis = analyse(models.flat({"H": Hazard(logic="a AND NOT b")}, a=0.1, b=0.2))
+    reported, _ = write_report(analysis, tmp_path, Budget(0))
+    assert not reported.complete
+    assert "repair advice not finished" in words(tmp_path, "//*[@id='summary']")
+    assert "No time or memory limit was reached" not in words(tmp_path)
+
+
+def test_a_report_with_no_repair_advice_still_warns_of_repairs(tmp_path):
+    model = models.flat({"H": Hazard(logic="a AND NOT b")}, a=0.1, b=0.2)
+    models.write_report(model, tmp_path, only=["probability"])
+    assert "A repair can bring this hazard on" in words(tmp_path)
+
+
+def test_an_intensity_for_lack_of_rates_is_no_good_news(tmp_path):
+    models.write_report(models.flat({"H": Hazard(logic="a")}, a=0.1), tmp_path)
+    assert "0 only because" in words(tmp_path, "//article")
+    assert "w(t)" not in words(tmp_path, "//article")
+    assert "count none for a." in words(tmp_path, "//*[@id='record']")
+
+
+def test_parts_as_weak_as_the_weakest_are_counted(tmp_path):
+    model = models.flat({"H": Hazard(logic="ANY(a, b, c, d, e)")}, **dict.fromkeys("abcde", 0.1))
+    assert "and 2 more as weak" in words(models.write_report(model, tmp_path))
+
+
+def test_shipped_libraries_are_named_without_their_folder(tmp_path):
+    text = "libraries: [fluid]\ncomponents: {P: {type: Pump}}\nhazards: {H: O-P.out}"
+    (tmp_path / "model.yaml").write_text(text)
+    models.write_report(load(tmp_path / "model.yaml"), tmp_path)
+    record = openpyxl.load_workbook(tmp_path / "fmea.xlsx")["Record"]
+    texts = [(tmp_path / name).read_text("utf-8") for name in ("index.html", "tree-h.svg")]
+    for text in (*texts, str(list(record.values))):
+        assert "hiphops-nc:fluid.yaml" in text
+        assert "component_library" not in text

@@ -68,7 +68,7 @@ hazardChoice?.addEventListener("change", () => {
 addEventListener("beforeprint", () => {
   preparePrint(document.querySelector("#architecture .viewer"), data.architecture);
   articles.forEach((article, at) => preparePrint(article.querySelector(".tree"), data.hazards[at].tree));
-  for (const details of document.querySelectorAll("#summary details, td details")) details.open = true;
+  for (const details of document.querySelectorAll("details")) details.open = true;
   // Paper has no filter box to show that rows are missing.
   for (const input of document.querySelectorAll(".filtered input")) {
     input.value = "";
