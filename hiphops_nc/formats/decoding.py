@@ -1,6 +1,8 @@
 """Files to bytes, and bytes to text, however an editor saved them."""
 
 import codecs
+import re
+import unicodedata
 from pathlib import Path
 
 from hiphops_nc.errors import ModelError, Place, refusal
@@ -14,6 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+# YAML would count the last three as line ends, which editors do not.
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\x85\u2028\u2029]")
+_INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -53,6 +58,13 @@ def decode(data: bytes, file: str) -> str:
             raise _undecodable(error, encoding, file) from None
         text = _decode_legacy(data, error, file)
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def as_seen(text: str) -> str:
+    """The text with one kind of space, and one way to write each accent."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)))
 
 
 def _decode_legacy(data: bytes, as_utf8: UnicodeDecodeError, file: str) -> str:

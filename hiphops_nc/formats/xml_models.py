@@ -20,6 +20,8 @@ def read_xml_models(
 
         return override(read_hiphops(roots[0]), parameters=parameters)
     for root in roots:
+        if root.tag == "HiP-HOPS_Results":
+            raise root.refuse("this file holds results, not a model", "give the analysed <Model>")
         if root.tag != "opsa-mef":
             hint = "give one HiP-HOPS <Model>, or one or more Open-PSA <opsa-mef> files"
             raise root.refuse(f"<{root.tag}> cannot be read as a model here", hint)

@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 from lxml import etree
 
 from hiphops_nc.errors import ModelError, Place, refusal
-from hiphops_nc.formats.decoding import decode, marked_encoding, place_after
+from hiphops_nc.formats.decoding import as_seen, decode, marked_encoding, place_after
 from hiphops_nc.formats.limits import MAX_UNZIPPED_BYTES, MEBIBYTE
 from hiphops_nc.model.text import Text
 
@@ -54,12 +54,14 @@ class Node(NamedTuple):
         return found[0].own_text() if found else Text("", self.place)
 
     def own_text(self) -> Text:
-        """Its trimmed text."""
-        return Text((self.element.text or "").strip(), self.place)
+        """Its trimmed text, which an element inside would cut short."""
+        for child in self.children():
+            raise child.unsupported(f"<{child.tag}> inside <{self.tag}>")
+        return Text(as_seen(self.element.text or "").strip(), self.place)
 
     def attribute(self, name: str) -> Text:
         """An attribute that must be there."""
-        if not (value := self.element.get(name, "").strip()):
+        if not (value := as_seen(self.element.get(name, "")).strip()):
             raise self.refuse(f"<{self.tag}> has no {name}", f'add {name}="…"')
         return Text(value, self.place)
 

@@ -1,26 +1,20 @@
 """What typing and pasting do to YAML text, and errors that name the cause."""
 
 import re
-import unicodedata
 
 import yaml
 
 from hiphops_nc.errors import Diagnostic, Place, refusal
-from hiphops_nc.formats.decoding import place_after
+from hiphops_nc.formats.decoding import as_seen, place_after
 from hiphops_nc.formats.limits import MAX_YAML_DEPTH
 
-# YAML would count the last three as line ends, which editors do not.
-_ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\x85\u2028\u2029]")
-_INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LEADING_SIGN = re.compile(r"(?:^\s*-|:)\s+([!*&`@%|>])")
 
 
 def clean_text(text: str, file: str) -> str:
-    """The text as its author sees it: one kind of space, and one way to write each accent."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)))
-    text = text.removesuffix("\x1a")
+    """The text as its author sees it. Control characters are refused."""
+    text = as_seen(text).removesuffix("\x1a")
     if found := _CONTROL.search(text):
         message = f"the control character U+{ord(found[0]):04X} cannot be part of a model"
         place = place_after(text[: found.start()], file)

@@ -1,11 +1,12 @@
 import math
 import os
+import re
 import zipfile
 from pathlib import Path
 
 import pytest
 
-from hiphops_nc import ModelError, analyse, explore, load
+from hiphops_nc import ModelError, analyse, check, explore, load
 from hiphops_nc.formats import xml_tree
 from tests.foreign.fixtures import (
     analysed,
@@ -64,7 +65,8 @@ def test_system_outports_are_the_hazards_of_an_old_file(tmp_path):
     text = (
         single(fixed(0.1))
         .replace("Hazards>", "Old>")
-        .replace("<Logic>", fields(SystemOutport="true") + "<Logic>")
+        .replace("<Logic>", fields(SystemOutport="1") + "<Logic>")
+        .replace("Omission-Out", "Omission - Out")
     )
     assert analysed(tmp_path, text).hazard("Omission-A.Out").unavailability == 0.1
 
@@ -99,7 +101,15 @@ def test_a_zip_in_any_encoding_whatever_it_declares(tmp_path, encoding, monkeypa
             "<PotentialCCFs><Name>x</Name></PotentialCCFs><BasicEvents>",
             "PotentialCCFs",
         ),
-        ("</Perspectives>", "<Perspective/></Perspectives>", "second perspective"),
+        (
+            "</Perspectives>",
+            tag("Perspective", system([component("B", "")])) + "</Perspectives>",
+            "second perspective",
+        ),
+        ("<Connections>", "<Connections><Link>Grid.Out</Link>", "Link"),
+        ("<Logic>Lost</Logic>", "<Causes>Lost</Causes>", "text directly inside <Causes>"),
+        ("Stuck +", "Stuck <br/>+", "br"),
+        ("<Fixed>", "<Fixed><Frequency>1e-3</Frequency>", "Frequency"),
         (">Directed<", ">Undirected<", "Undirected"),
         (">Grid.Out<", ">Grid.Out AND Idle.Out<", "operator"),
         ("<RiskTime>0<", "<RiskTime>5<", "RiskTime"),
@@ -110,6 +120,37 @@ def test_a_zip_in_any_encoding_whatever_it_declares(tmp_path, encoding, monkeypa
 def test_refusals_name_the_culprit_and_its_line(tmp_path, old, new, word):
     with pytest.raises(ModelError, match=rf"model\.xml:\d+:\d+: .*{word}"):
         analysed(tmp_path, nested().replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code"),
+    [
+        ("<Logic>Lost</Logic>", fields(Expression="Lost"), "unknown-element"),
+        ("<Logic>Fire", fields(FailureExpression="Fire + ~Wet") + "<Logic>Fire", "two-expressions"),
+        ("<Logic>Fire", fields(FailureExpression="Wet * ~Fire") + "<Logic>Fire", "two-expressions"),
+        (">Both<", ">Refined<", "no-parts"),
+        ("<Hazard>.*</Hazard>", "", "no-top-event"),
+    ],
+)
+def test_what_is_left_out_is_said(tmp_path, old, new, code):
+    (tmp_path / "model.xml").write_text(re.sub(old, new, nested(), flags=re.S))
+    assert code in {warning.code for warning in check(load(tmp_path / "model.xml"))}
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("<Logic>Fire", fields(FailureExpression="(NOT Wet) and (Fire)") + "<Logic>Fire"),
+        ("</Perspectives>", tag("Perspective", fields(Name="Other")) + "</Perspectives>"),
+        ("<BasicEvents>", "<BasicEvents><BasicEvent><Name/></BasicEvent>"),
+        ("<Ports>", "<Ports><Port/>"),
+        ("<Name>Omission-Out<", "<Name>Omis\u00adsion-Out\u200b<"),
+    ],
+)
+def test_harmless_untidiness_changes_nothing(tmp_path, old, new):
+    clean, untidy = (analysed(tmp_path, text) for text in (nested(), nested().replace(old, new)))
+    assert causes(untidy.hazard("Top")) == INNER | OWN
+    assert [w.message for w in untidy.warnings] == [w.message for w in clean.warnings]
 
 
 @pytest.mark.skipif("HIPHOPS_NC_CORPUS" not in os.environ, reason="HIPHOPS_NC_CORPUS is not set")

@@ -1,10 +1,10 @@
 """HiP-HOPS failure logic, rewritten in our own syntax."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from hiphops_nc.errors import refusal
-from hiphops_nc.model.syntax import CLASSES, quote
+from hiphops_nc.model.syntax import CLASSES, Expression, Operation, parse_expression, quote
 from hiphops_nc.model.text import Text
 
 # Names may hold spaces, so an operand is whatever lies between two operators.
@@ -21,6 +21,23 @@ def rewrite(text: Text, operand: Callable[[str], str]) -> str:
         elif part.strip():
             words.append(operand(" ".join(part.split())))
     return " ".join(words).replace("( ", "(").replace(" )", ")")
+
+
+def differ(expressions: Sequence[str]) -> bool:
+    """Whether they differ in more than brackets and the order of their terms."""
+    return len(set(expressions)) > 1 and len({_shape(parse_expression(e)) for e in expressions}) > 1
+
+
+def _shape(expression: Expression) -> object:
+    if not isinstance(expression, Operation):
+        return expression
+    operator, terms, shapes = expression.operator, list(expression.arguments), set()
+    for term in terms:
+        if isinstance(term, Operation) and term.operator == operator != "not":
+            terms += term.arguments
+        else:
+            shapes.add(_shape(term))
+    return operator, frozenset(shapes)
 
 
 def deviation(text: str, source: Text) -> str:

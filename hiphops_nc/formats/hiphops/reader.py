@@ -1,12 +1,14 @@
 """A HiP-HOPS model as one of ours."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
 from hiphops_nc.errors import Diagnostic, refusal
-from hiphops_nc.formats.hiphops.logic import OPERATOR, deviation, port_path, rewrite
+from hiphops_nc.formats.hiphops.logic import OPERATOR, deviation, differ, port_path, rewrite
+from hiphops_nc.formats.hiphops.survey import survey
 from hiphops_nc.formats.xml_tree import Node
 from hiphops_nc.model.definitions import Component, Hazard, Malfunction, Model
 from hiphops_nc.model.quantities import parse_quantity
@@ -24,20 +26,16 @@ _FORMULAS = {
     "MTTFMTTR": {"mttf": "MTTF", "mttr": "MTTR"},
     "Fixed": {"probability": "Unavailability"},
 }
+_ZERO = re.compile(r"(0+\.?0*([eE][-+]?[0-9]+)?)?")
 _UNQUANTIFIED = ("Dormant", "Poisson", "Binomial", "Variable")
-_REFUSED = ("PotentialCCF", "ExportedPropagation", "Allocation")
 
 
 def read_hiphops(root: Node) -> Model:
     """The model of a `<Model>` element."""
-    for element in root.element.iter():
-        node = Node(element, root.file)
-        if (
-            any(word in node.tag for word in _REFUSED)
-            and "".join(map(str, element.itertext())).strip()
-        ):
-            raise node.unsupported(f"<{node.tag}>")
+    notes = survey(root)
     perspectives = list(root.all("Perspectives/Perspective"))
+    filled = [each for each in perspectives if any(each.all("System/Components/Component"))]
+    perspectives = filled or perspectives[:1]
     if len(perspectives) > 1:
         raise perspectives[1].unsupported("a second perspective")
     if not perspectives:
@@ -45,12 +43,16 @@ def read_hiphops(root: Node) -> Model:
     reader = _Reader(_risk_time(root))
     system = reader.architecture(perspectives[0], Component(), "")
     hazards = _by_name("hazard", ((_name(n), _hazard(n)) for n in root.all("Hazards/Hazard")))
+    if not hazards and not reader.outports:
+        message = "the file has no <Hazard>, and no deviation is marked <SystemOutport>"
+        hint = "add a hazard in its tool, or `export --to yaml` and add one under `hazards`"
+        notes.append(Diagnostic("no-top-event", message, root.place, hint))
     return Model(
         system=replace(system, description=root.text("Description") or None),
         hazards={**(hazards or reader.outports)},
         name=root.text("Name") or None,
         mission_time=reader.risk_time,
-        notes=tuple(reader.notes),
+        notes=(*notes, *reader.notes),
     )
 
 
@@ -89,7 +91,7 @@ class _Reader:
         alternatives = (
             (_name(other), self._implementation(other, shell, None))
             for other in node.all("Implementations/Alternatives/Alternative")
-            if other.children() and other.text("ExcludeFromOptimisation") != "true"
+            if not _is_set(other, "ExcludeFromOptimisation")
         )
         return replace(
             self._implementation(current[0], shell, path) if current else shell,
@@ -101,18 +103,24 @@ class _Reader:
         block = node.text("HBlockType").replace(" ", "").lower() or "both"
         if block not in ("both", "refined", "notrefined"):
             raise node.unsupported(f"the HBlockType '{node.text('HBlockType')}'")
-        component = replace(
-            shell, cost=node.text("Cost") or None, weight=node.text("Weight") or None
-        )
+        component = replace(shell, cost=_above_0(node, "Cost"), weight=_above_0(node, "Weight"))
         if block != "notrefined":
             component = self.architecture(node, component, path)
         deviations = list(node.all("FailureData/OutputDeviations/OutputDeviation"))
         for output in deviations:
-            failure_class, _, port = _name(output).partition("-")
-            if path and output.text("SystemOutport").lower() == "true" and port in shell.outputs:
+            failure_class, _, port = map(str.strip, _name(output).partition("-"))
+            if path and _is_set(output, "SystemOutport") and port in shell.outputs:
                 name = Text(f"{failure_class}-{path}.{port}", output.place)
-                self.outports[name] = Hazard(logic=Text(deviation(name, name), name.place))
+                self.outports[name] = Hazard(
+                    logic=Text(deviation(name, name), name.place),
+                    description=output.text("Description") or None,
+                    severity=_above_0(output, "Severity"),
+                )
         if block == "refined":
+            if deviations and not component.components:
+                message = "a Refined component has no parts, and its own deviations have no effect"
+                hint = "for them to count, make its HBlockType Both"
+                self.notes.append(Diagnostic("no-parts", message, node.place, hint))
             return component
         events = node.all("FailureData/BasicEvents/BasicEvent")
         malfunctions = _by_name("basic event", ((_name(e), self._event(e)) for e in events))
@@ -135,7 +143,7 @@ class _Reader:
         forms = [_causes(node), [node.text("FailureExpression")], [node.text("Logic")]]
         given = [texts for texts in forms if any(texts)]
         logic = [_any_of([spelled(text) for text in texts]) for texts in given]
-        if len({tuple(sorted(OPERATOR.sub(" ", text).split())) for text in logic}) > 1:
+        if differ([Text(text, name.place) for text in logic]):
             message = f"'{name}' has expressions that differ; this one is used"
             self.notes.append(Diagnostic("two-expressions", message, given[0][0].place, "keep one"))
         expression = Text(logic[0], given[0][0].place) if given else "FALSE"
@@ -147,6 +155,8 @@ class _Reader:
             inner for outer in node.all("UnavailabilityFormula") for inner in outer.children()
         ]
         if not formulas:
+            if (text := node.text("UnavailabilityFormula")) not in ("", "None"):
+                raise node.unsupported(f"the formula '{text}'")
             return event
         formula = formulas[-1]
         if formulas[1:] or formula.tag not in (*_FORMULAS, *_UNQUANTIFIED):
@@ -156,9 +166,13 @@ class _Reader:
             hint = "export the model to YAML, and give its data there"
             self.notes.append(Diagnostic("unquantified", message, formula.place, hint))
             return event
+        keys = _FORMULAS[formula.tag]
+        for part in formula.children():
+            if part.tag not in keys.values() and not _ZERO.fullmatch(part.own_text()):
+                raise part.unsupported(f"<{part.tag}> inside <{formula.tag}>")
         data = {
-            key: formula.text(tag) or ("0" if key == "repair_rate" else "unknown")
-            for key, tag in _FORMULAS[formula.tag].items()
+            key: _above_0(formula, tag) if key == "repair_rate" else formula.text(tag) or "unknown"
+            for key, tag in keys.items()
         }
         return replace(event, **data)  # type: ignore[arg-type]
 
@@ -167,6 +181,17 @@ def _name(node: Node) -> Text:
     if not (name := node.text("Name")):
         raise node.refuse(f"<{node.tag}> has no name", "add a <Name>")
     return Text(" ".join(name.split()), name.place)
+
+
+def _is_set(node: Node, tag: str) -> bool:
+    if (word := node.text(tag)).lower() not in ("", "false", "0", "true", "1"):
+        raise refusal("bad-xml", f"<{tag}> is '{word}'", word.place, "write true or false")
+    return word.lower() in ("true", "1")
+
+
+def _above_0(node: Node, tag: str) -> Text | None:
+    """The tool writes 0 where nothing was entered."""
+    return None if _ZERO.fullmatch(text := node.text(tag)) else text
 
 
 def _by_name(what: str, pairs: Iterator[tuple[Text, Item]]) -> dict[str, Item]:
