@@ -9,3 +9,5 @@ MAX_YAML_DEPTH = 1000
 # Values in a YAML file, counting an alias as all that it stands for.
 MAX_YAML_VALUES = 5_000_000
 MAX_LIBRARIES = 1000
+# Characters in the arguments of one Open-PSA <cardinality>.
+MAX_CARDINALITY_TEXT = 1_000_000

@@ -58,7 +58,7 @@ class _Writer:
         self._supports: dict[_Reference, int] = {}
         self._chance = np.random.default_rng(0)
         self.root = etree.Element("opsa-mef")
-        _annotate(self.root, None, {"name": system.name, MISSION_TIME: system.mission_time})
+        _annotate(self.root, None, {"name": system.name})
         self.tree = etree.SubElement(self.root, "define-fault-tree", name=self._unique(system.name))
         self.data = etree.SubElement(self.root, "model-data")
         time = etree.SubElement(self.data, "define-parameter", name=MISSION_TIME, unit="hours")
@@ -66,13 +66,17 @@ class _Writer:
 
     def event(self, event: Event) -> _Reference:
         extra: dict[str, object] = {"description": event.description}
-        if isinstance(event.law, Fixed) and event.law.frequency != 0:
-            extra["frequency"] = event.law.frequency or "unknown"
+        law = event.law
+        if isinstance(law, Scaled) and isinstance(whole := law.law, Fixed):
+            frequency = whole.frequency and whole.frequency * law.factor
+            law = Fixed(whole.probability * law.factor, frequency)
+        if isinstance(law, Fixed) and law.frequency != 0:
+            extra["frequency"] = law.frequency or "unknown"
         element, reference = self._define(self.data, "basic-event", event.name, extra)
         self._samples[reference] = self._chance.random(len(_BIASES)) < _BIASES
         self._supports[reference] = 1 << len(self._supports)
-        if event.law:
-            _law(element, event.law)
+        if law:
+            _law(element, law)
         return reference
 
     def house_event(self, value: bool, name: str | None = None) -> _Reference:

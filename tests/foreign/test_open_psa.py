@@ -19,6 +19,30 @@ TIME = "<system-mission-time/>"
 EXAMPLES = Path("/usr/share/scram/input")
 
 
+def group(members):
+    listed = tag("members", *(f'<basic-event name="{name}"/>' for name in members))
+    parts = listed + tag("distribution", floats(0.1)) + tag("factor", floats(0.2))
+    return f'<define-CCF-group name="G" model="beta-factor">{parts}</define-CCF-group>'
+
+
+def parameter(name, unit, expression):
+    return f'<define-parameter name="{name}" unit="{unit}">{expression}</define-parameter>'
+
+
+def named(*names):
+    return "".join(f'<parameter name="{name}"/>' for name in names)
+
+
+WITH_UNITS = (
+    parameter("yearly", "years-1", floats(0.5))
+    + parameter("fit", "fit", floats(1e5))
+    + parameter("hourly", "hours-1", tag("div", named("yearly"), floats(8760)))
+    + parameter("life", "years", floats(3))
+    + parameter("clash", "hours", named("life"))
+    + f'<define-parameter name="bare">{floats(0.5)}</define-parameter>'
+)
+
+
 @pytest.mark.parametrize(
     ("formula", "wanted"),
     [
@@ -77,6 +101,55 @@ def test_expressions(tmp_path, data, q, w):
 
 
 @pytest.mark.parametrize(
+    ("data", "exponent"),
+    [
+        (tag("exponential", named("yearly"), TIME), 1),
+        (tag("exponential", named("yearly"), '<system-mission-time unit="years"/>'), 1),
+        (tag("exponential", '<parameter name="bare" unit="years-1"/>', TIME), 1),
+        (tag("exponential", named("hourly"), TIME), 1),
+        (tag("exponential", named("fit"), TIME), 1.752),
+        (tag("exponential", named("hourly", "life")), 1.5),
+        (tag("Weibull", named("life"), floats(2, 0), TIME), 4 / 9),
+    ],
+)
+def test_units_in_a_mission_of_two_years(tmp_path, data, exponent):
+    result = analysed(tmp_path, open_psa(events("a"), WITH_UNITS, a=data), mission_time="2 year")
+    assert result.hazard("top").unavailability == pytest.approx(1 - math.exp(-exponent))
+    assert "unit" in {warning.code for warning in result.warnings}
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        tag("exponential", named("yearly"), floats(1)),
+        tag("exponential", floats(1e-3), named("life")),
+        tag("exponential", tag("mul", floats(2), named("yearly")), TIME),
+        tag("exponential", named("life"), TIME),
+        tag("exponential", named("hourly", "clash")),
+        tag("exponential", '<float value="1" unit="fit"/>', TIME),
+        tag("ite", tag("gt", named("life"), TIME), floats(0.1, 0.2)),
+        named("yearly"),
+    ],
+)
+def test_units_with_two_readings_are_refused(tmp_path, data):
+    with pytest.raises(ModelError, match="unit"):
+        analysed(tmp_path, open_psa(events("a"), WITH_UNITS, a=data))
+
+
+@needs_scram
+def test_a_public_event_comes_before_a_private_one_further_out(tmp_path):
+    inner = (
+        '<define-component name="C" role="private">'
+        f'<define-basic-event name="a">{floats(0.01)}</define-basic-event>'
+        f'<define-component name="D"><define-gate name="g" role="public">{events("a")}'
+        "</define-gate></define-component></define-component>"
+    )
+    [hazard] = analysed(tmp_path, open_psa(events("g"), inner, a=0.1)).hazards
+    wanted = scram_probabilities([tmp_path / "model.xml"], tmp_path)["top"]
+    assert hazard.unavailability == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(
     ("formula", "more", "word"),
     [
         (events("a"), '<define-substitution name="s"/>', "define-substitution"),
@@ -84,6 +157,19 @@ def test_expressions(tmp_path, data, q, w):
         ('<gate name="a"/>', "", "is no gate"),
         (events("g"), f'<define-gate name="g">{events(["top"])}</define-gate>', "circle"),
         (events("a"), '<define-basic-event name="a"/>', "twice"),
+        (events("a"), group("bc") + group("de"), "'G' is defined twice"),
+        (events("a"), group("bc").replace("<members>", "<members>" + events("a")), "members"),
+        (events("a"), '<define-component name="C" role="Private"/>', "no role"),
+        (f'<event name="a">{events("a")}</event>', "", "cannot hold"),
+        (f'<cardinality min="2" max="1">{events("aa")}</cardinality>', "", "below"),
+        (f'<atleast min="1" max="1">{events("aa")}</atleast>', "", "no max"),
+        (
+            '<cardinality min="0" max="1">' * 40
+            + events("a")
+            + f"{events('a')}</cardinality>" * 40,
+            "",
+            "deeply",
+        ),
     ],
 )
 def test_refusals(tmp_path, formula, more, word):

@@ -35,6 +35,13 @@ def own_attributes(node: Node) -> dict[str, Text]:
     }
 
 
+def role_of(node: Node, inherited: str) -> str:
+    """Whether a definition or a container is public or private."""
+    if (role := node.element.get("role", inherited).strip()) not in ("public", "private"):
+        raise node.refuse(f"'{role}' is no role", "write public or private")
+    return role
+
+
 class Names:
     """One name space: that of events and gates, or that of parameters."""
 
@@ -46,7 +53,7 @@ class Names:
         """Add a definition whose container has this role."""
         short = node.attribute("name")
         full = ".".join((*path, short))
-        private = node.element.get("role", role) == "private"
+        private = role_of(node, role) == "private"
         definition = Definition(node, Text(full, node.place) if private else short, path)
         if earlier := self.by_name.get(definition.name) or self._by_path.get(full):
             message = f"'{short}' is defined twice: here and at {earlier.node.place}"
@@ -57,10 +64,12 @@ class Names:
     def find(self, reference: Node, path: tuple[str, ...]) -> Definition | None:
         """What a reference means inside the containers `path`."""
         name = reference.attribute("name")
-        for depth in range(len(path), 0, -1):
-            if found := self._by_path.get(".".join((*path[:depth], name))):
-                return found
-        return self.by_name.get(name) or self._by_path.get(name)
+        own = self._by_path.get(".".join((*path, name)))
+        # As in SCRAM, a public name comes before a private one of an outer container.
+        if found := own or self.by_name.get(name) or self._by_path.get(name):
+            return found
+        outer = (".".join((*path[:depth], name)) for depth in range(len(path) - 1, 0, -1))
+        return next(filter(None, map(self._by_path.get, outer)), None)
 
     def require(self, reference: Node, path: tuple[str, ...]) -> Definition:
         """The same, where it must be defined."""

@@ -5,12 +5,14 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from hiphops_nc.errors import Diagnostic
+from hiphops_nc.formats.limits import MAX_CARDINALITY_TEXT
 from hiphops_nc.formats.open_psa.names import (
     MISSION_TIME,
     Definition,
     Names,
     content,
     own_attributes,
+    role_of,
 )
 from hiphops_nc.formats.open_psa.stochastic import Stochastic, written
 from hiphops_nc.formats.xml_tree import Node
@@ -23,7 +25,6 @@ from hiphops_nc.model.definitions import (
     Quantity,
 )
 from hiphops_nc.model.elaboration import DEFAULT_MISSION_TIME, TARGETS
-from hiphops_nc.model.quantities import parse_quantity
 from hiphops_nc.model.syntax import quote
 from hiphops_nc.model.text import Text
 
@@ -49,8 +50,8 @@ def read_open_psa(
 class _Reader:
     def __init__(self, roots: Sequence[Node]) -> None:
         self.roots = roots
-        self.exported = own_attributes(roots[0])
-        self.events, self.parameters = Names(), Names()
+        self.exported = next(filter(None, map(own_attributes, roots)), {})
+        self.events, self.parameters, self.group_names = Names(), Names(), Names()
         self.groups: list[tuple[Definition, list[Definition]]] = []
         self.notes: dict[str, Diagnostic] = {}
         self.uses: dict[str, list[str]] = {}
@@ -60,10 +61,13 @@ class _Reader:
         self.names = self._final_names()
 
     def model(self, mission_time: float | None, given: Mapping[str, Quantity]) -> Model:
-        time = self.exported.get(MISSION_TIME) if mission_time is None else mission_time
-        hours = DEFAULT_MISSION_TIME if time is None else parse_quantity(time, "time")
-        numbers = Stochastic(self.parameters, hours, given)
-        if self.exported:
+        time = mission_time
+        # Our export keeps the mission time in a parameter, which its reader may have changed.
+        saved = self.parameters.by_name.get(MISSION_TIME) if self.exported else None
+        if saved and time is None:
+            time = Stochastic(self.parameters, DEFAULT_MISSION_TIME, given).hours(saved)
+        numbers = Stochastic(self.parameters, DEFAULT_MISSION_TIME if time is None else time, given)
+        if saved and time is not None:
             numbers.values[MISSION_TIME] = numbers.time
         conditions: dict[str, str] = {}
         for definition in self.events.by_name.values():
@@ -91,15 +95,15 @@ class _Reader:
         for node in content(container):
             if node.tag in _CONTAINERS:
                 inner = path if node.tag == "model-data" else (*path, node.attribute("name"))
-                self._collect(node, inner, node.element.get("role", role))
+                self._collect(node, inner, role_of(node, role))
             elif node.tag in ("define-gate", "define-basic-event", "define-house-event"):
                 self.events.define(node, path, role)
             elif node.tag == "define-parameter":
                 self.parameters.define(node, path, role)
             elif node.tag == "define-CCF-group":
-                group = Names().define(node, path, role)
-                members = node.all("members/basic-event")
-                inner_role = node.element.get("role", role)
+                group = self.group_names.define(node, path, role)
+                members = _all_of(node, "members", "basic-event")
+                inner_role = role_of(node, role)
                 self.groups.append(
                     (group, [self.events.define(m, path, inner_role) for m in members])
                 )
@@ -132,6 +136,10 @@ class _Reader:
         node = definition.node
         if node.tag == "define-house-event":
             data = Malfunction(state=bool(content(node)) and _truth(_only(node)))
+            if not content(node):
+                message = f"the house event '{definition.name}' has no value, so it is false"
+                note = Diagnostic("no-state", message, node.place, "give it a <constant>")
+                self.notes.setdefault(note.code, note)
         else:
             data = (
                 numbers.malfunction(_only(node), definition.path)
@@ -149,7 +157,10 @@ class _Reader:
         node, path = group.node, group.path
         key = _GROUP_MODELS.get(node.attribute("model"))
         distributions = list(node.all("distribution"))
-        factors = [*node.all("factor"), *node.all("factors/factor")]
+        factors = [*node.all("factor"), *_all_of(node, "factors", "factor")]
+        for part in content(node):
+            if part.tag not in ("members", "distribution", "factor", "factors"):
+                raise part.unsupported(f"<{part.tag}> inside <{node.tag}>")
         if not key or len(distributions) != 1 or not factors or (key == "beta" and factors[1:]):
             hint = f"it needs a model ({', '.join(_GROUP_MODELS)}), a distribution and its factors"
             raise node.refuse(f"the common-cause group '{group.name}' is incomplete", hint)
@@ -159,7 +170,7 @@ class _Reader:
             raise node.refuse(
                 f"the levels of '{group.name}' have a gap", f"count them from {first}"
             )
-        values = [numbers.value(_only(levels[level]), path) for level in sorted(levels)]
+        values = [numbers.plain(_only(levels[level]), path) for level in sorted(levels)]
         if any(value.varies for value in values):
             raise node.unsupported("a common-cause factor that depends on time")
         data = numbers.malfunction(_only(distributions[0]), path)
@@ -171,6 +182,8 @@ class _Reader:
 
     def _formula(self, node: Node, gate: Definition) -> str:
         tag = node.tag
+        if tag in (*_REFERENCES, "constant") and content(node):
+            raise node.refuse(f"<{tag}> cannot hold other elements", "close it with />")
         if tag in _REFERENCES:
             return self._reference(node, gate)
         if tag == "constant":
@@ -191,10 +204,20 @@ class _Reader:
             return f"NOT {terms[0]} OR {terms[1]}"
         if tag not in ("atleast", "cardinality"):
             raise node.unsupported(f"<{tag}>")
-        vote = f"ATLEAST({_whole(node, 'min')}, {', '.join(terms)})"
-        if tag == "cardinality" and (most := _whole(node, "max")) < len(terms):
-            return f"{vote} AND NOT ATLEAST({most + 1}, {', '.join(terms)})"
-        return vote
+        least, listed = _whole(node, "min"), ", ".join(terms)
+        if tag == "atleast" and "max" in node.element.attrib:
+            raise node.refuse("<atleast> has no max", "use <cardinality>")
+        most = _whole(node, "max") if tag == "cardinality" else None
+        if most is not None and most < least:
+            raise node.refuse(f"max, {most}, is below min, {least}", "swap them")
+        if most is None or most >= len(terms):
+            return f"ATLEAST({least}, {listed})"
+        if most == least:
+            return f"EXACTLY({least}, {listed})"
+        # The terms are written twice, so nesting doubles the text at each level.
+        if len(listed) > MAX_CARDINALITY_TEXT:
+            raise node.refuse("<cardinality> nests too deeply", "name its inner formulas as gates")
+        return f"ATLEAST({least}, {listed}) AND NOT ATLEAST({most + 1}, {listed})"
 
     def _reference(self, node: Node, gate: Definition) -> str:
         kind = node.element.get("type", node.tag)
@@ -228,7 +251,10 @@ class _Reader:
             if name not in used:
                 node = self.events.by_name[name].node
                 extra = own_attributes(node)
-                hazards[(self.exported and node.text("label")) or name] = Hazard(
+                title = (self.exported and node.text("label")) or name
+                if title in hazards:
+                    raise node.refuse(f"two top gates have the label '{title}'", "change one")
+                hazards[title] = Hazard(
                     logic=conditions.pop(self.names[name]),
                     description=self._description(node),
                     severity=extra.get("severity"),
@@ -241,6 +267,14 @@ def _only(node: Node) -> Node:
     if len(inside := content(node)) != 1:
         raise node.refuse(f"<{node.tag}> holds {len(inside)} expressions", "give it exactly one")
     return inside[0]
+
+
+def _all_of(node: Node, plural: str, tag: str) -> list[Node]:
+    found = [item for outer in node.all(plural) for item in outer.children()]
+    for item in found:
+        if item.tag != tag:
+            raise item.refuse(f"<{plural}> cannot hold <{item.tag}>", f"write <{tag}>")
+    return found
 
 
 def _truth(node: Node) -> bool:

@@ -6,10 +6,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import reduce
 from itertools import pairwise
-from typing import NamedTuple
 
 from hiphops_nc.errors import Diagnostic, refusal
 from hiphops_nc.formats.open_psa.names import Definition, Names, content
+from hiphops_nc.formats.open_psa.values import (
+    FOREIGN,
+    MIXED,
+    UNIT_HINT,
+    YEAR,
+    Value,
+    in_hours,
+    with_unit,
+)
 from hiphops_nc.formats.xml_tree import Node
 from hiphops_nc.model.definitions import Malfunction, Quantity
 from hiphops_nc.model.failure_data import law_of
@@ -53,22 +61,13 @@ _LAWS = {
 }
 
 
-class Value(NamedTuple):
-    """An expression at the mission's end. `data` is the law that it follows over time, if any."""
-
-    number: float
-    varies: bool = False
-    is_time: bool = False
-    data: Malfunction | None = None
-
-
 class Stochastic:
     """Evaluates expressions, and gathers the notes that they call for."""
 
     def __init__(
         self, parameters: Names, mission_time: float, given: Mapping[str, Quantity]
     ) -> None:
-        self.time = Value(mission_time, varies=True, is_time=True)
+        self.time = Value(mission_time, varies=True, is_time=True, unit="hours")
         self.notes: dict[str, Diagnostic] = {}
         self.values: dict[str, Value] = {}
         self._parameters = parameters
@@ -79,11 +78,17 @@ class Stochastic:
                 raise refusal(
                     "unknown-parameter", f"the model has no parameter '{name}'", hint=hint
                 )
-            self.values[name] = Value(parse_quantity(quantity, "number"))
+            value = Value(parse_quantity(quantity, "number"))
+            self.values[name] = with_unit(value, parameters.by_name[name].node)
+
+    def hours(self, parameter: Definition) -> float | None:
+        """The time that a parameter holds, unless it follows the mission time."""
+        value = self._parameter(parameter)
+        return None if value.varies else in_hours(parameter.node, {"time": value})["time"]
 
     def malfunction(self, node: Node, path: tuple[str, ...]) -> Malfunction:
         """The failure data that an expression stands for."""
-        value = self.value(node, path)
+        value = self.plain(node, path)
         if value.data:
             return value.data
         if value.varies:
@@ -92,20 +97,24 @@ class Stochastic:
         frequency = "unknown" if value.varies else None
         return Malfunction(probability=written(value.number, node), frequency=frequency)
 
-    def value(self, node: Node, path: tuple[str, ...]) -> Value:
-        """The value of an expression inside the containers `path`."""
+    def plain(self, node: Node, path: tuple[str, ...]) -> Value:
+        """The value of an expression inside the containers `path`, as a probability or a share."""
         try:
-            return self._value(node, path)
+            value = self._value(node, path)
         except RecursionError:
             raise node.refuse("its parameters nest too deeply", "shorten the chain") from None
+        if value.unit in FOREIGN:
+            raise node.refuse("a probability is made of years or FIT", UNIT_HINT, "unit")
+        return value
 
     def _value(self, node: Node, path: tuple[str, ...]) -> Value:
         tag = node.tag
         if tag == "system-mission-time":
-            self._check_unit(node)
-            return self.time
+            if node.element.get("unit") == "years":
+                return self.time._replace(number=self.time.number / YEAR, unit="years")
+            return with_unit(self.time, node)
         if tag == "parameter":
-            return self._parameter(self._parameters.require(node, path))
+            return with_unit(self._parameter(self._parameters.require(node, path)), node)
         if tag in ("ite", "switch"):
             return self._choice(node, path)
         if tag.endswith("-deviate") or tag == "histogram":
@@ -113,6 +122,10 @@ class Stochastic:
             self._note("deviate", message, node, "no uncertainty analysis is made")
         parts = [n for c in node.children() for n in (c.children() if c.tag == "bin" else [c])]
         arguments = [self._value(part, path) for part in parts]
+        foreign = any(argument.unit in FOREIGN for argument in arguments)
+        if foreign:
+            message = "years and FIT are converted to hours in failure laws, but not in arithmetic"
+            self._note("unit", message, node, "SCRAM converts neither, so its results may differ")
         if (tag, len(arguments)) in _LAWS:
             return self._law(node, arguments)
         try:
@@ -122,6 +135,8 @@ class Stochastic:
         if not math.isfinite(number):
             raise node.refuse(f"<{tag}> has no value", "check its value, or its arguments")
         varying = [argument for argument in arguments if argument.varies]
+        if foreign:
+            return Value(number, bool(varying), unit=MIXED)
         if tag == "mul" and len(varying) == 1 and (data := varying[0].data) and not data.share:
             share = math.prod(a.number for a in arguments if not a.varies)
             if 0 <= share <= 1:
@@ -135,8 +150,7 @@ class Stochastic:
                 problem = "depends on itself" if name in self._open else "needs one expression"
                 raise node.refuse(f"the parameter '{name}' {problem}", "give it a value")
             self._open.add(name)
-            self._check_unit(node)
-            self.values[name] = self._value(content(node)[0], path)
+            self.values[name] = with_unit(self._value(content(node)[0], path), node)
         return self.values[name]
 
     def _choice(self, node: Node, path: tuple[str, ...]) -> Value:
@@ -146,32 +160,30 @@ class Stochastic:
         varies, chosen = False, parts[-1]
         for condition, outcome in zip(parts[:-1:2], parts[1::2], strict=True):
             test = self._value(condition, path)
+            if test.unit in FOREIGN:
+                raise condition.refuse("a condition is made of years or FIT", UNIT_HINT, "unit")
             varies |= test.varies
             if test.number:
                 chosen = outcome
                 break
         value = self._value(chosen, path)
-        return Value(value.number, varies=True) if varies else value
+        return Value(value.number, varies=True, unit=value.unit) if varies else value
 
     def _law(self, node: Node, arguments: list[Value]) -> Value:
         # A law may be a term of some arithmetic, so its value is needed already.
         from hiphops_nc.quantification.laws import evaluate
 
         *constants, time = arguments
-        keys = zip(_LAWS[node.tag, len(arguments)], constants, strict=True)
-        given = {key: written(argument.number, node) for key, argument in keys}
+        keys = (*_LAWS[node.tag, len(arguments)], "time")
+        numbers = in_hours(node, dict(zip(keys, arguments, strict=True)))
+        given = {key: written(number, node) for key, number in numbers.items()}
+        at = parse_quantity(given.pop("time"), "time")
         data = Malfunction(weibull=given) if "shape" in given else replace(Malfunction(), **given)  # type: ignore[arg-type]
         law = law_of(Text(node.tag, node.place), data, Scope({}))
         assert law is not None
-        at = parse_quantity(written(time.number, node), "time")
         number = float(evaluate([law], [at])[0][0, 0])
         plain = time.is_time and not any(constant.varies for constant in constants)
         return Value(number, any(a.varies for a in arguments), data=data if plain else None)
-
-    def _check_unit(self, node: Node) -> None:
-        if (unit := node.element.get("unit")) in ("years", "years-1", "fit"):
-            message = f"the unit '{unit}' is not converted: values are taken as they stand"
-            self._note("unit", message, node, "times are hours, and rates are per hour")
 
     def _note(self, code: str, message: str, node: Node, hint: str) -> None:
         self.notes.setdefault(code, Diagnostic(code, message, node.place, hint))
@@ -183,6 +195,8 @@ def written(number: float, node: Node) -> Text:
 
 
 def _compute(node: Node, numbers: list[float]) -> float:
+    if node.tag in ("float", "int", "bool") and (numbers or "unit" in node.element.attrib):
+        raise node.refuse(f"<{node.tag}> takes a value alone", "a unit belongs on a parameter")
     if node.tag in ("float", "int"):
         return float(node.attribute("value"))
     if node.tag == "bool":
