@@ -7,20 +7,33 @@ from dataclasses import fields, is_dataclass
 import yaml
 
 from hiphops_nc.errors import refusal
-from hiphops_nc.model.definitions import Component, Hazard, Model
+from hiphops_nc.model.definitions import Component, Hazard, Malfunction, Model
 
 _NUMBER = re.compile(r"[0-9]+\.?[0-9]*(e[-+]?[0-9]+)?")
+_PADDING = re.compile(r"(?:\.0*|(\.[0-9]*[1-9])0*)(?=e|$)")
+_NEXT_BLOCK = re.compile(r"(?<=\n)(?=  [^\s:][^\n]*:\n)")
+_WIDTH = 100
+_NO_NUMBERS = ("description", "weibull", "state", "same_as")
 _ON_ONE_LINE = ("inputs", "outputs", "ignores", "loops", "members", "mgl", "alpha", "phi", "target")
+
+
+class _Dumper(yaml.SafeDumper):
+    def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
+        """Lists are indented under their keys, as maps are."""
+        super().increase_indent(flow, False)
 
 
 def write_yaml(model: Model) -> str:
     """Text that reads back as the same model, and needs no library."""
     system = {field.name: getattr(model.system, field.name) for field in fields(Component)}
-    document = {
+    time = model.mission_time
+    head = {
         "format": 1,
         "name": model.name,
         "description": system.pop("description"),
-        "mission_time": model.mission_time,
+        "mission_time": f"{_tidy(time)} h" if isinstance(time, int | float) else time,
+    }
+    body = {
         "parameters": system.pop("parameters"),
         "types": _used_types(model),
         **system,
@@ -28,11 +41,19 @@ def write_yaml(model: Model) -> str:
         "hazards": model.hazards,
     }
     try:
-        node = _node(_given(document), "")
-        return str(yaml.serialize(node, Dumper=yaml.SafeDumper, allow_unicode=True, width=100))
+        sections = [_given(head), *({key: value} for key, value in _given(body).items())]
+        return "\n".join(map(_section, sections))
     except RecursionError:
         hint = "move inner components into types"
         raise refusal("limit", "the model nests too deeply to be written", hint=hint) from None
+
+
+def _section(entries: Mapping[str, object]) -> str:
+    text = str(yaml.serialize(_node(entries, ""), Dumper=_Dumper, allow_unicode=True, width=_WIDTH))
+    if entries.keys() <= {"types", "components"}:
+        key, _, rest = text.partition("\n")
+        return key + "\n" + _NEXT_BLOCK.sub("\n", rest)
+    return text
 
 
 def _used_types(model: Model) -> dict[str, Component]:
@@ -52,10 +73,14 @@ def _given(entries: Mapping[str, object]) -> dict[str, object]:
 
 
 def _node(value: object, key: str, parent: str = "") -> yaml.Node:
-    if is_dataclass(value):
+    flow = key in _ON_ONE_LINE or key == "weibull"
+    if isinstance(value, Malfunction):
+        data = _given({field.name: getattr(value, field.name) for field in fields(value)})
+        flow = not value.description
+        value = {k: v if k in _NO_NUMBERS else _tidy(v) for k, v in data.items()}
+    elif is_dataclass(value):
         entries = _given({field.name: getattr(value, field.name) for field in fields(value)})
         value = value.logic if isinstance(value, Hazard) and len(entries) == 1 else entries
-    flow = key in _ON_ONE_LINE or parent == "malfunctions"
     if isinstance(value, Mapping):
         flow |= parent == "components" and set(value) <= {"type", "parameters"}
         pairs = [(_scalar(name), _node(item, name, key)) for name, item in value.items()]
@@ -65,6 +90,12 @@ def _node(value: object, key: str, parent: str = "") -> yaml.Node:
             "tag:yaml.org,2002:seq", list(map(_scalar, value)), flow_style=flow
         )
     return _scalar(value)
+
+
+def _tidy(quantity: object) -> str:
+    """Without the zeros that other tools pad a number with."""
+    text = str(quantity)
+    return _PADDING.sub(r"\1", text) if _NUMBER.fullmatch(text) else text
 
 
 def _scalar(value: object) -> yaml.Node:

@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -82,6 +83,33 @@ def test_scram_agrees_on_the_export(tmp_path, subject):
     }
     peer = {labels[name]: value for name, value in scram_probabilities([path], tmp_path).items()}
     assert {h.name: h.unavailability for h in result.hazards} == pytest.approx(peer, rel=1e-5)
+
+
+def with_one_event(**data):
+    system = Component(malfunctions={"a": Malfunction(**data)})
+    return Model(system=system, hazards={"Top": Hazard(logic="a")}, mission_time=100.0)
+
+
+def test_a_share_of_a_fixed_probability_keeps_its_frequency(tmp_path):
+    model = with_one_event(probability=0.2, frequency=0.01, share=0.5)
+    [hazard] = analyse(load(written(model, "open-psa", tmp_path))).hazards
+    assert (hazard.unavailability, hazard.failure_intensity) == pytest.approx((0.1, 0.005))
+
+
+def test_a_mission_time_changed_in_the_export_counts(tmp_path):
+    path = written(with_one_event(rate=0.01), "open-psa", tmp_path)
+    for model in (load(path, parameters={"mission-time": 200}), load(path, mission_time=200)):
+        assert analyse(model).hazard("Top").unavailability == pytest.approx(1 - math.exp(-2))
+    path.write_text(path.read_text().replace('<float value="100.0"', '<float value="300"'))
+    assert analyse(load(path)).hazard("Top").unavailability == pytest.approx(1 - math.exp(-3))
+
+
+@pytest.mark.parametrize(
+    ("padded", "plain"),
+    [("2.500000e-10", "2.5e-10"), ("100.0", "100"), ("10", "10"), ("0.05", "0.05")],
+)
+def test_yaml_drops_padding_from_numbers(padded, plain):
+    assert f"a: {{rate: {plain}}}" in export(with_one_event(rate=padded), "yaml")
 
 
 def test_awkward_names_stay_text(tmp_path):
