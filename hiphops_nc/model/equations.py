@@ -52,6 +52,7 @@ class Equations:
         self.mentions: dict[Symbol, Place | None] = {}
         self.malfunctions: dict[Symbol, Place | None] = {}
         self._causes: dict[str, list[Term]] = {}
+        self._common: set[str] = set()
         self._laws: dict[tuple[int, int], Law | None] = {}
 
     def add_component(self, instance: Instance) -> None:
@@ -85,6 +86,7 @@ class Equations:
         for event, failing in parts:
             if len(failing) > 1:
                 self._add_event(event)
+                self._common.add(event.name)
             self.events[event.name] = event
             for member_name in failing:
                 self._causes[member_name].append(Symbol("event", "", event.name))
@@ -185,9 +187,10 @@ class Equations:
 
     def _member(self, text: str) -> BasicEvent:
         name = str(text) if text in self.events else ".".join(split_path(text))
-        if name not in self.events:
-            message = f"the member '{text}' is no basic event"
-            raise refusal("unknown-name", message, place_of(text), suggestion(name, self.events))
+        if name not in self.events or name in self._common:
+            message = f"the member '{text}' is no basic event of a component or the system"
+            hint = suggestion(name, (event for event in self.events if event not in self._common))
+            raise refusal("unknown-name", message, place_of(text), hint)
         if name not in self._causes:
             return self.events[name]
         message = f"'{text}' belongs to two common causes"

@@ -38,10 +38,13 @@ _HINT = (
 def law_of(name: str, malfunction: Malfunction, scope: Scope) -> Law | None:
     """The law of a malfunction, or None if any of its data is unknown, or it has none."""
     law = _whole_law(name, malfunction, scope)
-    if law is None or malfunction.share is None:
+    if malfunction.share is None:
         return law
+    if malfunction.state is not None or malfunction.same_as is not None:
+        message = f"'{name}' has no failure data of its own to take a share of"
+        raise refusal("bad-failure-data", message, place_of(name), "remove `share`")
     share = scope.value(malfunction.share, "probability")
-    return None if share is None else Scaled(law, share)
+    return None if law is None or share is None else Scaled(law, share)
 
 
 def _whole_law(name: str, malfunction: Malfunction, scope: Scope) -> Law | None:

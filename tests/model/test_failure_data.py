@@ -109,6 +109,7 @@ def test_the_split_is_of_the_rate_unless_asked():
         (group("phi: [0.5, 0.1]"), "add up"),
         (group("beta: 0.1", "weibull: {shape: 2, scale: 9}"), "Weibull"),
         (group("beta: 0.1}, h: {members: [a, b], beta: 0.1"), "two common causes"),
+        (group("beta: 0.5}, h: {members: [g, c], beta: 0.1"), "'g' is no basic event"),
     ],
 )
 def test_bad_groups(text, cause):
