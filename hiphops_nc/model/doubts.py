@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from hiphops_nc.errors import Place
 from hiphops_nc.model.equations import Equations, deviation
 from hiphops_nc.model.findings import suggestion
 from hiphops_nc.model.syntax import parse_deviation
@@ -11,19 +12,12 @@ from hiphops_nc.model.text import place_of
 
 def find_doubts(equations: Equations) -> None:
     """Note every warning about the wiring and the use of names."""
-    architecture, findings = equations.architecture, equations.findings
+    findings = equations.findings
     _dropped_classes(equations)
+    _unfed_ports(equations)
     produced = {symbol.failure_class for symbol in equations.produced}
-    unfed = set()
     for symbol, place in equations.mentions.items():
-        if symbol.kind != "deviation":
-            continue
-        port = Port(symbol.component, symbol.name)
-        if architecture.is_input(port) and not architecture.sources(port) and port not in unfed:
-            unfed.add(port)
-            message = f"the input '{port}' is used but has no source, so it never deviates"
-            findings.warn("no-source", message, place, "connect it")
-        if symbol.failure_class not in produced:
+        if symbol.kind == "deviation" and symbol.failure_class not in produced:
             message = f"the class '{symbol.failure_class}' is used but produced nowhere"
             findings.warn(
                 "class-not-produced",
@@ -38,6 +32,31 @@ def find_doubts(equations: Equations) -> None:
             findings.warn(
                 "unused-malfunction", message, place, "use it in a deviation, or remove it"
             )
+
+
+def _unfed_ports(equations: Equations) -> None:
+    """Follow the wires back from each port that an expression uses, to where they break off."""
+    architecture = equations.architecture
+    used: dict[Port, Place | None] = {}
+    for symbol, place in equations.mentions.items():
+        if symbol.kind == "deviation":
+            used.setdefault(Port(symbol.component, symbol.name), place)
+    annotated = {(symbol.component, symbol.name) for symbol in equations.produced}
+    pending = list(used)
+    for port in pending:
+        wires = architecture.feeding.get(port, ())
+        if architecture.is_input(port) and not architecture.sources(port):
+            message = f"the input '{port}' is used but has no source, so it never deviates"
+            equations.findings.warn("no-source", message, used[port], "connect it")
+            continue
+        # With no parts inside, such an output is a source that is meant to be perfect.
+        if not wires and port not in annotated and architecture.instances[port.component].children:
+            message = f"the output '{port}' is used but no part feeds it, so it never deviates"
+            equations.findings.warn("no-source", message, used[port], "connect it from inside")
+        for wire in wires:
+            if wire.source not in used:
+                used[wire.source] = wire.place
+                pending.append(wire.source)
 
 
 def _dropped_classes(equations: Equations) -> None:

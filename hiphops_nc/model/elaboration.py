@@ -6,6 +6,7 @@ from hiphops_nc.model.definitions import Hazard, Model
 from hiphops_nc.model.doubts import find_doubts
 from hiphops_nc.model.equations import Equations
 from hiphops_nc.model.findings import Findings, suggestion
+from hiphops_nc.model.parameter_use import check_parameters
 from hiphops_nc.model.parameters import Scope
 from hiphops_nc.model.quantities import Kind
 from hiphops_nc.model.syntax import class_name
@@ -47,7 +48,7 @@ def elaborate(model: Model) -> System:
     _check_loop_settings(architecture)
     # An expression that could not be read would make its names look unused.
     findings.raise_errors(model.notes)
-    _check_parameters(architecture)
+    check_parameters(architecture)
     find_doubts(equations)
     findings.raise_errors(model.notes)
     equations.complete()
@@ -90,15 +91,3 @@ def _check_loop_settings(architecture: Architecture) -> None:
                 message = f"'{written}' repeats the class {class_name(written)}"
                 architecture.findings.error("repeated-key", message, place, "keep one")
             seen.add(class_name(written))
-
-
-def _check_parameters(architecture: Architecture) -> None:
-    for path, component in architecture.written.items():
-        if component.type is None or component.alternatives:
-            continue
-        declared = architecture.types.named(component.type).parameters
-        for name in component.parameters:
-            if name not in declared and not architecture.scopes[path].visible[name].used:
-                message = f"the type '{component.type}' has no parameter '{name}'"
-                hint = suggestion(name, declared)
-                architecture.findings.error("unknown-parameter", message, place_of(name), hint)

@@ -1,6 +1,6 @@
 """Components with their types merged in."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -18,7 +18,7 @@ class Types:
     """A model's types, each merged with those that it starts from."""
 
     def __init__(self, types: Mapping[str, Component]) -> None:
-        self._written = types
+        self.written = types
         self._merged: dict[str, Component] = {}
         self._applied: dict[int, Component] = {}
 
@@ -32,15 +32,21 @@ class Types:
                     f"the type '{current}' starts from itself: {' -> '.join([*chain, current])}"
                 )
                 raise refusal("type-cycle", message, place_of(current), "remove one `type` line")
-            if current not in self._written:
-                hint = suggestion(current, self._written) + " Is its library under `libraries`?"
+            if current not in self.written:
+                hint = suggestion(current, self.written) + " Is its library under `libraries`?"
                 raise refusal("unknown-type", f"unknown type '{current}'", place_of(current), hint)
             chain[current] = None
-            current = self._written[current].type
+            current = self.written[current].type
         for link in reversed(chain):
-            own = self._written[link]
+            own = self.written[link]
             self._merged[link] = own if own.type is None else _merge(self._merged[own.type], own)
         return self._merged[name]
+
+    def lineage(self, name: str | None) -> Iterator[str]:
+        """A type that has been merged, and those that it starts from."""
+        while name is not None:
+            yield name
+            name = self.written[name].type
 
     def applied(self, component: Component) -> Component:
         """A component with its type merged in."""
@@ -78,7 +84,7 @@ class Types:
                 pending += inner
 
     def _inner(self, component: Component) -> list[Component]:
-        whole = self.applied(component) if component.type in self._written else component
+        whole = self.applied(component) if component.type in self.written else component
         return [*whole.components.values()]
 
 

@@ -76,6 +76,13 @@ def test_a_derived_type_joins_lists_and_replaces_entries():
         ("components: {A: {type: Part, loops: {O: biggest}}}", "bad-loops"),
         ("components: {A: {type: Part, alternatives: {x: {type: Derived}}}}", "alternative-ports"),
         ("malfunctions: {a: {same_as: b}, b: {same_as: a}}", "unknown-name"),
+        (
+            "components: {A: {type: Part, parameters: {rat: 1}, alternatives: {x: {type: Part}}}}",
+            "unknown-parameter",
+        ),
+        ("malfunctions: {a: {rate: 1}, b: {same_as: a, share: 0.5}}", "bad-failure-data"),
+        ("malfunctions: {a: {state: true, share: 0.5}}", "bad-failure-data"),
+        ("malfunctions: {a: {rate: unknown, share: 7}}", "bad-quantity"),
         ("mission_time: 0", "bad-quantity"),
     ],
 )
@@ -144,6 +151,43 @@ def test_each_kind_of_warning():
     with pytest.raises(ModelError) as refused:
         check(model, strict=True)
     assert refused.value.errors == warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "words"),
+    [
+        ("  T: {type: Box, parameters: {rat: 2}}", "unused-parameter", "no parameter 'rat'"),
+        ("  T: {type: Box}\nparameters: {rate: 2}", "unused-parameter", "the outer 'rate'"),
+        (
+            "  T: {parameters: {a: 1, b: a}, malfunctions: {f: {rate: b}}}\nparameters: {a: 2}",
+            "ambiguous-parameter",
+            "'b' takes the outer 'a'",
+        ),
+    ],
+)
+def test_a_parameter_that_misses_its_data_is_warned_of(text, code, words):
+    warnings = check(model_of(f"{TYPES}{text}\ncomponents: {{A: {{type: T}}}}"))
+    [warning] = [warning for warning in warnings if "parameter" in warning.code]
+    assert (warning.code, words in warning.message) == (code, True)
+
+
+@pytest.mark.parametrize(
+    ("box", "culprits"),
+    [
+        ("connections: [in -> out]", ["input 'Box.in'"]),
+        ("components: {Inner: {outputs: [out]}}", ["output 'Box.out'"]),
+        ("description: A perfect source", []),
+    ],
+)
+def test_a_missing_wire_is_found_behind_other_wires(box, culprits):
+    model = model_of(f"""{TYPES}
+components:
+  A: {{type: Part}}
+  Box: {{inputs: [in], outputs: [out], {box}}}
+connections: [Box.out -> A.in]
+hazards: {{H: O-A.out}}
+""")
+    assert [w.message[4:].partition(" is used")[0] for w in check(model)] == culprits
 
 
 def test_repeated_warnings_are_grouped():
