@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count, islice
 
@@ -47,7 +48,7 @@ def most_probable(
     for rows, test, high, low in table.layers():
         costs[rows] = np.minimum(costs[test] + costs[high], costs[low])
     implicants = []
-    for literals in islice(_cheapest_first(table, costs), top):
+    for literals in islice(_cheapest_first(table, costs), top and min(top, sys.maxsize)):
         if budget:
             budget.check()
         failed = tuple(sorted(events[row // 2 - 1] for row in literals if not row & 1))

@@ -6,6 +6,7 @@ import networkx
 
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.model.elaboration import elaborate
+from hiphops_nc.model.shapes import check_shapes
 
 
 def system_graph(model: Model) -> networkx.MultiDiGraph[str]:
@@ -14,6 +15,7 @@ def system_graph(model: Model) -> networkx.MultiDiGraph[str]:
     Nodes have `parent`, `type`, `description`, `inputs` and `outputs`; edges have `source_port`
     and `target_port`. The system itself is the node "", and only if a wire touches its own ports.
     """
+    check_shapes(model)
     system = elaborate(model)
     graph: networkx.MultiDiGraph[str] = networkx.MultiDiGraph(name=system.name)
     for path, instance in system.instances.items():

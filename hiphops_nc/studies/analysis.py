@@ -1,9 +1,10 @@
 """The analysis of a whole model."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from numbers import Integral
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
@@ -166,16 +167,29 @@ def _run_in_parallel(
 
 
 def _check_settings(settings: Settings) -> None:
+    if not isinstance(settings, Settings):
+        raise refusal("bad-setting", f"a Settings is needed, not {settings!r}")
     problems = []
-    if unknown := sorted(set(settings.only) - set(PARTS)):
+    only, seconds = settings.only, settings.time_limit
+    if isinstance(only, str) or not isinstance(only, Collection):
+        problems.append(f"`only` is a list of some of {', '.join(PARTS)}, not {only!r}")
+    elif unknown := [part for part in only if part not in PARTS]:
         problems.append(f"`only` takes {', '.join(PARTS)}, not {unknown[0]!r}")
     if settings.method not in ("zbdd", "consensus", "both"):
         problems.append(f"`method` is zbdd, consensus or both, not {settings.method!r}")
     for name, least in (("top", 0), ("max_order", 0), ("jobs", 1), ("memory_limit", 1)):
-        if (value := getattr(settings, name)) is not None and value < least:
+        value = getattr(settings, name)
+        if value is None and name != "jobs":
+            continue
+        if not isinstance(value, Integral):
+            problems.append(f"`{name}` must be a whole number, not {value!r}")
+        elif int(value) < least:
             problems.append(f"`{name}` must be at least {least}, not {value}")
-    if settings.time_limit is not None and not settings.time_limit > 0:
-        problems.append(f"`time_limit` must be above 0, not {settings.time_limit}")
+    if seconds is not None and not (isinstance(seconds, int | float) and seconds > 0):
+        problems.append(f"`time_limit` must be above 0, not {seconds!r}")
+    for name in ("cut_sets", "coherent_approximation", "strict"):
+        if (value := getattr(settings, name)) not in (True, False):
+            problems.append(f"`{name}` is True or False, not {value!r}")
     if problems:
         raise ModelError(Diagnostic("bad-setting", problem) for problem in problems)
 
@@ -187,10 +201,10 @@ def _chosen_hazards(system: System, chosen: Sequence[str] | None) -> list[str]:
         raise refusal("no-hazards", "the model has no hazards", place, "add one under `hazards`")
     if not chosen:
         return names
-    wanted = [chosen] if isinstance(chosen, str) else chosen
+    wanted = [chosen] if isinstance(chosen, str) else list(chosen)
     for name in wanted:
         if name not in names:
-            near = get_close_matches(name, names, 5, 0)
+            near = get_close_matches(str(name), names, 5, 0)
             hint = f"the nearest are {', '.join(map(repr, near))}"
             raise refusal("unknown-hazard", f"there is no hazard {name!r}", hint=hint)
     return [name for name in names if name in wanted]
