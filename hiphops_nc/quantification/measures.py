@@ -2,6 +2,12 @@
 
 from dataclasses import dataclass
 
+from hiphops_nc.errors import LimitError
+
+
+class IntegrationError(LimitError):
+    """The mission cannot be integrated, however much time and memory there is."""
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Importance:

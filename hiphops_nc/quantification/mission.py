@@ -49,6 +49,18 @@ def mission_measures(
     )
 
 
+def end_measures(
+    structure: Structure, laws: Sequence[Law], mission_time: float, budget: Budget
+) -> MissionMeasures:
+    """The intensities at the mission's end alone, which need no integral."""
+    history = _History(structure, laws, budget)
+    _, absent, intensity = history.at(np.array([mission_time]), np.zeros(1))
+    return MissionMeasures(
+        failure_intensity=finite_or_none(intensity)[0],
+        conditional_intensity=_conditional(intensity[0], absent[0]),
+    )
+
+
 class _History:
     """A hazard's probabilities and intensity at any times, a few columns at once."""
 

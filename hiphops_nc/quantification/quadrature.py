@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import legendre
 
-from hiphops_nc.errors import LimitError
 from hiphops_nc.quantification.laws import Floats
+from hiphops_nc.quantification.measures import IntegrationError
 from hiphops_nc.quantification.timeline import Timeline
 
 # Q and w at the given starts of spans plus offsets.
@@ -79,8 +79,8 @@ def integrate(sample: Sampler, timeline: Timeline, known_peak: float) -> Integra
     raise _unsettled()
 
 
-def _unsettled() -> LimitError:
-    return LimitError("the integrals over the mission did not settle to a relative 1e-6")
+def _unsettled() -> IntegrationError:
+    return IntegrationError("the integrals over the mission did not settle to a relative 1e-6")
 
 
 def _first_panels(timeline: Timeline) -> Panels:

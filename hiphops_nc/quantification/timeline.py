@@ -7,15 +7,17 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from hiphops_nc.errors import LimitError
 from hiphops_nc.model.laws import Exponential, Law, PeriodicTest, Weibull
 from hiphops_nc.quantification.laws import ROUNDING, Floats, unscaled
+from hiphops_nc.quantification.measures import IntegrationError
 
 MOST_TESTS = 2_000_000
 # The share of a Weibull law's failures that may fall before the first point that is looked at.
 _NEGLIGIBLE = 1e-9
 _SHORTEST_TIME = 1e-280
 _STEEP_SHAPE = 10.0
+# As a share of the time at which it comes. Rounding would hide failures in a narrower burst.
+_NARROWEST_BURST = 1e-10
 
 Schedule = tuple[float, float]
 
@@ -63,7 +65,7 @@ def _test_times(laws: Sequence[PeriodicTest], mission_time: float) -> dict[Sched
         for law in laws
     }
     if sum(counts.values()) > MOST_TESTS:
-        raise LimitError(f"the mission has more than {MOST_TESTS:,} periodic tests")
+        raise IntegrationError(f"the mission has more than {MOST_TESTS:,} periodic tests")
     tests = {}
     for (first, interval), count in counts.items():
         times = first + interval * np.arange(math.floor(count), dtype=np.float64)
@@ -81,6 +83,8 @@ def _landmarks(law: Weibull) -> list[float]:
     """The law's start and, if its failures come in a narrow burst, times around the burst."""
     if law.shape <= _STEEP_SHAPE:
         return [law.location]
+    if law.scale / law.shape < _NARROWEST_BURST * (law.location + law.scale):
+        raise IntegrationError(f"a Weibull shape of {law.shape:g} is too steep to integrate")
     # On a common grid, similar laws share their landmarks.
     step = 2.0 ** -math.floor(math.log2(law.shape))
     logs = (math.log(law.scale) + exposure / law.shape for exposure in (-30, -12, -3, 4))
@@ -113,5 +117,5 @@ def _weibull_scale(law: Weibull, count: int, others: float) -> float:
         # A fractional power of time is rough at every scale, so go on until nothing is left.
         scale *= math.pow(_NEGLIGIBLE, 1 / law.shape)
     if scale < _SHORTEST_TIME:
-        raise LimitError(f"a Weibull shape of {law.shape:g} is too small to integrate")
+        raise IntegrationError(f"a Weibull shape of {law.shape:g} is too small to integrate")
     return scale

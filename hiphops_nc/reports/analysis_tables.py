@@ -90,11 +90,11 @@ def _hazard(hazard: HazardResult, analysis: Analysis) -> Parts:
     for stop in hazard.stopped:
         yield line(f"STOPPED, {stop.part}: {stop.message}", "yellow")
     if hazard.implicants:
-        yield from _implicants(hazard.implicants, None if top is None else _MOST_WORKING)
+        yield from _implicants(hazard.implicants, hazard, None if top is None else _MOST_WORKING)
     if approximation := hazard.coherent_approximation:
         value = number(approximation.unavailability, "unknown")
         yield from _section(f"Ignoring NOT, Q would be {value}")
-        yield from _implicants(approximation.cut_sets, None)
+        yield from _implicants(approximation.cut_sets, hazard, None)
     if hazard.importance and not hazard.unknown_events:
         yield from _importance(hazard.importance, None if top is None else max(top, _LEAST_ROWS))
 
@@ -123,12 +123,11 @@ def _unavailability(hazard: HazardResult) -> str:
     return number(hazard.unavailability, "unknown" if hazard.unknown_events else "–")
 
 
-def _implicants(implicants: Implicants, most_working: int | None) -> Parts:
+def _implicants(implicants: Implicants, hazard: HazardResult, most_working: int | None) -> Parts:
     yield from _section(_implicants_title(implicants))
     listed = implicants.listed
     if implicants.count is not None and len(listed) < implicants.count:
-        by_probability = listed and listed[0].probability is not None
-        which = "most probable" if by_probability else "of lowest order"
+        which = "of lowest order" if hazard.unknown_events else "most probable"
         yield line(f"Only the {len(listed):,} {which} are listed; --top lists more.")
     if not listed:
         return

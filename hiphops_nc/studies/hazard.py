@@ -10,7 +10,7 @@ from hiphops_nc.diagrams.circuit import Circuit
 from hiphops_nc.errors import LimitError
 from hiphops_nc.quantification.importance import importance
 from hiphops_nc.quantification.laws import has_intensity, is_periodic
-from hiphops_nc.quantification.measures import Importance
+from hiphops_nc.quantification.measures import Importance, IntegrationError
 from hiphops_nc.quantification.structure import Structure
 from hiphops_nc.studies.causes import Causes, unfinished
 from hiphops_nc.studies.fmea import Effects
@@ -22,6 +22,7 @@ from hiphops_nc.studies.targets import judge
 from hiphops_nc.synthesis.network import FaultTree
 
 _MORE = "raise --time-limit or --memory-limit"
+_NO_INTEGRALS = "check the failure data, or go without the mean, the peak and the expected failures"
 _ADVICE = {
     "implicants": f"try --cut-sets, --max-order N or a smaller --top, or {_MORE}",
     "fmea": f"leave it out with --only, or {_MORE}",
@@ -108,11 +109,15 @@ class HazardStudy:
             with self._part("importance", 0.5) as structure.budget:
                 self._set(importance=importance(structure, laws, data.time))
         if "importance" in only or self.target.keys() - {"min_order"}:
-            from hiphops_nc.quantification.mission import mission_measures
+            from hiphops_nc.quantification.mission import end_measures, mission_measures
 
             with self._part("intensity", 1 if last else 0.6) as share:
                 structure.budget = share
-                self._set(**vars(mission_measures(structure, laws, data.time, share)))
+                try:
+                    self._set(**vars(mission_measures(structure, laws, data.time, share)))
+                except IntegrationError:
+                    self._set(**vars(end_measures(structure, laws, data.time, share)))
+                    raise
 
     def _find_causes(self, causes: Causes) -> None:
         settings, data, result = self.settings, self.data, self.result
@@ -152,7 +157,8 @@ class HazardStudy:
             yield self._budget.share(fraction)
         except (LimitError, MemoryError) as error:
             reason = error if isinstance(error, LimitError) else self._budget.out_of_memory()
-            stop = Stop(name, f"{reason}; {_ADVICE.get(name, _MORE)}")
+            advice = _NO_INTEGRALS if isinstance(error, IntegrationError) else _ADVICE.get(name)
+            stop = Stop(name, f"{reason}; {advice or _MORE}")
             self._set(stopped=(*self.result.stopped, stop))
 
     def _set(self, **fields: Any) -> None:

@@ -1,6 +1,7 @@
 """What `analyse` and `check` print, and how they end."""
 
 import json
+import math
 import os
 import signal
 from dataclasses import replace
@@ -102,6 +103,24 @@ def test_a_limit_gives_status_three_and_says_so(write):
     assert "STOPPED" in result.stdout
     assert "a ? ? ? Top" in lines(result)
     assert lines(result)[-1].startswith("INCOMPLETE")
+
+
+def test_the_intensity_at_the_end_needs_no_integral(write):
+    text = "mission_time: 4\nmalfunctions: {a: {weibull: {shape: 0.01, scale: 4}}}\nhazards: {T: a}"
+    result = run("analyse", write(text), "--json")
+    [hazard] = json.loads(result.stdout)["hazards"]
+    assert (result.exit_code, hazard["expected_failures"]) == (3, None)
+    assert hazard["failure_intensity"] == pytest.approx(0.01 / 4 / math.e)
+    assert hazard["conditional_intensity"] == pytest.approx(0.01 / 4)
+    assert "--time-limit" not in result.stderr
+
+
+def test_a_list_chosen_by_order_is_not_called_the_most_probable(write):
+    path = write("""
+malfunctions: {rare: {probability: 1e-9}, a: &half {probability: 0.5}, b: *half, open: {}}
+hazards: {Top: rare OR a AND (b OR open)}
+""")
+    assert "Only the 1 of lowest order" in run("analyse", path, "--top", "1").stdout
 
 
 def test_bounds_are_rounded_outwards(write, monkeypatch):

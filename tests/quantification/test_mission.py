@@ -124,7 +124,13 @@ def test_a_probability_known_only_at_the_end_gives_nothing():
 
 
 @pytest.mark.parametrize(
-    ("law", "reason"), [(Weibull(0.001, 1), "shape"), (PeriodicTest(1, 1e-9, 0), "periodic tests")]
+    ("law", "reason"),
+    [
+        (Weibull(0.001, 1), "too small"),
+        (Weibull(1e15, 1), "too steep"),
+        (Weibull(1e5, 1e-12, 5), "too steep"),
+        (PeriodicTest(1, 1e-9, 0), "periodic tests"),
+    ],
 )
 def test_what_cannot_be_integrated_is_refused(law, reason):
     with pytest.raises(LimitError, match=reason):
