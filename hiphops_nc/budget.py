@@ -56,8 +56,11 @@ class Budget:
         return max(0.0, self._deadline - time.monotonic())
 
     def share(self, fraction: float) -> "Budget":
-        """A budget with a fraction of the time that is left."""
-        return Budget(self.remaining * fraction, self.memory)
+        """A budget with a fraction of the time that is left, and the memory that is left."""
+        part = Budget(self.remaining * fraction, self.memory)
+        # Freed memory is not always given back, which must not starve all later parts.
+        part._baseline = max(self._baseline, part._baseline - self.memory * 9 // 10)
+        return part
 
     def check(self) -> None:
         """Raise `LimitError` if the time or the memory is used up."""

@@ -7,7 +7,17 @@ from dataclasses import replace
 
 import pytest
 
-from hiphops_nc import Component, Hazard, Malfunction, Model, ModelError, Settings, analyse
+from hiphops_nc import (
+    Component,
+    Hazard,
+    LimitError,
+    Malfunction,
+    Model,
+    ModelError,
+    Settings,
+    analyse,
+    budget,
+)
 from hiphops_nc.diagrams import building
 from hiphops_nc.studies import analysis
 from hiphops_nc.studies.analysis import analyse_reusing
@@ -80,3 +90,14 @@ def test_an_order_chosen_by_rehearsal_gives_the_same_result(monkeypatch):
     q = 0.1
     expected = 2 * q**2 + 2 * q**3 - 5 * q**4 + 2 * q**5
     assert analyse(model).hazard("Bridge").unavailability == pytest.approx(expected)
+
+
+def test_memory_that_one_part_keeps_counts_against_the_next(monkeypatch):
+    resident = [1000]
+    monkeypatch.setattr(budget, "_resident_bytes", lambda: resident[0])
+    whole = budget.Budget(memory=100)
+    resident[0] = 1060
+    second = whole.share(0.5)
+    resident[0] = 1101
+    with pytest.raises(LimitError, match="memory"):
+        second.check()
