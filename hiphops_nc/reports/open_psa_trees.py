@@ -186,6 +186,11 @@ def _law(parent: Element, law: Law) -> None:
             product = etree.SubElement(parent, "mul")
             _number(product, factor)
             return _law(product, inner)
+        # SCRAM takes a rate of 0 in <exponential> alone.
+        case Exponential(0, _, 0) | PeriodicTest(0):
+            tag, numbers = "exponential", [0.0]
+        case Exponential(0, 0, initial):
+            return _number(parent, initial)
         case Exponential(rate, repair_rate, initial):
             plain = not repair_rate and not initial
             tag, numbers = (

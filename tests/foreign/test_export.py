@@ -96,6 +96,13 @@ def test_a_share_of_a_fixed_probability_keeps_its_frequency(tmp_path):
     assert (hazard.unavailability, hazard.failure_intensity) == pytest.approx((0.1, 0.005))
 
 
+@needs_scram
+@pytest.mark.parametrize("more", [{"repair_rate": 0.1}, {"test_interval": 30}, {"initial": 0.25}])
+def test_scram_accepts_a_rate_of_zero(tmp_path, more):
+    path = written(with_one_event(rate=0, **more), "open-psa", tmp_path)
+    assert scram_probabilities([path], tmp_path) == {"Top": more.get("initial", 0)}
+
+
 def test_a_mission_time_changed_in_the_export_counts(tmp_path):
     path = written(with_one_event(rate=0.01), "open-psa", tmp_path)
     for model in (load(path, parameters={"mission-time": 200}), load(path, mission_time=200)):
