@@ -136,6 +136,16 @@ def test_units_with_two_readings_are_refused(tmp_path, data):
         analysed(tmp_path, open_psa(events("a"), WITH_UNITS, a=data))
 
 
+def test_a_law_at_a_fixed_time_is_said_to_be_constant(tmp_path):
+    result = analysed(tmp_path, open_psa(events("a"), a=tag("exponential", floats(0.01, 200))))
+    assert "fixed-time" in {warning.code for warning in result.warnings}
+
+
+def test_mod_takes_whole_numbers(tmp_path):
+    with pytest.raises(ModelError, match="fractions"):
+        analysed(tmp_path, open_psa(events("a"), a=tag("mod", floats(4.5, 4))))
+
+
 @needs_scram
 def test_a_public_event_comes_before_a_private_one_further_out(tmp_path):
     inner = (

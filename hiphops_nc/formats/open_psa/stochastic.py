@@ -182,6 +182,10 @@ class Stochastic:
         law = law_of(Text(node.tag, node.place), data, Scope({}))
         assert law is not None
         number = float(evaluate([law], [at])[0][0, 0])
+        if not time.varies:
+            message = f"<{node.tag}> is taken at a fixed time, so it is a constant probability"
+            hint = "for it to follow --time and have an intensity, use <system-mission-time/>"
+            self._note("fixed-time", message, node, hint)
         plain = time.is_time and not any(constant.varies for constant in constants)
         return Value(number, any(a.varies for a in arguments), data=data if plain else None)
 
@@ -201,6 +205,8 @@ def _compute(node: Node, numbers: list[float]) -> float:
         return float(node.attribute("value"))
     if node.tag == "bool":
         return {"true": 1, "1": 1, "false": 0, "0": 0}[node.attribute("value")]
+    if node.tag == "mod" and not all(number.is_integer() for number in numbers):
+        raise node.unsupported("<mod> of fractions, on which tools differ,")
     if node.tag == "histogram":
         middles = [(low + high) / 2 for low, high in pairwise([numbers[0], *numbers[1::2]])]
         weights = numbers[2::2]
