@@ -31,6 +31,10 @@ class _Subject:
     model: Model
     hazards: tuple[str, ...]
     known_at_one_time: tuple[str, ...]
+    time_limit: float | None
+
+    def late(self, started: float) -> bool:
+        return self.time_limit is not None and time.monotonic() - started > self.time_limit
 
     def at(self, setting: Setting) -> Model:
         parameters = {name: value for name, value in setting.items() if name != MISSION_TIME}
@@ -40,16 +44,18 @@ class _Subject:
         return override(self.model, mission_time=setting.get(MISSION_TIME), parameters=parameters)
 
     def judge(self, batch: tuple[int, Sequence[Setting]]) -> list[Judgement | ModelError]:
-        """One memo serves the batch, so its points share their diagrams."""
-        memo = Memo()
+        """One memo serves the batch, so its points share their diagrams. Time may cut it short."""
+        memo, started = Memo(), time.monotonic()
         outcomes: list[Judgement | ModelError] = []
         for setting in batch[1]:
             try:
-                outcomes.append(judge(self.at(setting), self.hazards, memo))
+                outcomes.append(judge(self.at(setting), self.hazards, self.time_limit, memo))
             except ModelError as error:
                 where = ", ".join(f"{name}={value}" for name, value in setting.items())
                 errors = (replace(e, message=f"{e.message} (with {where})") for e in error.errors)
                 outcomes.append(ModelError(errors))
+            if self.late(started):
+                break
         return outcomes
 
 
@@ -68,17 +74,18 @@ def sweep(
     An axis is written as for `--sweep`: "rate=1e-6:1e-3:20". With none, only the ranking is made.
     Ctrl-C or the `time_limit`, in seconds, gives the points so far.
     """
+    started = time.monotonic()
     system, network = prepare(model, strict=strict)
     read = tuple(read_axis(axis, model) if isinstance(axis, str) else axis for axis in axes)
     names = tuple(map(str, dict.fromkeys(hazards or system.hazards)))
-    subject = _Subject(model, names, tuple(_known_at_one_time(network, names)))
+    subject = _Subject(model, names, tuple(_known_at_one_time(network, names)), time_limit)
     grid = _grid(read)
     nudged = _nudged(system)
     settings = [_setting(read, values) for values in grid]
     settings += [_setting([axis], [value]) for axis in nudged for value in axis.values]
-    centre = judge(model, subject.hazards)
+    centre = judge(model, subject.hazards, time_limit)
     needed = range(len(grid))
-    found, stopped = _run(subject, settings, needed, jobs, scheduler, time_limit, progress)
+    found, stopped = _run(subject, settings, needed, jobs, scheduler, started, progress)
     points = [
         SweepPoint(
             values={axis.name: value for axis, value in zip(read, values, strict=True)},
@@ -142,11 +149,10 @@ def _run(
     needed: range,
     jobs: int,
     scheduler: str | None,
-    time_limit: float | None,
+    started: float,
     progress: Callable[[str], None] | None,
 ) -> tuple[dict[int, Judgement], str | None]:
     """The judgement of each setting by its number. Only `needed` ones must be valid."""
-    started = time.monotonic()
     starts = range(0, len(settings), _POINTS_PER_BATCH)
     batches = [(start, settings[start : start + _POINTS_PER_BATCH]) for start in starts]
     found: dict[int, Judgement] = {}
@@ -160,8 +166,8 @@ def _run(
                         raise outcome
                 if progress:
                     progress(f"Analysed {len(found):,} of {len(settings):,} points")
-                late = time_limit is not None and time.monotonic() - started > time_limit
-                if late and done < len(batches):
+                cut_short = len(outcomes) < len(batch[1])
+                if cut_short or (subject.late(started) and done < len(batches)):
                     raise LimitError("the time limit was reached")
     except (KeyboardInterrupt, LimitError) as stop:
         return found, str(stop) or "interrupted"

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from hiphops_nc import Component, Hazard, Malfunction, Model, ModelError, sweep
+from hiphops_nc.errors import LimitError
 
 MODEL = Model(
     system=Component(
@@ -86,3 +87,15 @@ def test_sensitivities_are_ranked_elasticities():
 def test_bad_axes_are_refused(axis, expected):
     with pytest.raises(ModelError, match=expected):
         sweep(MODEL, axis, hazards=["Vote"])
+
+
+def test_the_time_limit_holds_inside_an_analysis():
+    with pytest.raises(LimitError, match="time limit"):
+        sweep(MODEL, "rate=1e-6,1e-5", time_limit=1e-9)
+
+
+def test_a_batch_that_time_cuts_short_is_partial(monkeypatch):
+    monkeypatch.setattr("hiphops_nc.studies.sweeps._Subject.late", lambda *_: True)
+    result = sweep(MODEL, "k=1,2", hazards=["Vote"])
+    assert result.stopped
+    assert [p.unavailability["Vote"] for p in result.points] == pytest.approx([q(0.02)])

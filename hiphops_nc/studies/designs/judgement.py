@@ -1,7 +1,7 @@
 """What an ordinary analysis says of one design, or of one point of a sweep."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hiphops_nc.errors import LimitError
 from hiphops_nc.model.definitions import Model
@@ -20,16 +20,19 @@ class Judgement:
     missed: Mapping[str, tuple[Verdict, ...]]
 
 
-def judge(model: Model, hazards: Sequence[str], memo: Memo | None = None) -> Judgement:
+def judge(
+    model: Model, hazards: Sequence[str], time_limit: float | None, memo: Memo | None = None
+) -> Judgement:
     """Analyses no more than judging needs. Raises LimitError if that cannot be finished."""
-    parts = ("probability",)
-    results = analyse_reusing(memo, model, Settings(hazards=hazards, only=parts)).hazards
+    settings = Settings(hazards=hazards, only=("probability",), time_limit=time_limit)
+    results = analyse_reusing(memo, model, settings).hazards
     if any(each.periodic and each.peak_unavailability is None for each in results):
-        settings = Settings(hazards=hazards, only=(*parts, "importance"))
+        settings = replace(settings, only=("probability", "importance"))
         results = analyse_reusing(memo, model, settings).hazards
     for result in results:
         if result.stopped:
-            raise LimitError(f"'{result.name}': {result.stopped[0].message}")
+            # `explore` has no --memory-limit, so the advice that follows the reason is left off.
+            raise LimitError(f"'{result.name}': {result.stopped[0].message.partition(';')[0]}")
     missed = {each.name: tuple(v for v in each.targets if not v.met) for each in results}
     return Judgement(
         {

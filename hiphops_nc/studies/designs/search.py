@@ -32,6 +32,7 @@ class Problem:
     hazards: tuple[str, ...]
     doubtful: tuple[str, ...]
     objectives: tuple[int, ...]
+    time_limit: float | None
 
     def evaluate(self, designs: Rows) -> Floats:
         """A row of values for each design."""
@@ -46,7 +47,7 @@ class Problem:
         judgements = []
         for design in designs.tolist():
             try:
-                judgement = judge(assemble(self.space, design), self.doubtful)
+                judgement = judge(assemble(self.space, design), self.doubtful, self.time_limit)
                 for hazard, value in judgement.unavailability.items():
                     if value is None:
                         message = f"the peak unavailability of '{hazard}' is not known"
