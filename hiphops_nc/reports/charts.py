@@ -107,6 +107,10 @@ def _fits(value: float, log: bool) -> bool:
 def _decades(values: Sequence[float]) -> list[float]:
     low = math.floor(math.log10(min(values, default=1)))
     high = max(math.ceil(math.log10(max(values, default=1))), low + 1)
+    if high - low <= 2:
+        # With only its ends marked, a logarithmic axis is read as a linear one.
+        steps = [size * 10.0**power for power in range(low, high) for size in (1, 2, 5)]
+        return [*steps, 10.0**high]
     step = math.ceil((high - low) / 7)
     return [10.0 ** min(power, 308) for power in range(low, high + step, step)]
 

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from hiphops_nc.reports import exploration_words as words
 from hiphops_nc.reports.charts import Series, line_chart
 from hiphops_nc.reports.csv_table import Cell, csv_bytes
-from hiphops_nc.reports.pages import figure, render
+from hiphops_nc.reports.pages import render
 from hiphops_nc.studies.designs.results import Exploration, Sweep, SweepPoint
 
 _LINES_PER_CHART = 6
@@ -77,8 +77,9 @@ def _sweep_charts(result: Sweep) -> list[tuple[str, Markup]]:
     across, *others = result.axes
     lines: dict[str, list[SweepPoint]] = defaultdict(list)
     for point in result.points:
-        name = ", ".join(f"{axis.name}={figure(point.values[axis.name])}" for axis in others)
-        lines[name].append(point)
+        # Rounded values would join lines that are close into one.
+        values = (f"{axis.name}={point.values[axis.name]:.14g} {axis.unit}" for axis in others)
+        lines[", ".join(map(str.strip, values))].append(point)
     charts = []
     for hazard in result.hazards:
         series = [

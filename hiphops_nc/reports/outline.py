@@ -62,5 +62,6 @@ def to_markdown(blocks: Iterable[Block]) -> str:
 
 def _escape(text: str) -> str:
     text = " ".join(safe(text).split())
-    # A backslash does not stop a mention from notifying someone; a word joiner does.
-    return re.sub(r"[\\`*_\[\]<>|&~#$]", r"\\\g<0>", text).replace("@", "@&#8288;")
+    # A backslash does not stop a mention, or `:name:` becoming a picture; a word joiner does.
+    escaped = re.sub(r"[\\`*_\[\]<>|&~#$]", r"\\\g<0>", text)
+    return re.sub(r"@|:(?=[\w\\+-]+:)", r"\g<0>&#8288;", escaped)

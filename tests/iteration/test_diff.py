@@ -238,11 +238,12 @@ def test_a_limit_does_not_pass_the_gate():
 
 def test_markdown_keeps_names_as_text(tmp_path):
     for name, logic in (("old", "a AND b"), ("new", "a")):
-        text = f"malfunctions: [a, b]\nhazards: {{'x | <b>[y](z) @all': {logic}}}\n"
+        text = f"malfunctions: [a, b]\nhazards: {{'x | <b>[y](z) @all :x:': {logic}}}\n"
         (tmp_path / name).write_text(text)
     output = run(tmp_path / "old", tmp_path / "new", "--markdown").stdout
     assert r"x \| \<b\>\[y\](z)" in output
     assert "@all" not in output
+    assert ":x:" not in output
 
 
 @pytest.fixture

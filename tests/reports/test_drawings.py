@@ -80,3 +80,8 @@ def test_a_log_chart_spaces_decades_evenly_and_owns_up_to_zero():
     low, middle, high = map(float, chart.xpath("//*[local-name()='circle']/@cy"))
     assert low - middle == pytest.approx(middle - high) and low > high
     assert "Not drawn: 1 value" in "".join(chart.itertext())
+
+
+def test_a_narrow_log_axis_has_marks_between_its_decades():
+    chart = line_chart([Series("Q", [1, 2], [0.02, 0.06])], x_label="t", y_label="Q", y_log=True)
+    assert {"0.01", "0.02", "0.05", "0.1"} <= set(etree.fromstring(chart).itertext())
