@@ -198,7 +198,10 @@ def _chosen_hazards(system: System, chosen: Sequence[str] | None) -> list[str]:
     names = [str(name) for name in system.hazards]
     if not names:
         place = Place(system.model.sources[0].path) if system.model.sources else None
-        raise refusal("no-hazards", "the model has no hazards", place, "add one under `hazards`")
+        error = Diagnostic(
+            "no-hazards", "the model has no hazards", place, "add one under `hazards`"
+        )
+        raise ModelError([error], system.warnings)
     if not chosen:
         return names
     wanted = [chosen] if isinstance(chosen, str) else list(chosen)
