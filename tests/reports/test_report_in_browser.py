@@ -49,6 +49,13 @@ def page(visit, standby_report):
     return page
 
 
+def test_every_hazard_can_be_read_without_javascript(browser, standby_report):
+    page = browser.new_page(java_script_enabled=False)
+    page.goto((standby_report / "index.html").as_uri())
+    assert page.locator(".hazard:visible").count() == 2
+    page.close()
+
+
 def blocks(page, state):
     found = page.locator(f".current .architecture .block.{state}")
     return set(found.evaluate_all("blocks => blocks.map(block => block.dataset.path)"))
