@@ -27,8 +27,11 @@ def difference_outline(difference: Difference, top: int | None = None) -> Iterat
             if implicants and implicants.count:
                 yield _implicants(f'"{hazard.name}" {verb}', implicants, top)
     yield from (Sentence(objection, "bad") for objection in objections(difference))
+    names = {*difference.old.system.hazards, *difference.new.system.hazards}
+    if others := sorted(names - {hazard.name for hazard in hazards}):
+        yield Sentence(f"Not compared: {some(others)}.")
     if difference.no_worse:
-        yield Sentence("No hazard is worse.", "good")
+        yield Sentence(f"No hazard {'that was compared ' if others else ''}is worse.", "good")
 
 
 def _numbers(hazard: HazardDifference) -> Iterator[tuple[str, ...]]:

@@ -228,6 +228,12 @@ def test_a_renamed_hazard_is_not_passed():
     assert [hazard.name for hazard in diff(old, new, hazards=["Other"]).hazards] == ["Other"]
 
 
+def test_the_verdict_names_the_hazards_that_it_leaves_out():
+    output = run(STANDBY, COHERENT, "--hazard", "No output", "--markdown").stdout
+    assert "Not compared: Wrong output." in output
+    assert "No hazard is worse" not in output
+
+
 def test_a_limit_does_not_pass_the_gate():
     result = run(STANDBY, COHERENT, "--fail-on-worse", "--time-limit", "1e-9", "--json")
     assert result.exit_code == 3
