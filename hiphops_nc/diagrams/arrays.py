@@ -128,24 +128,24 @@ class Assembly:
 
     def __init__(self, events: int) -> None:
         self._start = self._size = 2 + 2 * events
-        self._columns = [np.zeros((4, self._start), dtype=np.int32)]
+        self._tables: list[Table] = []
+        self._variables: list[int] = []
+        # For each table: what to add to its variables, its rows and its layers.
+        self._shifts: list[tuple[int, int, int]] = []
         self._layer_of_root: dict[int, int] = {}
 
     def add(self, table: Table, variables: Sequence[int]) -> Rows:
         """Add a table whose variables are the given rows. Gives the row of each of its rows."""
         rows = np.arange(self._size - 2, self._size - 2 + len(table), dtype=np.int32)
-        rows[:2] = 0, 1
-        base = max((self._layer_of_root.get(row, 0) for row in variables), default=0)
-        layers = np.arange(base + 1, base + len(table.bounds), dtype=np.int32)
-        columns = np.empty((4, len(table) - 2), dtype=np.int32)
-        columns[0] = np.array(variables, dtype=np.int32)[table.test[2:]]
-        columns[1], columns[2] = rows[table.high[2:]], rows[table.low[2:]]
-        columns[3] = np.repeat(layers, np.diff(table.bounds))
-        self._columns.append(columns)
+        rows[0], rows[1] = 0, 1
+        base = max([self._layer_of_root.get(row, 0) for row in variables], default=0)
+        self._tables.append(table)
+        self._shifts.append((len(self._variables), self._size - 2, base))
+        self._variables += variables
         self._size += len(table) - 2
-        root = int(rows[table.roots[0]])
+        root = rows.item(table.roots.item(0))
         if root > 1:
-            top = base + len(layers)
+            top = base + len(table.bounds) - 1
             # In a BDD the complement is tested too. Elsewhere a layer too high does no harm.
             for row in (root, root ^ 1):
                 self._layer_of_root[row] = max(top, self._layer_of_root.get(row, 0))
@@ -153,7 +153,22 @@ class Assembly:
 
     def finish(self, root: int) -> tuple[Table, Rows]:
         """The joined table, and where each row given out by `add` has moved to."""
-        return layered(np.concatenate(self._columns, axis=1), root)
+        own = {table: _node_columns(table) for table in set(self._tables)}
+        literals = np.zeros((4, self._start), dtype=np.int32)
+        columns = np.concatenate([literals, *(own[table] for table in self._tables)], axis=1)
+        sizes = [len(table) - 2 for table in self._tables]
+        shifts = np.array(self._shifts, dtype=np.int32).reshape(-1, 3)
+        first_variable, first_row, first_layer = shifts.T.repeat(sizes, axis=1)
+        nodes = columns[:, self._start :]
+        nodes[0] = np.array(self._variables, dtype=np.int32)[nodes[0] + first_variable]
+        nodes[1:3] += first_row * (nodes[1:3] > 1)
+        nodes[3] += first_layer
+        return layered(columns, root)
+
+
+def _node_columns(table: Table) -> Rows:
+    layers = np.arange(1, len(table.bounds), dtype=np.int32).repeat(np.diff(table.bounds))
+    return np.stack([table.test[2:], table.high[2:], table.low[2:], layers])
 
 
 def layered(columns: Rows, root: int) -> tuple[Table, Rows]:

@@ -16,6 +16,8 @@ def simplify(circuit: Circuit, top: int, budget: Budget) -> tuple[Circuit, int]:
         budget.check()
         cone = circuit.cone(top)
         new_size = sum(len(circuit.cells[node].inputs) for node in cone)
+        if new_size == size:
+            return _group_companions(circuit, top)
         if size is not None and new_size > 0.98 * size:
             break
         size = new_size

@@ -60,7 +60,7 @@ def most_probable(
 def with_probability(implicant: Implicant, known: Probabilities | None) -> Implicant:
     """The implicant with its probability, if all its events have one."""
     failed, working = implicant.failed, implicant.working
-    if known is None or not all(event in known for event in failed + working):
+    if known is None or not all(map(known.__contains__, failed + working)):
         return implicant
     factors = [known[event][0] for event in failed] + [known[event][1] for event in working]
     return Implicant(failed, working, math.prod(sorted(factors), start=1.0))

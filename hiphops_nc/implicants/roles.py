@@ -1,6 +1,7 @@
 """The part that each event plays in a family of prime implicants, for the FMEA."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -31,17 +32,18 @@ def roles(family: Family, probabilities: Probabilities | None) -> Roles:
     none[1] = none[size + table.roots[0]] = 0
     some[2:first:2], none[3:first:2] = costs[2:first:2], costs[3:first:2]
 
-    def offer(target: Rows, one: Rows, other: Rows) -> None:
-        np.minimum.at(none, target, none[one] + none[other])
-        either = np.minimum(none[other], some[other])
-        np.minimum.at(some, target, np.minimum(some[one] + either, none[one] + some[other]))
+    up, down = _ways_up(table), _ways_down(table)
+    spans = [(start - first, end - first) for start, end in pairwise(table.bounds)]
+    for ways, layers in ((up, spans), (down, reversed(spans))):
+        for start, end in layers:
+            target, one, other = ways[:, start:end].reshape(3, -1)
+            none_of_one, none_of_other, some_of_other = none[one], none[other], some[other]
+            either = np.minimum(none_of_other, some_of_other)
+            cheapest = np.minimum(some[one] + either, none_of_one + some_of_other)
+            np.minimum.at(none, target, none_of_one + none_of_other)
+            np.minimum.at(some, target, cheapest)
 
-    for rows, _, _, _ in table.layers():
-        offer(*_ways_up(table, rows))
-    for rows, _, _, _ in table.layers(downwards=True):
-        offer(*_ways_down(table, rows))
-
-    parts = _cheapest_parts(table, none, some)
+    parts = _cheapest_parts((up, down), none, some)
     failed: dict[int, tuple[str, ...]] = {2 + 2 * i: (name,) for i, name in enumerate(events)}
     failed[1] = ()
     rests = {name: size + 2 + 2 * index for index, name in enumerate(events)}
@@ -51,31 +53,33 @@ def roles(family: Family, probabilities: Probabilities | None) -> Roles:
     )
 
 
-def _ways_up(table: Table, rows: slice) -> tuple[Rows, Rows, Rows]:
-    """Each entry of these rows' sets, with two entries that it can be the union of."""
-    nodes = np.arange(rows.start, rows.stop, dtype=np.int32)
-    return (
-        np.concatenate([nodes, nodes]),
-        np.concatenate([table.test[rows], table.low[rows]]),
-        np.concatenate([table.high[rows], np.ones_like(nodes)]),
-    )
+def _ways_up(table: Table) -> Rows:
+    """For each node: its entry, and two entries that it can be the union of, in two ways."""
+    nodes, test, high, low = _nodes(table)
+    return _by_node([nodes, nodes], [test, low], [high, np.ones_like(nodes)])
 
 
-def _ways_down(table: Table, rows: slice) -> tuple[Rows, Rows, Rows]:
-    """The same for what completes the sets of these rows' children."""
-    rests = np.arange(rows.start + len(table), rows.stop + len(table), dtype=np.int32)
-    return (
-        np.concatenate([table.test[rows], table.high[rows], table.low[rows]]) + len(table),
-        np.concatenate([rests, rests, rests]),
-        np.concatenate([table.high[rows], table.test[rows], np.ones_like(rests)]),
-    )
+def _ways_down(table: Table) -> Rows:
+    """The same for what completes the sets of each node's three children."""
+    nodes, test, high, low = _nodes(table)
+    targets = [child + len(table) for child in (test, high, low)]
+    return _by_node(targets, [nodes + len(table)] * 3, [high, test, np.ones_like(nodes)])
 
 
-def _cheapest_parts(table: Table, none: Floats, some: Floats) -> Rows:
+def _nodes(table: Table) -> tuple[Rows, Rows, Rows, Rows]:
+    rows = np.arange(table.bounds[0], len(table), dtype=np.int32)
+    return rows, table.test[rows], table.high[rows], table.low[rows]
+
+
+def _by_node(*sides: list[Rows]) -> Rows:
+    return np.stack([np.stack(ways, axis=1) for ways in sides])
+
+
+def _cheapest_parts(passes: tuple[Rows, Rows], none: Floats, some: Floats) -> Rows:
     """For each entry, the two whose failures make up its cheapest set with some. 1 adds none."""
     parts = np.ones((len(some), 2), dtype=np.int32)
-    nodes = slice(table.bounds[0], len(table))
-    for target, one, other in (_ways_up(table, nodes), _ways_down(table, nodes)):
+    for ways in passes:
+        target, one, other = ways.reshape(3, -1)
         for left, right in ((some, some), (some, none), (none, some)):
             best = left[one] + right[other] == some[target]
             parts[target[best], 0] = one[best] if left is some else 1

@@ -1,10 +1,10 @@
 """Collects errors and warnings, so that one run lists them all."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import islice
+from typing import Self
 
 from hiphops_nc.errors import Diagnostic, ModelError, Place
 
@@ -38,14 +38,19 @@ class Findings:
         repeats = self._warnings.setdefault(code, {}).setdefault(place or message, [])
         repeats.append(Diagnostic(code, message, place, hint))
 
-    @contextmanager
-    def collecting(self) -> Iterator[None]:
-        """Note what is refused inside the block, and go on after it."""
-        try:
-            yield
-        except ModelError as refused:
-            for error in refused.errors:
-                self.error(error.code, error.message, error.place, error.hint)
+    def collecting(self) -> Self:
+        """In a `with`: note what is refused inside the block, and go on after it."""
+        return self
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, raised: BaseException | None, trace: object) -> bool:
+        if not isinstance(raised, ModelError):
+            return False
+        for error in raised.errors:
+            self.error(error.code, error.message, error.place, error.hint)
+        return True
 
     def warnings(self) -> tuple[Diagnostic, ...]:
         """The warnings, with those of one place, and the tail of a long list, grouped."""

@@ -36,7 +36,8 @@ class Structure:
         self.decomposition = decomposition
         self.events = decomposition.events
         self._logic = logic
-        self._table, _, _ = self._assemble(set())
+        self._plain = self._assemble(set())
+        self._table = self._plain[0]
         self._binate = frozenset(
             (number, variable)
             for number, module in decomposition.modules.items()
@@ -167,6 +168,8 @@ class Structure:
             self._refined = None
 
     def _with_differences(self) -> tuple[Table, Rows, dict[Variable, int]]:
+        if not self._exact:
+            return self._plain
         if self._refined is None:
             self._refined = self.budget.run(lambda: self._assemble(self._exact))
         return self._refined
