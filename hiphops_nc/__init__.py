@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     )
     from hiphops_nc.formats.library import library
     from hiphops_nc.formats.loading import load
+    from hiphops_nc.formats.revisions import load_version
     from hiphops_nc.formats.schema import schema
     from hiphops_nc.formats.starter import init
     from hiphops_nc.implicants.implicant import Implicant
@@ -39,6 +40,7 @@ _HOMES = {
     "reports.export": ("export",),
     "formats.library": ("library",),
     "formats.loading": ("load",),
+    "formats.revisions": ("load_version",),
     "formats.schema": ("schema",),
     "formats.starter": ("init",),
     "implicants.implicant": ("Implicant",),
@@ -82,6 +84,7 @@ __all__ = [
     "init",
     "library",
     "load",
+    "load_version",
     "report",
     "schema",
     "sweep",

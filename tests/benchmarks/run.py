@@ -6,6 +6,7 @@ the folder `aralia` of the folder that HIPHOPS_NC_CORPUS names.
 
 import compileall
 import csv
+import json
 import math
 import os
 import random
@@ -160,6 +161,17 @@ def standby(folder):
     yield "as tables", ours(model)
 
 
+def report(folder):
+    model = folder / "model.yaml"
+    model.write_text(models.stages(1000), "utf-8")
+    run = timed(sys.executable, "-m", "hiphops_nc", "report", model, "-o", folder)
+    hazards = json.loads((folder / "results.json").read_text())["hazards"]
+    for hazard, wanted in zip(hazards, stage_probabilities(500), strict=True):
+        require(hazard["unavailability"], wanted)
+    size = (folder / "index.html").stat().st_size / 1e6
+    yield "1,000 components", f"{run}; the page has {size:.1f} MB"
+
+
 def watch(folder):
     return ((label, f"{seconds:.2f} s") for label, seconds in watching.measure().items())
 
@@ -171,7 +183,7 @@ def explore(folder):
 
 
 CORPUS_ROWS = (probability, importance, primes, hard)
-ROWS = (standby, architecture, loops, both, watch, explore, *CORPUS_ROWS)
+ROWS = (standby, architecture, loops, both, report, watch, explore, *CORPUS_ROWS)
 
 
 def main(names):
