@@ -11,6 +11,7 @@ from hiphops_nc.errors import LimitError
 Result = TypeVar("Result")
 
 DEFAULT_SECONDS = 240.0
+RAISE_THE_LIMITS = "raise --time-limit or --memory-limit"
 _DEFAULT_MEMORY = 4 << 30
 # A node with its share of the unique table, the cache and the arrays made from it.
 _BYTES_PER_NODE = 64

@@ -60,3 +60,13 @@ def refusal(
 ) -> ModelError:
     """A `ModelError` that holds one error."""
     return ModelError([Diagnostic(code, message, place, hint)])
+
+
+def in_file_order(errors: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Each error once, by file, line and column."""
+
+    def position(error: Diagnostic) -> tuple[str, int, int]:
+        place = error.place or Place("")
+        return place.file, place.line, place.column
+
+    return sorted(dict.fromkeys(errors), key=position)

@@ -4,16 +4,22 @@ from typing import Any
 
 import click
 
-from hiphops_nc.cli.console import progress, say, show_diagnostics, show_json, status_of, stdout
+from hiphops_nc.cli.console import (
+    progress,
+    show_diagnostics,
+    show_json,
+    show_stops,
+    status_of,
+    stdout,
+)
 from hiphops_nc.cli.options import (
+    TOP_IN_TABLES,
     analysis_options,
     json_option,
     load_model,
     model_options,
     settings_from,
 )
-
-_TOP_IN_TABLES = 20
 
 
 @click.command("analyse")
@@ -33,7 +39,7 @@ def command(tree: bool, as_json: bool, **options: Any) -> None:
 
     if tree and as_json:
         raise click.UsageError("--tree is for tables; `export --to open-psa` writes trees as data")
-    settings = settings_from(options) if as_json else settings_from(options, top=_TOP_IN_TABLES)
+    settings = settings_from(options) if as_json else settings_from(options, top=TOP_IN_TABLES)
     with progress("Reading the model") as tell:
         model = load_model(options)
         tell("Synthesising fault trees")
@@ -41,9 +47,7 @@ def command(tree: bool, as_json: bool, **options: Any) -> None:
     show_diagnostics(analysis.warnings)
     if as_json:
         show_json(analysis)
-        for hazard in analysis.hazards:
-            for stop in hazard.stopped:
-                say(f"stopped: {hazard.name}, {stop.part}: {stop.message}")
+        show_stops(analysis)
     else:
         from hiphops_nc.reports.analysis_tables import analysis_tables
 

@@ -109,6 +109,13 @@ def show_json(result: object) -> None:
     click.echo(to_json(result))
 
 
+def show_stops(analysis: Analysis) -> None:
+    """Each part that a limit stopped, on standard error."""
+    for hazard in analysis.hazards:
+        for stop in hazard.stopped:
+            say(f"stopped: {hazard.name}, {stop.part}: {stop.message}")
+
+
 def show_diagnostics(warnings: Iterable[Diagnostic], errors: Iterable[Diagnostic] = ()) -> None:
     """Warnings, then errors, each as `file:line:column: what is wrong` with its hint."""
     warnings, errors = tuple(warnings), tuple(errors)

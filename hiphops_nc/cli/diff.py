@@ -8,6 +8,7 @@ import click
 
 from hiphops_nc.cli.console import Status, progress, say, show_diagnostics, show_json
 from hiphops_nc.cli.options import (
+    TOP_IN_TABLES,
     hazard_option,
     json_option,
     limit_options,
@@ -15,7 +16,7 @@ from hiphops_nc.cli.options import (
     settings_from,
     top_option,
 )
-from hiphops_nc.cli.outlines import TOP_IN_TABLES, markdown_option, refuse_two_forms, show_outline
+from hiphops_nc.cli.outlines import markdown_option, refuse_two_forms, show_outline
 from hiphops_nc.errors import ModelError
 
 if TYPE_CHECKING:

@@ -13,6 +13,7 @@ from hiphops_nc.studies.settings import PARTS, Settings
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+TOP_IN_TABLES = 20
 _AMOUNT = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*")
 _SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 _BYTES = {

@@ -8,7 +8,6 @@ from hiphops_nc.cli.console import stdout
 from hiphops_nc.reports.outline import Block, Sentence, to_markdown
 from hiphops_nc.reports.terminal import line, table
 
-TOP_IN_TABLES = 20
 _STYLES = {"plain": "", "good": "green", "bad": "bold red"}
 
 markdown_option = click.option("--markdown", is_flag=True, help="Print the result as Markdown.")

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from hiphops_nc.cli.console import progress, say, show_diagnostics, status_of
+from hiphops_nc.cli.console import progress, show_diagnostics, show_stops, status_of
 from hiphops_nc.cli.options import analysis_options, load_model, model_options, settings_from
 
 
@@ -40,9 +40,7 @@ def command(directory: Path, **options: Any) -> None:
         tell("Drawing the report")
         analysis, (page, *others) = write_report(analysis, directory, whole.share(1))
     show_diagnostics(analysis.warnings)
-    for hazard in analysis.hazards:
-        for stop in hazard.stopped:
-            say(f"stopped: {hazard.name}, {stop.part}: {stop.message}")
+    show_stops(analysis)
     click.echo(overall(analysis).words)
     click.echo(f"Wrote {click.format_filename(page)} and {len(others)} files beside it.")
     raise click.exceptions.Exit(status_of(analysis))

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hiphops_nc.cli.console import progress, say, show_diagnostics, stdout
-from hiphops_nc.cli.options import analysis_options, model_options, settings_from
-from hiphops_nc.cli.outlines import TOP_IN_TABLES, show_outline
+from hiphops_nc.cli.options import TOP_IN_TABLES, analysis_options, model_options, settings_from
+from hiphops_nc.cli.outlines import show_outline
 from hiphops_nc.errors import HiphopsError, ModelError
 from hiphops_nc.reports.terminal import line, some
 

@@ -2,11 +2,10 @@
 
 import os
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
+from hiphops_nc.errors import Diagnostic, ModelError, Place, in_file_order, refusal
 from hiphops_nc.formats.decoding import decode, read_bytes
 from hiphops_nc.formats.library import shipped_library
 from hiphops_nc.formats.limits import MAX_LIBRARIES
@@ -39,7 +38,7 @@ class YamlFiles:
             except ModelError as error:
                 self.errors += error.errors
         if self.errors:
-            raise ModelError(_in_file_order(self.errors))
+            raise ModelError(in_file_order(self.errors))
         return replace(model, types=self.types, sources=tuple(self.sources.values()))
 
     def _take_library(self, name: Text) -> None:
@@ -82,11 +81,3 @@ def _tidied(path: Path) -> Path:
     """The path without its `..` steps, unless a symbolic link gives them another meaning."""
     short = Path(os.path.normpath(path))
     return short if _identity(short) == _identity(path) else path
-
-
-def _in_file_order(errors: Sequence[Diagnostic]) -> list[Diagnostic]:
-    def position(error: Diagnostic) -> tuple[str, int, int]:
-        place = error.place or Place("")
-        return place.file, place.line, place.column
-
-    return sorted(dict.fromkeys(errors), key=position)

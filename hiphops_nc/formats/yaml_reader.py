@@ -8,12 +8,12 @@ from hiphops_nc.errors import Diagnostic, Place, refusal
 from hiphops_nc.formats.yaml_tree import Blank, List, Map, Node, parse_yaml
 from hiphops_nc.formats.yaml_values import Field, Values
 from hiphops_nc.model.definitions import CommonCause, Component, Hazard, Malfunction, Model
+from hiphops_nc.model.elaboration import TARGETS
 from hiphops_nc.model.text import Text
 
 FORMAT = 1
 _LIBRARY_KEYS = ("format", "name", "description", "libraries", "types")
 _MODEL_KEYS = ("name", "mission_time", "types", "hazards", "common_causes")
-_TARGETS = ("unavailability", "failure_intensity", "expected_failures", "min_order")
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ class _Reader(Values):
             "logic": self.text,
             "description": self.prose,
             "severity": self.text,
-            "target": self._quantities(*_TARGETS),
+            "target": self._quantities(*TARGETS),
         }
         values = self.record(name, node, known, f"the hazard '{name}'")
         self._require(name, values, "logic", "add `logic:` with its expression")

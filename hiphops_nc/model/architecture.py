@@ -112,16 +112,7 @@ class Architecture:
                 self.findings.error("repeated-name", message, place_of(last), "rename one")
         for name, alternative in whole.alternatives.items():
             with self.findings.collecting():
-                other = self.types.applied(alternative)
-                odd = set(other.inputs) ^ set(whole.inputs) | set(other.outputs) ^ set(
-                    whole.outputs
-                )
-                if odd:
-                    message = (
-                        f"the alternative '{name}' differs in its ports: {', '.join(sorted(odd))}"
-                    )
-                    hint = "give it the same inputs and outputs as the component"
-                    raise refusal("alternative-ports", message, place_of(name), hint)
+                self.types.check_ports(alternative, whole, name, "")
 
     def _connect(self, owner: Instance, connection: str) -> None:
         place = place_of(connection)

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from itertools import islice
 from typing import Self
 
-from hiphops_nc.errors import Diagnostic, ModelError, Place
+from hiphops_nc.errors import Diagnostic, ModelError, Place, in_file_order
 
 _MOST_NAMES_COMPARED = 2000
 _MOST_WARNINGS_OF_A_KIND = 20
@@ -66,12 +66,5 @@ class Findings:
 
     def raise_errors(self, notes: Iterable[Diagnostic] = ()) -> None:
         """Raise `ModelError` if there is any error."""
-
-        def position(error: Diagnostic) -> tuple[str, int, int]:
-            place = error.place or Place("")
-            return place.file, place.line, place.column
-
         if self._errors:
-            raise ModelError(
-                sorted(self._errors.values(), key=position), [*notes, *self.warnings()]
-            )
+            raise ModelError(in_file_order(self._errors.values()), [*notes, *self.warnings()])

@@ -56,6 +56,14 @@ class Types:
             self._applied[id(component)] = _merge(self.named(component.type), component)
         return self._applied[id(component)]
 
+    def check_ports(self, alternative: Component, whole: Component, name: str, of: str) -> None:
+        """Refuse an alternative whose ports are not those of `whole`. `of` follows its name."""
+        other = self.applied(alternative)
+        if odd := ({*other.inputs} ^ {*whole.inputs}) | ({*other.outputs} ^ {*whole.outputs}):
+            message = f"the alternative '{name}'{of} differs in its ports: {', '.join(sorted(odd))}"
+            hint = "give it the same inputs and outputs as the component"
+            raise refusal("alternative-ports", message, place_of(name), hint)
+
     def check_expansion(self, system: Component) -> None:
         """Refuse a type that contains itself, and a system that expands past the limit."""
         sizes: dict[int, int] = {}

@@ -5,15 +5,13 @@ from dataclasses import dataclass, replace
 
 from oxidd.bcdd import BCDDFunction
 
-from hiphops_nc.budget import Budget
+from hiphops_nc.budget import RAISE_THE_LIMITS, Budget
 from hiphops_nc.diagrams.space import build_space
 from hiphops_nc.errors import LimitError
 from hiphops_nc.studies.explanation import Explanation, explain_state
 from hiphops_nc.studies.repairs import onset_by_repair
 from hiphops_nc.studies.results import Analysis, Stop
 from hiphops_nc.synthesis.network import FaultTree
-
-_MORE = "raise --time-limit or --memory-limit"
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ def with_stops(analysis: Analysis, advice: Mapping[str, Sequence[RepairAdvice]])
     hazards = []
     for hazard in analysis.hazards:
         reasons = [item.omitted for item in advice[hazard.name] if item.stopped][:1]
-        stops = (Stop("repair advice", f"{reason}; {_MORE}") for reason in reasons)
+        stops = (Stop("repair advice", f"{reason}; {RAISE_THE_LIMITS}") for reason in reasons)
         hazards.append(replace(hazard, stopped=(*hazard.stopped, *stops)))
     return replace(analysis, hazards=tuple(hazards))
 

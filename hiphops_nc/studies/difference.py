@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Literal
 
-from hiphops_nc.budget import Budget
+from hiphops_nc.budget import RAISE_THE_LIMITS, Budget
 from hiphops_nc.errors import LimitError, refusal
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.studies.analysis import analyse_reusing
@@ -121,8 +121,7 @@ def compare(old: Analysis, new: Analysis) -> Difference:
             share = budget.share(1 / min(len(names) - done, 4))
             logic = compare_logic(old, new, name, altered, share)
         except LimitError as error:
-            advice = "raise --time-limit or --memory-limit"
-            stops.append(Stop("implicants gained and lost", f"{error}; {advice}"))
+            stops.append(Stop("implicants gained and lost", f"{error}; {RAISE_THE_LIMITS}"))
         hazards.append(_difference(name, before.get(name), after.get(name), logic, stops, times))
     changes = design_changes(old, new, altered)
     return Difference(old=old, new=new, changes=changes, hazards=tuple(hazards))

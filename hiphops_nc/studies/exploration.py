@@ -11,10 +11,10 @@ from hiphops_nc.budget import Budget
 from hiphops_nc.errors import Diagnostic, LimitError, ModelError, refusal
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.model.system import System
+from hiphops_nc.quantification.laws import Floats
 from hiphops_nc.studies.checking import check, prepare
 from hiphops_nc.studies.designs.assembly import assemble, in_design
 from hiphops_nc.studies.designs.discovery import design_space
-from hiphops_nc.studies.designs.estimates import Floats
 from hiphops_nc.studies.designs.evaluation import TOTALS, Evaluator
 from hiphops_nc.studies.designs.families import families
 from hiphops_nc.studies.designs.results import Design, Exploration

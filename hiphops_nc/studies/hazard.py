@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from hiphops_nc.budget import Budget
+from hiphops_nc.budget import RAISE_THE_LIMITS, Budget
 from hiphops_nc.diagrams.circuit import Circuit
 from hiphops_nc.errors import LimitError
 from hiphops_nc.quantification.importance import importance
@@ -21,11 +21,10 @@ from hiphops_nc.studies.snapshot import Snapshot
 from hiphops_nc.studies.targets import judge
 from hiphops_nc.synthesis.network import FaultTree
 
-_MORE = "raise --time-limit or --memory-limit"
 _NO_INTEGRALS = "check the failure data, or go without the mean, the peak and the expected failures"
 _ADVICE = {
-    "implicants": f"try --cut-sets, --max-order N or a smaller --top, or {_MORE}",
-    "fmea": f"leave it out with --only, or {_MORE}",
+    "implicants": f"try --cut-sets, --max-order N or a smaller --top, or {RAISE_THE_LIMITS}",
+    "fmea": f"leave it out with --only, or {RAISE_THE_LIMITS}",
 }
 
 
@@ -158,7 +157,7 @@ class HazardStudy:
         except (LimitError, MemoryError) as error:
             reason = error if isinstance(error, LimitError) else self._budget.out_of_memory()
             advice = _NO_INTEGRALS if isinstance(error, IntegrationError) else _ADVICE.get(name)
-            stop = Stop(name, f"{reason}; {advice or _MORE}")
+            stop = Stop(name, f"{reason}; {advice or RAISE_THE_LIMITS}")
             self._set(stopped=(*self.result.stopped, stop))
 
     def _set(self, **fields: Any) -> None:

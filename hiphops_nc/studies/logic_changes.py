@@ -10,7 +10,7 @@ from hiphops_nc.implicants.comparison import compare_implicants
 from hiphops_nc.implicants.family import Family
 from hiphops_nc.studies.results import Analysis, Implicants
 from hiphops_nc.studies.snapshot import Snapshot
-from hiphops_nc.synthesis.network import Constant, Event, FaultTree, Gate, Network
+from hiphops_nc.synthesis.network import Constant, FaultTree, Gate, Network
 
 _NONE = Implicants(kind="prime", complete=True, count=0, by_order={}, listed=())
 
@@ -38,10 +38,8 @@ def compare_logic(
     `altered` are the events that both models have, with different data.
     """
     trees = [_tree(old.network, hazard), _tree(new.network, hazard)]
-    nodes = map(trees[1].network.nodes.__getitem__, trees[1].network.cone([trees[1].top]))
-    same_data = old.system.mission_time == new.system.mission_time and altered.isdisjoint(
-        node.name for node in nodes if isinstance(node, Event)
-    )
+    events = (event.name for event in trees[1].network.events_below([trees[1].top]))
+    same_data = old.system.mission_time == new.system.mission_time and altered.isdisjoint(events)
     if (old.system.equations, old.network.loops) == (new.system.equations, new.network.loops):
         return LogicChange(same_data=same_data)
     # Equal parts are shared in a circuit, so equal logic is seen without any diagram.

@@ -17,7 +17,7 @@ from hiphops_nc.studies.designs.judgement import Judgement, judge
 from hiphops_nc.studies.designs.results import Axis, Sensitivity, Sweep, SweepPoint
 from hiphops_nc.studies.designs.workers import workers
 from hiphops_nc.studies.memo import Memo
-from hiphops_nc.synthesis.network import Event, Network
+from hiphops_nc.synthesis.network import Network
 
 # Values for parameters, as they would be written after --set.
 Setting = Mapping[str, str]
@@ -112,9 +112,8 @@ def sweep(
 
 def _known_at_one_time(network: Network, hazards: Sequence[str]) -> Iterator[str]:
     """The events of these hazards whose data have an unknown `frequency`."""
-    for index in network.cone(top for name, top in network.tops.items() if name in hazards):
-        event = network.nodes[index]
-        if isinstance(event, Event) and event.law and not known_over_time(event.law):
+    for event in network.events_below(top for name, top in network.tops.items() if name in hazards):
+        if event.law and not known_over_time(event.law):
             yield event.name
 
 

@@ -88,6 +88,10 @@ class Network:
                 pending.extend(fresh)
         return sorted(reached)
 
+    def events_below(self, roots: Iterable[int]) -> list[Event]:
+        """The basic events that `roots` depend on."""
+        return [node for index in self.cone(roots) if isinstance(node := self.nodes[index], Event)]
+
     def tree(self, hazard: str) -> "FaultTree":
         """The fault tree of one hazard."""
         return FaultTree(self, hazard)

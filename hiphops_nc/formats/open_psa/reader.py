@@ -29,8 +29,10 @@ from hiphops_nc.model.syntax import quote
 from hiphops_nc.model.text import Text
 
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
-_EVENT_TREES = ("define-event-tree", "define-initiating-event", "define-rule")
-_EVENT_TREES_TOO = (
+_EVENT_TREES = (
+    "define-event-tree",
+    "define-initiating-event",
+    "define-rule",
     "define-initiating-event-group",
     "define-consequence",
     "define-consequence-group",
@@ -107,12 +109,14 @@ class _Reader:
                 self.groups.append(
                     (group, [self.events.define(m, path, inner_role) for m in members])
                 )
-            elif node.tag in _EVENT_TREES + _EVENT_TREES_TOO:
+            elif node.tag in _EVENT_TREES:
                 hint = "only the fault trees are analysed"
-                note = Diagnostic("event-tree", "event trees are left out", node.place, hint)
-                self.notes.setdefault(note.code, note)
+                self._note("event-tree", "event trees are left out", node, hint)
             else:
                 raise node.unsupported(f"<{node.tag}>")
+
+    def _note(self, code: str, message: str, node: Node, hint: str) -> None:
+        self.notes.setdefault(code, Diagnostic(code, message, node.place, hint))
 
     def _final_names(self) -> dict[str, Text]:
         """In our own export the labels are the names. Events come first, as gates may share one."""
@@ -138,8 +142,7 @@ class _Reader:
             data = Malfunction(state=bool(content(node)) and _truth(_only(node)))
             if not content(node):
                 message = f"the house event '{definition.name}' has no value, so it is false"
-                note = Diagnostic("no-state", message, node.place, "give it a <constant>")
-                self.notes.setdefault(note.code, note)
+                self._note("no-state", message, node, "give it a <constant>")
         else:
             data = (
                 numbers.malfunction(_only(node), definition.path)
@@ -225,10 +228,7 @@ class _Reader:
             name = node.attribute("name")
             self.malfunctions.setdefault(name, Malfunction())
             message = f"the basic event '{name}' is not defined, so its numbers are unknown"
-            note = Diagnostic(
-                "undefined-event", message, node.place, "give the file that defines it"
-            )
-            self.notes.setdefault(note.code, note)
+            self._note("undefined-event", message, node, "give the file that defines it")
             return quote(name)
         found = self.events.require(node, gate.path)
         if kind not in ("event", found.node.tag.removeprefix("define-")):

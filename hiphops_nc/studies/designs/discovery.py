@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from hiphops_nc.errors import refusal
 from hiphops_nc.model.definitions import Component, Model
 from hiphops_nc.model.syntax import parse_deviation
+from hiphops_nc.model.system import join
 from hiphops_nc.model.text import place_of
 from hiphops_nc.model.types import MAX_COMPONENTS, Types
 from hiphops_nc.studies.designs.space import CURRENT, Choice, DesignSpace, Option, Part
@@ -65,7 +66,7 @@ class _Walk:
         self.classes.update(parse_deviation(key)[0] for key in definition.deviations)
         inner = []
         for name, written in sorted(definition.components.items()):
-            inner_path = f"{path}.{name}" if path else str(name)
+            inner_path = join(path, name)
             for component, option in self._options(written, inner_path, within):
                 inner.append((Part(parent, name, component, option), inner_path, within))
         return inner
@@ -94,8 +95,4 @@ class _Walk:
             message = f"{subject} has alternatives of its own"
             raise refusal("nested-alternatives", message, place_of(name), "list them beside it")
         # Elaboration compares the ports only of the choices in the model as written.
-        other = self.types.applied(written)
-        if odd := ({*other.inputs} ^ {*current.inputs}) | ({*other.outputs} ^ {*current.outputs}):
-            message = f"{subject} differs in its ports: {', '.join(sorted(odd))}"
-            hint = "give it the same inputs and outputs as the component"
-            raise refusal("alternative-ports", message, place_of(name), hint)
+        self.types.check_ports(written, current, name, f" of {path}")

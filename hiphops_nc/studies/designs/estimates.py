@@ -5,14 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hiphops_nc.model.laws import Law, PeriodicTest, Scaled
-from hiphops_nc.quantification.laws import evaluate, has_intensity, is_periodic
+from hiphops_nc.model.laws import Law, PeriodicTest
+from hiphops_nc.quantification.laws import Floats, evaluate, has_intensity, is_periodic, unscaled
 from hiphops_nc.quantification.structure import Structure
 from hiphops_nc.studies.designs.space import Option, Rows
-
-Floats = NDArray[np.float64]
 
 # A difference beyond this share cannot come from rounding.
 _MARGIN = 1e-6
@@ -104,9 +101,7 @@ class HazardEstimator:
 def _last_tests(laws: Sequence[Law], mission_time: float) -> list[float]:
     """Where peaks are likely: the last test of each schedule, the slowest schedules first."""
     schedules = set()
-    for law in laws:
-        while isinstance(law, Scaled):
-            law = law.law
+    for law, _ in map(unscaled, laws):
         if isinstance(law, PeriodicTest) and law.first_test <= mission_time:
             schedules.add((law.interval, law.first_test))
     times = (

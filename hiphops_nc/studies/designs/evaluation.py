@@ -12,9 +12,10 @@ from hiphops_nc.errors import Diagnostic, ModelError, refusal
 from hiphops_nc.model.laws import Fixed
 from hiphops_nc.model.system import System
 from hiphops_nc.model.text import place_of
+from hiphops_nc.quantification.laws import Floats
 from hiphops_nc.quantification.structure import Structure
 from hiphops_nc.studies.designs.assembly import options_around, own_name, selected_by
-from hiphops_nc.studies.designs.estimates import Floats, HazardEstimator
+from hiphops_nc.studies.designs.estimates import HazardEstimator
 from hiphops_nc.studies.designs.families import Family
 from hiphops_nc.studies.designs.space import DesignSpace, Option, Rows
 from hiphops_nc.synthesis.network import Event

@@ -8,7 +8,7 @@ from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 
-from hiphops_nc.studies.designs.estimates import Floats
+from hiphops_nc.quantification.laws import Floats
 from hiphops_nc.studies.designs.evaluation import TOTALS
 from hiphops_nc.studies.designs.search import Problem, Search
 from hiphops_nc.studies.designs.workers import Workers

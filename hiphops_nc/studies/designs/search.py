@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiphops_nc.errors import LimitError, ModelError, refusal
+from hiphops_nc.quantification.laws import Floats
 from hiphops_nc.studies.designs.assembly import assemble, in_design
 from hiphops_nc.studies.designs.dominance import undominated
-from hiphops_nc.studies.designs.estimates import Floats
 from hiphops_nc.studies.designs.evaluation import TOTALS, Evaluator
 from hiphops_nc.studies.designs.judgement import Judgement, judge
 from hiphops_nc.studies.designs.space import DesignSpace, Rows
