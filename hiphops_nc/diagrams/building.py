@@ -60,13 +60,15 @@ def build(formula: Formula, budget: Budget) -> Built:
 
     ranking = list(range(len(orders)))
     for limit, field in _HEATS:
+        if not is_worth_racing(limit):
+            break
         behind = {}
-        for index in ranking[: field * is_worth_racing(limit)]:
+        for index in ranking[:field]:
             outcome = _attempt(formula, orders[index], limit + allowance, budget)
             if isinstance(outcome, Built):
                 return outcome
             behind[index] = (len(formula.gates) + 1 - outcome) * (1 + _HANDICAP * index)
-        ranking[: len(behind)] = sorted(behind, key=behind.__getitem__)
+        ranking[:field] = sorted(behind, key=behind.__getitem__)
     orders = [orders[index] for index in ranking]
     if is_worth_racing(_REHEARSAL_NODES):
         orders = _rehearsed(formula, orders, _REHEARSAL_NODES + allowance, budget)

@@ -37,7 +37,7 @@ def write_report(
     tree_files = _file_names(trees)
     contents = {
         "index.html": report_html(analysis, trees, tree_files, advice).encode(),
-        "results.json": (to_json(analysis).rstrip("\n") + "\n").encode(),
+        "results.json": (to_json(analysis) + "\n").encode(),
         "fmea.csv": fmea_csv(analysis),
         "fmea.xlsx": workbook_bytes(analysis),
     }

@@ -12,7 +12,7 @@ from typing import Any
 
 from hiphops_nc import __version__
 from hiphops_nc.errors import Diagnostic
-from hiphops_nc.studies.results import Analysis, HazardResult, Implicants
+from hiphops_nc.studies.results import Analysis
 
 FORMAT = 1
 _KINDS = ("difference", "explanation", "exploration", "sweep")
@@ -81,22 +81,9 @@ def _analysis_data(analysis: Analysis) -> dict[str, Any]:
         "targets_met": analysis.targets_met,
         "warnings": diagnostics_data(analysis.warnings),
         "loops": analysis.network.loops,
-        "hazards": [_hazard_data(hazard) for hazard in analysis.hazards],
+        "hazards": analysis.hazards,
         "fmea": analysis.fmea,
     }
-
-
-def _hazard_data(hazard: HazardResult) -> dict[str, Any]:
-    data = {field.name: getattr(hazard, field.name) for field in fields(hazard)}
-    data["implicants"] = hazard.implicants and _implicants_data(hazard.implicants)
-    return data
-
-
-def _implicants_data(implicants: Implicants) -> dict[str, Any]:
-    data = {field.name: getattr(implicants, field.name) for field in fields(implicants)}
-    if implicants.by_order is not None:
-        data["by_order"] = dict(sorted(implicants.by_order.items()))
-    return data
 
 
 def _layout(data: Any, indent: str) -> str:

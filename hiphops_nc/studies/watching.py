@@ -1,7 +1,7 @@
 """Analysing a model again each time that it or one of its libraries is saved."""
 
 import time
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Generator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from os import PathLike
@@ -12,7 +12,7 @@ from threading import Event
 from hiphops_nc.errors import HiphopsError
 from hiphops_nc.formats.decoding import read_bytes
 from hiphops_nc.formats.loading import load
-from hiphops_nc.model.definitions import Model, Quantity
+from hiphops_nc.model.definitions import Quantity
 from hiphops_nc.studies.analysis import analyse_reusing
 from hiphops_nc.studies.difference import Difference, compare
 from hiphops_nc.studies.memo import Memo
@@ -61,7 +61,7 @@ def watch(
         files = _Files()
         analysis = difference = error = None
         try:
-            model = files.load(paths, mission_time, parameters)
+            model = load(*paths, mission_time=mission_time, parameters=parameters, read=files.read)
             analysis = analyse_reusing(memo, model, settings, progress)
             difference = compare(last_good, analysis) if last_good else None
             last_good = analysis
@@ -79,14 +79,6 @@ class _Files:
     """The bytes of each file that a run read, or None for one that it could not read."""
 
     contents: dict[Path, bytes | None] = field(default_factory=dict)
-
-    def load(
-        self,
-        paths: Iterable[str | PathLike[str]],
-        mission_time: Quantity | None,
-        parameters: Mapping[str, Quantity] | None,
-    ) -> Model:
-        return load(*paths, mission_time=mission_time, parameters=parameters, read=self._read)
 
     def wait(self, stop: Event | None) -> tuple[Path, ...]:
         """Wait until some files differ from what was read, and give them."""
@@ -121,10 +113,11 @@ class _Files:
         now = _Files()
         for path in self.contents:
             with suppress(OSError, HiphopsError):
-                now._read(path)
+                now.read(path)
         return tuple(path for path, data in self.contents.items() if now.contents[path] != data)
 
-    def _read(self, path: Path) -> bytes:
+    def read(self, path: Path) -> bytes:
+        """A file's bytes, which are kept."""
         self.contents[path] = None
         data = self.contents[path] = read_bytes(path)
         return data
