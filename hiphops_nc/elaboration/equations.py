@@ -5,10 +5,11 @@ from typing import Any, cast
 
 from hiphops_nc.elaboration.architecture import Architecture
 from hiphops_nc.elaboration.events.common_causes import split_group
-from hiphops_nc.elaboration.events.failure_data import law_of, revealed_share
+from hiphops_nc.elaboration.events.failure_data import kind_of, law_of, revealed_share
 from hiphops_nc.elaboration.system import (
     BasicEvent,
     Equation,
+    EventKind,
     Instance,
     Logic,
     Port,
@@ -54,7 +55,7 @@ class Equations:
         self.mentions: dict[Symbol, Place | None] = {}
         self.malfunctions: dict[Symbol, Place | None] = {}
         self._events_behind: dict[str, list[Term]] = {}
-        self._laws: dict[tuple[int, int], tuple[Law | None, float | None]] = {}
+        self._laws: dict[tuple[int, int], tuple[Law | None, float | None, EventKind]] = {}
 
     def add_component(self, instance: Instance) -> None:
         """Add its malfunctions, conditions and deviations."""
@@ -137,16 +138,26 @@ class Equations:
         scope = self.architecture.scopes[instance.path]
         if (key := (id(malfunction), id(scope))) not in self._laws:
             law = law_of(name, malfunction, scope)
-            self._laws[key] = law, revealed_share(malfunction, law, scope)
-        law, revealed = self._laws[key]
+            revealed = revealed_share(malfunction, law, scope)
+            self._laws[key] = law, revealed, kind_of(name, malfunction, law)
+        law, revealed, kind = self._laws[key]
         if malfunction.state is not None:
             self.by_symbol[symbol] = Equation(bool(malfunction.state), place)
         elif malfunction.same_as is not None:
             self.by_symbol[symbol] = Equation(self._bound(symbol), place)
         else:
-            description, source = malfunction.description, malfunction.source
             self._add_event(
-                BasicEvent(str(symbol), law, instance.path, description, place, source, revealed)
+                BasicEvent(
+                    str(symbol),
+                    law,
+                    instance.path,
+                    malfunction.description,
+                    place,
+                    malfunction.source,
+                    revealed,
+                    kind=kind,
+                    is_safe=bool(malfunction.safe),
+                )
             )
 
     def _bound(self, symbol: Symbol) -> Symbol:

@@ -18,6 +18,8 @@ TARGETS: dict[str, Kind] = {
     "expected_failures": "number",
     "min_order": "number",
     "sil": "number",
+    "pfh": "rate",
+    "hardware_fault_tolerance": "number",
     "per_flight_hour": "rate",
     "spfm": "probability",
     "lfm": "probability",
@@ -25,7 +27,7 @@ TARGETS: dict[str, Kind] = {
     "mission_failure": "probability",
 }
 _NEEDS = {
-    "sil": "demand",
+    **dict.fromkeys(("sil", "pfh", "hardware_fault_tolerance"), "demand"),
     "mission_failure": "phases",
     "per_flight_hour": "flight_time",
     **dict.fromkeys(("spfm", "lfm", "pmhf"), "asil"),

@@ -53,12 +53,18 @@ class Wire(NamedTuple):
     place: Place | None
 
 
+# A failure with a rate; one with a probability or no data; an event that has only a frequency;
+# and something that is no failure at all.
+EventKind = Literal["rated", "unrated", "initiating", "circumstance"]
+
+
 @dataclass(frozen=True, slots=True)
 class BasicEvent:
     """A malfunction or a common cause. With no `law` its numbers are unknown.
 
     `members` are the malfunctions that a common cause fails. `revealed` is the share of its
-    failures that do not stay latent, if that is known.
+    failures that do not stay latent, if that is known. `is_residual` marks a common cause that an
+    analysis of dependent failures has accepted.
     """
 
     name: str
@@ -69,6 +75,14 @@ class BasicEvent:
     source: str | None = None
     revealed: float | None = 0.0
     members: tuple[str, ...] = ()
+    kind: EventKind = "unrated"
+    is_safe: bool = False
+    is_residual: bool = False
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether it is a fault of the hardware, and so takes an integrity level."""
+        return self.kind in ("rated", "unrated")
 
 
 class Symbol(NamedTuple):

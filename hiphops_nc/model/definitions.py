@@ -21,7 +21,10 @@ Distribution = Mapping[str, Mapping[str, Quantity]]
 
 @dataclass(frozen=True, kw_only=True)
 class Malfunction:
-    """An internal malfunction and its failure data. With no data, its numbers are unknown."""
+    """An internal malfunction and its failure data. With no data, its numbers are unknown.
+
+    With `failure=False` it is a circumstance, such as weather or a demand.
+    """
 
     description: str | None = None
     probability: Quantity | None = None
@@ -43,6 +46,7 @@ class Malfunction:
     asil: str | None = None
     dal: str | None = None
     effort: Quantity | None = None
+    failure: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +117,8 @@ class CommonCause:
 
     `mgl` lists β, γ, … from level 2; `alpha` and `phi` list their factors from level 1.
     `split` is "rate" (if absent) or "probability". Members may differ in their data if `like` names
-    the one that the common event takes after.
+    the one that the common event takes after. `residual` says that an analysis of dependent
+    failures has accepted the group.
     """
 
     members: Sequence[str]
@@ -124,6 +129,7 @@ class CommonCause:
     phi: Sequence[Quantity] | None = None
     split: str | None = None
     like: str | None = None
+    residual: bool | None = None
 
 
 @dataclass(frozen=True)

@@ -116,6 +116,14 @@ def is_tested_in_an_instant(law: Law) -> bool:
     return isinstance(own := own_law(law), PeriodicTest) and own.repair_rate is None
 
 
+def lasts_no_time(law: Law) -> bool:
+    """Whether the event happens at some frequency, and is never present."""
+    whole, _ = unscaled(law)
+    phases = whole.modes[whole.index] if isinstance(whole, Mode) else (whole,)
+    instants = [each for each in phases if isinstance(each, Fixed) and not each.probability]
+    return len(instants) == len(phases) and any(each.frequency for each in instants)
+
+
 def unscaled(law: Law) -> tuple[Whole, float]:
     """The law that `law` is a share of, and the share."""
     factor = 1.0

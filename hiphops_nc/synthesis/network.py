@@ -23,6 +23,7 @@ class Event:
     component: str = ""
     description: str | None = None
     place: Place | None = None
+    is_circumstance: bool = False
 
 
 @dataclass(frozen=True, slots=True)

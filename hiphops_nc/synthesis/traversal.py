@@ -32,8 +32,8 @@ def synthesise(system: System) -> Network:
         outer[first] = [part for symbol in loop for part in needs[symbol] if part not in members]
 
     events = {
-        name: Event(name, event.law, event.component, event.description, event.place)
-        for name, event in system.events.items()
+        name: Event(name, e.law, e.component, e.description, e.place, e.kind == "circumstance")
+        for name, e in system.events.items()
     }
     gates = Gates(system, events)
     tops = {name: Symbol("hazard", "", name) for name in system.hazards}

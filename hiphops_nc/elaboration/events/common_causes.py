@@ -28,6 +28,9 @@ def split_group(
     names = sorted(member.name for member in members)
     if len(set(names)) < max(2, len(names)):
         raise _refuse(name, "needs two or more different members", "list each member once")
+    if len({member.kind == "circumstance" for member in members}) > 1:
+        hint = "give all its members `failure: false`, or none"
+        raise _refuse(name, "has both failures and circumstances", hint)
     law = (like or members[0]).law
     odd = [member.name for member in members if not _equal(member.law, law)]
     if odd and not like:
@@ -61,7 +64,16 @@ def split_group(
         for subset in combinations(names, size):
             event = path if size == len(names) else f"{path}[{', '.join(subset)}]"
             yield BasicEvent(
-                event, common, owner, group.description, place_of(name), source, least, subset
+                event,
+                common,
+                owner,
+                group.description,
+                place_of(name),
+                source,
+                least,
+                subset,
+                kind=(like or members[0]).kind,
+                is_residual=bool(group.residual),
             )
 
 

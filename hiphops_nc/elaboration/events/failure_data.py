@@ -4,9 +4,19 @@ from collections.abc import Mapping
 from dataclasses import fields
 
 from hiphops_nc.elaboration.parameters import Scope
+from hiphops_nc.elaboration.system import EventKind
 from hiphops_nc.errors import Place, refusal
 from hiphops_nc.model.definitions import Malfunction, Quantity
-from hiphops_nc.model.laws import Exponential, Fixed, Law, PeriodicTest, Scaled, Weibull, unscaled
+from hiphops_nc.model.laws import (
+    Exponential,
+    Fixed,
+    Law,
+    PeriodicTest,
+    Scaled,
+    Weibull,
+    lasts_no_time,
+    unscaled,
+)
 from hiphops_nc.model.located_text import place_of
 from hiphops_nc.model.quantities import Kind
 from hiphops_nc.model.varied import Varied, derived
@@ -30,7 +40,10 @@ _FORMS: tuple[tuple[set[str], set[str]], ...] = (
     ({"rate"}, {"repair_rate", "initial"}),
     ({"rate", "test_interval"}, {"repair_rate", "first_test"}),
 )
-_NOT_OF_THE_LAW = ("description", "share", "safe", "revealed", "source", "asil", "dal", "effort")
+_NOT_OF_THE_LAW = (
+    *("description", "share", "safe", "failure", "revealed", "source"),
+    *("asil", "dal", "effort"),
+)
 _KEYS = [field.name for field in fields(Malfunction) if field.name not in _NOT_OF_THE_LAW]
 _HINT = (
     "give probability, frequency or both, rate or mttf (with repair_rate or mttr, and initial or "
@@ -48,6 +61,19 @@ def law_of(name: str, malfunction: Malfunction, scope: Scope) -> Law | None:
         raise refusal("bad-failure-data", message, place_of(name), "remove `share`")
     share = scope.value(malfunction.share, "probability")
     return None if law is None or share is None else Scaled(law, share)
+
+
+def kind_of(name: str, malfunction: Malfunction, law: Law | None) -> EventKind:
+    """What sort of event a malfunction is. Its keys decide, so its numbers may be unknown."""
+    if malfunction.failure is not None and (malfunction.state, malfunction.same_as) != (None, None):
+        message = f"'{name}' is no event of its own, so it is neither failure nor circumstance"
+        raise refusal("bad-failure-data", message, place_of(name), "remove `failure`")
+    if malfunction.failure is False:
+        return "circumstance"
+    if (malfunction.rate, malfunction.mttf, malfunction.weibull) != (None, None, None):
+        return "rated"
+    has_only_frequency = malfunction.frequency is not None and malfunction.probability is None
+    return "initiating" if has_only_frequency or (law and lasts_no_time(law)) else "unrated"
 
 
 def revealed_share(malfunction: Malfunction, law: Law | None, scope: Scope) -> float | None:

@@ -61,6 +61,7 @@ class _Reader(Values):
             "source": self.prose,
             "state": self.truth,
             "safe": self.truth,
+            "failure": self.truth,
             "weibull": self._quantities("shape", "scale", "location"),
         }
         self.component_fields: dict[str, Field] = {
@@ -205,6 +206,7 @@ class _Reader(Values):
             **dict.fromkeys(("mgl", "alpha", "phi"), self.numbers),
             "split": self.text,
             "like": self.text,
+            "residual": self.truth,
         }
         values = self.record(name, node, known, f"the common cause '{name}'")
         self._require(name, values, "members", "list the events that can fail together")

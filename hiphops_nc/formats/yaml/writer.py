@@ -14,7 +14,7 @@ _PADDING = re.compile(r"(?:\.0*|(\.[0-9]*[1-9])0*)(?=e|$)")
 _NEXT_BLOCK = re.compile(r"(?<=\n)(?=  [^\s:][^\n]*:\n)")
 _WIDTH = 100
 _NO_UNIT = "# The source gave its times and rates no unit. Here they are hours and per hour.\n"
-_NO_NUMBERS = ("description", "weibull", "state", "same_as", "safe", "source")
+_NO_NUMBERS = ("description", "weibull", "state", "same_as", "safe", "failure", "source")
 _ON_ONE_LINE = (
     "inputs",
     "outputs",

@@ -169,6 +169,8 @@ class HazardResult:
     uncertainty: Uncertainty | None = None
     phases: tuple[PhaseResult, ...] | None = None
     mission_failure: float | None = None
+    pfh: float | None = None
+    hardware_fault_tolerance: int | None = None
 
     def value_of(self, measure: str) -> float | None:
         """A figure by its name, which may be that of a hardware metric."""
