@@ -46,8 +46,13 @@ class Curves:
 
 @dataclass(frozen=True, kw_only=True)
 class MissionMeasures:
-    """What needs the whole mission and not only its end."""
+    """What needs the whole mission and not only its end.
 
+    `mean_availability` is integrated by itself, so it keeps its digits where Q is near 1.
+    """
+
+    initial_unavailability: float | None = None
+    mean_availability: float | None = None
     mean_unavailability: float | None = None
     peak_unavailability: float | None = None
     failure_intensity: float | None = None

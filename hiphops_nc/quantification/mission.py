@@ -76,6 +76,8 @@ def mission_measures(
     failures = integrals.failures + float(at_tests.sum())
     in_flight = integrals.failures + float(at_tests[~is_among(timeline.starts, flights)].sum())
     return MissionMeasures(
+        initial_unavailability=float(present[0]),
+        mean_availability=min(integrals.uptime / mission_time, 1.0),
         mean_unavailability=min(integrals.downtime / mission_time, integrals.peak),
         peak_unavailability=integrals.peak,
         peak_intensity=integrals.peak_intensity,
@@ -119,10 +121,9 @@ class _History:
             result[2, batch][infinite.any(axis=0)] = np.nan
         return result
 
-    def sample(self, times: Floats, offsets: Floats) -> tuple[Floats, Floats]:
-        """Q and w."""
-        present, _, intensity = self.at(times, offsets)
-        return present, intensity
+    def sample(self, times: Floats, offsets: Floats) -> Floats:
+        """Rows of Q, w and P."""
+        return self.at(times, offsets)[[0, 2, 1]]
 
     def unavailability(self, times: Floats, offset: float) -> Floats:
         """Q alone."""
@@ -141,6 +142,8 @@ class _History:
 def _constant_measures(history: _History, mission_time: float) -> MissionMeasures:
     present, absent, intensity = history.at(np.zeros(1), np.zeros(1)).repeat(2, axis=1)
     return MissionMeasures(
+        initial_unavailability=float(present[0]),
+        mean_availability=float(absent[0]),
         mean_unavailability=float(present[0]),
         peak_unavailability=float(present[0]),
         peak_intensity=float(intensity[0]),
@@ -188,7 +191,7 @@ def _peaks_at_jumps(history: _History, timeline: Timeline) -> Floats:
     """The largest Q and w on either side of the spans' starts."""
     starts = timeline.starts[1:]
     offsets = np.repeat([0.0, JUST_AFTER], len(starts))
-    values = np.array(history.sample(np.tile(starts, 2), offsets))
+    values = history.sample(np.tile(starts, 2), offsets)[:2]
     return np.asarray(np.fmax.reduce(values, axis=1, initial=0.0))
 
 

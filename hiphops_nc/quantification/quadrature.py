@@ -11,18 +11,21 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import legendre
+from numpy.typing import NDArray
 
 from hiphops_nc.quantification.laws import Floats
 from hiphops_nc.quantification.measures import IntegrationError
 from hiphops_nc.quantification.timeline import Timeline
 
-# Q and w at the given starts of spans plus offsets.
-Sampler = Callable[[Floats, Floats], tuple[Floats, Floats]]
+# Rows of Q, w and P at the given starts of spans plus offsets.
+Sampler = Callable[[Floats, Floats], Floats]
 
 _TOLERANCE = 3e-7
 # The peak's value is computed and only its place interpolated, so its error is about this squared.
 _PEAK_TOLERANCE = 1e-5
 _UNDERFLOW = 1e-290
+# Bounds and modes find P by subtraction, and no halving smooths what rounding leaves in it.
+_NOISE_IN_AVAILABILITY = 1e-14
 _PANEL_WIDTH = 3.5
 _MOST_ROUNDS = 40
 _MOST_GROWTH = 30
@@ -40,8 +43,8 @@ _PANEL = np.dtype(
         ("scale", float),
         ("low", float),
         ("high", float),
-        ("integrals", float, 2),
-        ("errors", float, 2),
+        ("integrals", float, 3),
+        ("errors", float, 3),
         ("highest", float, 2),  # the largest Q and w that were computed
         ("summit", float, 2),  # the largest value of each interpolating polynomial,
         ("summit_at", float, 2),  # its offset,
@@ -53,27 +56,29 @@ Panels = np.ndarray[tuple[int, ...], np.dtype[np.void]]
 
 @dataclass(frozen=True)
 class Integrals:
-    """∫Q and ∫w over the mission, and the largest Q and w."""
+    """∫Q, ∫w and ∫P over the mission, and the largest Q and w."""
 
     downtime: float
     failures: float
+    uptime: float
     peak: float
     peak_intensity: float
 
 
 def integrate(sample: Sampler, timeline: Timeline, known_peaks: Floats) -> Integrals:
-    """Halve panels until both integrals and both peaks have settled.
+    """Halve panels until the integrals and both peaks have settled.
 
     `known_peaks` are the largest Q and w at the ends of the spans, which no panel's node touches.
     """
     panels = _measured(sample, _first_panels(timeline))
     most_panels = _MOST_GROWTH * len(panels) + 10_000
+    floors = _UNDERFLOW, _UNDERFLOW, _NOISE_IN_AVAILABILITY * float(timeline.lengths.sum())
     for _ in range(_MOST_ROUNDS):
         peaks = np.maximum(known_peaks, panels["highest"].max(axis=0))
-        rough = _too_rough(panels, peaks)
+        rough = _too_rough(panels, peaks, floors)
         if not rough.any():
-            downtime, failures = panels["integrals"].sum(axis=0).tolist()
-            return Integrals(downtime, failures, *_true_peaks(sample, panels, peaks))
+            downtime, failures, uptime = panels["integrals"].sum(axis=0).tolist()
+            return Integrals(downtime, failures, uptime, *_true_peaks(sample, panels, peaks))
         if len(panels) > most_panels:
             break
         panels = np.concatenate([panels[~rough], _measured(sample, _halves(panels[rough]))])
@@ -121,17 +126,17 @@ def _measured(sample: Sampler, panels: Panels) -> Panels:
 
 def _measure(sample: Sampler, panels: Panels) -> None:
     offsets = _offsets(panels, _NODES)
-    values = np.reshape(sample(panels["start"].repeat(_ORDER), offsets.ravel()), (2, -1, _ORDER))
+    values = np.reshape(sample(panels["start"].repeat(_ORDER), offsets.ravel()), (3, -1, _ORDER))
     if not np.isfinite(values).all():
         raise _unsettled()
     stretch = (offsets + panels["scale"][:, None]) * (panels["high"] - panels["low"])[:, None]
     series = (values * stretch) @ _TO_SERIES
     panels["integrals"], panels["errors"] = series[..., 0].T, _tail(series).T
-    for measure, polynomials in enumerate(values @ _TO_SERIES):
+    for measure, polynomials in enumerate(values[:2] @ _TO_SERIES):
         positions, panels["summit"][:, measure] = _summits(polynomials)
         panels["summit_at"][:, measure] = _offsets(panels, positions[:, None])[:, 0]
         panels["summit_error"][:, measure] = _tail(polynomials)
-    panels["highest"] = values.max(axis=2).T
+    panels["highest"] = values[:2].max(axis=2).T
 
 
 def _tail(series: Floats) -> Floats:
@@ -155,12 +160,14 @@ def _summits(series: Floats) -> tuple[Floats, Floats]:
     return positions, heights
 
 
-def _too_rough(panels: Panels, peaks: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
+def _too_rough(panels: Panels, peaks: Floats, floors: tuple[float, ...]) -> NDArray[np.bool_]:
     error = panels["summit_error"]
     unsettled = error > _PEAK_TOLERANCE * peaks + _UNDERFLOW
     rough = (unsettled & (panels["summit"] + 4 * error > peaks)).any(axis=1)
-    for integrals, errors in zip(panels["integrals"].T, panels["errors"].T, strict=True):
-        allowed = _TOLERANCE * integrals.sum() + _UNDERFLOW
+    for integrals, errors, floor in zip(
+        panels["integrals"].T, panels["errors"].T, floors, strict=True
+    ):
+        allowed = _TOLERANCE * integrals.sum() + floor
         if errors.sum() > allowed:
             # Keep the best panels, as many as use up half of what is allowed.
             ranked = np.argsort(errors)
@@ -172,6 +179,6 @@ def _true_peaks(sample: Sampler, panels: Panels, peaks: Floats) -> list[float]:
     higher = panels["summit"] + panels["summit_error"] > peaks * (1 + 1e-10)
     if higher.any():
         offsets = np.maximum(panels["summit_at"][higher], math.ulp(0))
-        values = np.array(sample(panels["start"][higher.nonzero()[0]], offsets))
+        values = sample(panels["start"][higher.nonzero()[0]], offsets)[:2]
         peaks = np.maximum(peaks, np.where(np.isfinite(values), values, 0).max(axis=1))
     return [float(peak) for peak in peaks]

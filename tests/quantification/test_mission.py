@@ -40,6 +40,19 @@ def test_one_repairable_event(rate, repair, time):
     assert result.conditional_intensity == (close(rate) if repair else None)
 
 
+@pytest.mark.parametrize("rate", [1e-9, 1e-2, 1e9])
+@pytest.mark.parametrize("initial", [0, 0.25, 1 - 2**-40])
+def test_the_start_and_the_time_free_of_the_hazard(rate, initial):
+    result = measures("a", 1e4, a=Exponential(rate, 0, initial))
+    assert result.initial_unavailability == initial
+    assert result.mean_availability == close((initial - 1) * math.expm1(-rate * 1e4) / rate / 1e4)
+
+
+def test_the_start_and_the_time_free_of_a_constant_hazard():
+    result = measures(ONLY_A, 10, a=Fixed(0.5), b=Fixed(0.25))
+    assert (result.initial_unavailability, result.mean_availability) == (0.375, 0.625)
+
+
 @pytest.mark.parametrize("shape", [0.04, 0.1, 0.5, 0.99, 1, 1.2, 3, 9, 60, 5000])
 @pytest.mark.parametrize("location", [0, 1234.5])
 @pytest.mark.parametrize("scale", [3, 9000])

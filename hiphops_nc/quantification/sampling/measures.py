@@ -19,6 +19,7 @@ from hiphops_nc.quantification.structure import Quantifiable, Structure
 from hiphops_nc.quantification.timeline import Timeline, flight_starts, is_among
 
 _OVER_THE_MISSION = (
+    *("initial_unavailability", "mean_availability"),
     *("mean_unavailability", "peak_unavailability", "failure_intensity"),
     *("peak_intensity", "expected_failures", "per_flight_hour"),
 )
@@ -89,12 +90,13 @@ class _Columns:
         assert isinstance(self._structure, Structure)
         return self._structure.presence(q, p)
 
-    def both(self, time: float, offset: float = 0.0) -> Floats:
-        """Q, and w or else 0."""
+    def figures(self, time: float, offset: float = 0.0) -> Floats:
+        """Q, w and P. Without the intensity, w is 0 and P is 1 − Q."""
         if not self._with_intensity:
-            return np.array([self.unavailability(time, offset), np.zeros(self._shape[1])])
-        present, _, intensity = self._structure.intensity(*self._values(time, offset))
-        return np.array([present, intensity])
+            present = self.unavailability(time, offset)
+            return np.array([present, np.zeros_like(present), 1 - present])
+        present, absent, intensity = self._structure.intensity(*self._values(time, offset))
+        return np.array([present, intensity, absent])
 
 
 def sampled_unavailability(
@@ -115,7 +117,8 @@ def sampled_mission(
 ) -> dict[str, Floats]:
     """The measures over the mission, given its time and that of a flight.
 
-    Unless `with_intensity`, only the mean and the peak of Q mean anything.
+    Unless `with_intensity`, only the measures of Q mean anything, and the mean availability is
+    1 less the mean of Q.
     """
     mission_time, flight_time = times
     if any(map(_has_varied_instants, laws)):
@@ -124,15 +127,17 @@ def sampled_mission(
     fastest = [_with_values(law, lambda number: float(batch.of(number).max())) for law in laws]
     timeline = Timeline(fastest, mission_time)
     is_steady = is_constant(laws)
-    at_end = columns.both(mission_time)
+    at_end = columns.figures(mission_time)
     integrals, peaks = at_end * mission_time * is_steady, at_end
     spans = zip(timeline.starts, timeline.lengths, timeline.scales, strict=True)
     for start, length, scale in () if is_steady else spans:
-        peaks = np.max([peaks, columns.both(start, JUST_AFTER), columns.both(start, length)], 0)
+        peaks = np.max(
+            [peaks, columns.figures(start, JUST_AFTER), columns.figures(start, length)], 0
+        )
         for low, high in _panels(length, scale):
             budget.check()
             half = (high - low) / 2
-            values = np.array([columns.both(start, low + half * (1 + node)) for node in _NODES])
+            values = np.array([columns.figures(start, low + half * (1 + node)) for node in _NODES])
             integrals += half * np.tensordot(_WEIGHTS, values, 1)
             peaks = np.maximum(peaks, np.tensordot(_FINE, values, 1).max(axis=0))
     flights = flight_starts(mission_time, flight_time)
@@ -146,6 +151,8 @@ def sampled_mission(
             onsets = before.unavailability(start)
             failures, in_flights = failures + onsets, in_flights + onsets * (not is_on_ground)
     return {
+        "initial_unavailability": columns.unavailability(0.0),
+        "mean_availability": np.minimum(integrals[2] / mission_time, 1),
         "mean_unavailability": integrals[0] / mission_time,
         "peak_unavailability": np.minimum(peaks[0], 1),
         "failure_intensity": at_end[1],

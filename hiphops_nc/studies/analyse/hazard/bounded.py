@@ -37,9 +37,10 @@ _GOAL_BY_DEFAULT, _GOAL = 1e-7, 1e-9
 # The error of the integrals and of the search for a peak.
 _INTEGRATION = 2e-6
 _BOUNDED = (
-    *("mean_unavailability", "peak_unavailability"),
+    *("initial_unavailability", "mean_unavailability", "peak_unavailability", "mean_availability"),
     *("failure_intensity", "peak_intensity", "expected_failures", "per_flight_hour"),
 )
+_AT_AN_INSTANT = ("initial_unavailability", "failure_intensity")
 
 
 def bounded_figures(
@@ -101,8 +102,10 @@ def _with_mission(
     for name in _BOUNDED:
         ends = getattr(lower, name), getattr(upper, name)
         if None not in ends and not (is_exact and ends[0] == ends[1]):
-            found = Bounds(*ends).widened(ROUNDING if name == "failure_intensity" else _INTEGRATION)
-            bounds[name] = found & Bounds(0, 1) if name.endswith("unavailability") else found
+            if name == "mean_availability":  # each side has it as 1 − Q, with the rounding of Q
+                ends = ends[1] - ROUNDING, ends[0] + ROUNDING
+            found = Bounds(*ends).widened(ROUNDING if name in _AT_AN_INSTANT else _INTEGRATION)
+            bounds[name] = found & Bounds(0, 1) if name.endswith("availability") else found
     # Even exact runs only bound the onsets that repairs at tests cause.
     mission = replace(
         lower, **dict.fromkeys(bounds.keys() & {"expected_failures", "per_flight_hour"})
@@ -125,7 +128,13 @@ def _with_peak(figures: Figures, at_end: Bounds, laws: Sequence[Law], has_not: b
     peak = at_end if is_steady or not may_fall else Bounds(at_end.lower, 1)
     mean = peak if is_steady else Bounds(0, peak.upper)
     bounds = dict(figures.bounds)
-    for name, found in (("peak_unavailability", peak), ("mean_unavailability", mean)):
+    implied = {
+        "peak_unavailability": peak,
+        "mean_unavailability": mean,
+        "initial_unavailability": mean,
+        "mean_availability": Bounds(1 - mean.upper, 1 - mean.lower),
+    }
+    for name, found in implied.items():
         if name in bounds or found != Bounds(0, 1):
             bounds[name] = found.widened(ROUNDING) & bounds.get(name, Bounds(0, 1))
     return replace(figures, bounds=bounds)
