@@ -24,7 +24,7 @@ class Circuit:
     """Cells in an order in which each comes after its inputs.
 
     `exclusive` has the groups of modes that `add_tree` has met. The events of `silent` have no
-    intensity, and nothing asks for their criticality.
+    intensity, and nothing asks for their criticality. `circumstances` do not count in an order.
     """
 
     def __init__(self) -> None:
@@ -32,6 +32,7 @@ class Circuit:
         self.names: dict[int, str] = {}
         self.exclusive: list[tuple[str, ...]] = []
         self.silent: set[str] = set()
+        self.circumstances: set[str] = set()
         self._known: dict[object, int] = {}
 
     def event(self, name: str) -> int:
@@ -114,6 +115,8 @@ class Circuit:
             index = pending[-1]
             node = nodes[index]
             if isinstance(node, Event):
+                if node.is_circumstance:
+                    self.circumstances.add(node.name)
                 literals[index] = (
                     events[node.name] if node.name in events else self.event(node.name)
                 )

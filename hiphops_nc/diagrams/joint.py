@@ -16,11 +16,12 @@ from hiphops_nc.synthesis.network import FaultTree
 
 @dataclass(frozen=True)
 class JointDiagram:
-    """The function of each tree. Variable i is `events[i]`, and variable 0 is the topmost."""
+    """Each tree's function and circumstances. Variable i is `events[i]`, and 0 is the topmost."""
 
     events: tuple[str, ...]
     manager: BCDDManager
     functions: tuple[BCDDFunction, ...]
+    circumstances: tuple[frozenset[str], ...]
 
 
 def build_jointly(
@@ -51,4 +52,6 @@ def _build_jointly(trees: Sequence[FaultTree], all_modes: bool, budget: Budget) 
         formula, leaves = extract(circuit, top, ())
         inputs = [manager.var(variables[leaf]) for leaf in leaves]
         functions += deque(functions_of(formula, manager, inputs, budget.check), maxlen=1)
-    return JointDiagram(tuple(circuit.names[leaf] for leaf in variables), manager, tuple(functions))
+    events = tuple(circuit.names[leaf] for leaf in variables)
+    circumstances = tuple(tree.network.circumstances for tree in trees)
+    return JointDiagram(events, manager, tuple(functions), circumstances)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from hiphops_nc.elaboration.architecture import Architecture
 from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
 from hiphops_nc.elaboration.equations import Equations
+from hiphops_nc.elaboration.events.latency import never_tested
 from hiphops_nc.elaboration.events.modes import exclusive_groups, whole_mission
 from hiphops_nc.elaboration.hazards import top_event
 from hiphops_nc.elaboration.integrity import stated_integrity
@@ -60,7 +61,7 @@ def elaborate(model: Model) -> System:
         mission_time_assumed=model.mission_time is None and not phases,
         instances=architecture.instances,
         wires=tuple(architecture.wires),
-        events=events,
+        events=events | never_tested(events, architecture.instances, mission_time),
         equations=equations.by_symbol,
         hazards=hazards,
         warnings=(*model.notes, *log.warnings()),

@@ -20,7 +20,14 @@ from itertools import compress
 from hiphops_nc.diagrams.circuit import Circuit
 from hiphops_nc.diagrams.diagram import BOTH, FALLS, RISES
 from hiphops_nc.diagrams.evaluation import directions_of_nodes, gate_value, values_in
-from hiphops_nc.implicants.listed_sets import Events, Spend, holds_any, minimal, unions
+from hiphops_nc.implicants.listed_sets import (
+    Events,
+    Spend,
+    holds_any,
+    minimal,
+    order_without,
+    unions,
+)
 
 _NONE: frozenset[Events] = frozenset()
 
@@ -35,12 +42,17 @@ class State:
 
 
 class Logic:
-    """A literal of a circuit, with what every search on it needs."""
+    """A literal of a circuit, with what every search on it needs.
 
-    def __init__(self, circuit: Circuit, top: int) -> None:
+    The `free` events do not count in an order. By default they are the circumstances.
+    """
+
+    def __init__(self, circuit: Circuit, top: int, free: Collection[str] | None = None) -> None:
         self.circuit, self.top = circuit, top
         self.cone = circuit.cone(top)
         self.names = {node: circuit.names[node] for node in self.cone if node in circuit.names}
+        uncounted = circuit.circumstances if free is None else free
+        self.free = frozenset(node for node, name in self.names.items() if name in uncounted)
         values: dict[int, int] = {}
         for node in self.cone:
             cell = circuit.cells[node]
@@ -68,8 +80,8 @@ class Logic:
         return users
 
     @cached_property
-    def single_points(self) -> set[Events]:
-        """The cut sets of order 1, by trying each event, or the empty one. No limit stops this."""
+    def lone_events(self) -> set[Events]:
+        """The cut sets of one event, by trying each, or the empty one. No limit stops this."""
         if self.is_present_at_rest:
             return {()}
         singles = [(event,) for event in self.names]
@@ -109,12 +121,14 @@ class Search:
     """One search, up to `order`. `is_cut` then says whether larger sets may have been left out.
 
     The events of `excluded` never fail, which drops every set that holds a known single point.
+    Those of `free` do not count in the order.
     """
 
     logic: Logic
     order: int
     spend: Spend
     excluded: Collection[int] = ()
+    free: Collection[int] = ()
     is_cut: bool = False
     _at_rest: dict[int, dict[int, Collection[Events]]] = field(default_factory=dict)
 
@@ -133,7 +147,16 @@ class Search:
                 found.update(self._candidates(node, state, self.order))
             else:
                 found.update(self._confirmed(node, state))
-        return minimal(found, self.spend)
+        return minimal(self._fitting(found), self.spend)
+
+    def _fitting(self, sets: Collection[Events]) -> Collection[Events]:
+        """Where no failure is left to spend, a lone event is one too many."""
+        if not self.free:
+            return sets
+        order_of = order_without(self.free)
+        fitting = [events for events in sets if order_of(events) <= self.order]
+        self.is_cut |= len(fitting) < len(sets)
+        return fitting
 
     def _confirmed(self, node: int, state: State) -> set[Events]:
         """The minimal sets that do change a node, from its candidates, the smallest first."""
@@ -144,10 +167,11 @@ class Search:
         if not waiting:
             return found
         cone = self._cone(node)
-        within = set(cone)
+        within, order_of = set(cone), order_without(self.free)
         while waiting:
             size = min(waiting)
-            tried = [s for s in waiting.pop(size) if not holds_any(s, found, range(1, size))]
+            fitting = self._fitting(waiting.pop(size))
+            tried = [s for s in fitting if not holds_any(s, found, range(1, size))]
             self.spend(len(tried) + len(cone) // 4)
             states = [events + state.failed for events in tried]
             for events, value in zip(
@@ -155,11 +179,11 @@ class Search:
             ):
                 if value != state.values[node]:
                     found.add(events)
-                elif size == self.order:
+                elif size == self.order and not self.free:
                     self.is_cut = True
                 else:
                     after = self.logic.state(events + state.failed, self.spend, within)
-                    for more in self._candidates(node, after, self.order - size):
+                    for more in self._candidates(node, after, self.order - order_of(events)):
                         waiting[size + len(more)].add(tuple(sorted(events + more)))
         return found
 
@@ -232,7 +256,7 @@ class Search:
             family = minimal(each, self.spend)
             for count in range(min(needed, seen), max(0, needed - 1 - len(families) + seen), -1):
                 joined, is_cut = (
-                    unions(reached[count - 1], family, order, self.spend)
+                    unions(reached[count - 1], family, order, order_without(self.free), self.spend)
                     if count > 1
                     else (family, False)
                 )

@@ -25,7 +25,7 @@ def compare_implicants(
         nodes = old_function.node_count() + new_function.node_count()
         primes = ImplicantManager(len(joint.events), 32 * nodes, budget)
 
-        def family(sets: ZBDDFunction) -> Family:
+        def family(sets: ZBDDFunction, circumstances: frozenset[str]) -> Family:
             table = primes.flatten(sets)
             literals = table.test[table.bounds[:-1]].tolist()
             used = sorted({literal // 2 for literal in literals})
@@ -34,12 +34,14 @@ def compare_implicants(
                 variables[2 * event : 2 * event + 2] = 2 + 2 * index, 3 + 2 * index
             assembly = Assembly(len(used))
             root = int(assembly.add(table, variables)[table.roots[0]])
-            return Family([joint.events[event] for event in used], assembly.finish(root)[0])
+            return Family(
+                [joint.events[event] for event in used], assembly.finish(root)[0], circumstances
+            )
 
         old, new = (
             primes_with_modes(primes, function, groups_among(names, groups))
             for function, groups in zip(joint.functions, exclusive, strict=True)
         )
-        return family(new - old), family(old - new)
+        return family(new - old, joint.circumstances[1]), family(old - new, joint.circumstances[0])
 
     return budget.run(compare)

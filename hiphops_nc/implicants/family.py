@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,18 +19,19 @@ class Family:
     """Implicants over `events`.
 
     A node's sets are those of `low`, and every union of a set of `test` with one of `high`.
-    `test` is a literal, or the root of a module's family.
+    `test` is a literal, or the root of a module's family. `circumstances` add nothing to an order.
     """
 
     events: Sequence[str]
     table: Table
+    circumstances: frozenset[str] = frozenset()
 
     def count(self) -> int:
         """How many implicants there are."""
         return self._count
 
     def by_order(self, budget: Budget | None = None) -> dict[int, int]:
-        """How many there are with each number of failed events."""
+        """How many there are with each number of failures."""
         if self._count == 0:
             return {}
         # The counts of all orders travel together, as the digits of one long integer.
@@ -45,7 +46,14 @@ class Family:
         self, top: int | None, probabilities: Probabilities | None, budget: Budget | None = None
     ) -> tuple[Implicant, ...]:
         """The most probable implicants, or without data those of the lowest order."""
-        return most_probable(self.events, self.table, top, probabilities, budget)
+        return most_probable(
+            self.events, self.table, self.circumstances, top, probabilities, budget
+        )
+
+    @cached_property
+    def failure_rows(self) -> list[int]:
+        """The rows of the literals that count in an order."""
+        return [2 + 2 * i for i, name in enumerate(self.events) if name not in self.circumstances]
 
     @cached_property
     def _count(self) -> int:
@@ -55,7 +63,7 @@ class Family:
         table = self.table
         values = np.ones(len(table), dtype=object)
         values[0] = 0
-        values[2 : table.bounds[0] : 2] = failed
+        values[self.failure_rows] = failed
         # Long integers add up, so each is dropped after its last use.
         last_use = np.zeros(len(table), dtype=np.int32)
         nodes = np.arange(table.bounds[0], len(table), dtype=np.int32)
@@ -72,12 +80,14 @@ class Family:
         return int(values[table.roots[0]])
 
     def up_to_order(self, most: int, budget: Budget) -> Family:
-        """The implicants with at most this many failed events."""
+        """The implicants with at most this many failures."""
         table = self.table
         first = table.bounds[0]
         # For each old row, the new row that holds its sets of each exact order.
         split: list[dict[int, int]] = [{}, {0: 1}]
-        split += [{1 - row % 2: row} if 1 - row % 2 <= most else {} for row in range(2, first)]
+        split += [{0: row} for row in range(2, first)]
+        for row in self.failure_rows:
+            split[row] = {1: row} if most else {}
         nodes = [(0, 0, 0, 0)] * first
 
         def node(test: int, high: int, low: int) -> int:
@@ -96,4 +106,4 @@ class Family:
         root = 0
         for row in split[table.roots[0]].values():
             root = node(row, 1, root)
-        return Family(self.events, layered(np.array(nodes, dtype=np.int32).T, root)[0])
+        return replace(self, table=layered(np.array(nodes, dtype=np.int32).T, root)[0])

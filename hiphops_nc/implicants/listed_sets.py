@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from hiphops_nc.budget import Budget
-from hiphops_nc.implicants.implicant import Implicant
+from hiphops_nc.implicants.implicant import Implicant, marked
 from hiphops_nc.implicants.ranking import Probabilities, ranked, with_probability
 from hiphops_nc.implicants.roles import Roles
 
@@ -45,29 +45,38 @@ def minimal(sets: Collection[Events], spend: Spend) -> set[Events]:
     return kept
 
 
+def order_without(free: Collection[int]) -> Callable[[Events], int]:
+    """What gives a set's order, in which the `free` events do not count."""
+    return (lambda events: sum(event not in free for event in events)) if free else len
+
+
 def unions(
-    large: Collection[Events], small: Collection[Events], order: int, spend: Spend
+    large: Collection[Events],
+    small: Collection[Events],
+    order: int,
+    order_of: Callable[[Events], int],
+    spend: Spend,
 ) -> tuple[set[Events], bool]:
-    """Each union of one set of each family with at most `order` events, and whether any has more.
+    """Each union of one set of each family up to `order`, and whether any is of a higher one.
 
     Sets that are too large together fit only if they overlap, which an index by event finds.
     """
     by_size, holding = defaultdict(list), defaultdict(list)
     wanted = {event for events in small for event in events}
     for events in large:
-        by_size[len(events)].append(events)
+        by_size[order_of(events)].append(events)
         for event in wanted.intersection(events):
             holding[event].append(events)
     spend(len(large))
     found: set[Events] = set()
     is_cut = False
     for events in small:
-        room = order - len(events)
-        partners = {other for event in events for other in holding[event] if len(other) > room}
+        room = order - order_of(events)
+        partners = {other for event in events for other in holding[event] if order_of(other) > room}
         partners.update(*(group for size, group in by_size.items() if size <= room))
         spend(1 + len(partners))
         joined = [tuple(sorted({*events, *other})) for other in partners]
-        fitting = [union for union in joined if len(union) <= order]
+        fitting = [union for union in joined if order_of(union) <= order]
         found.update(fitting)
         is_cut |= len(fitting) < len(large)
     return found, is_cut
@@ -75,10 +84,14 @@ def unions(
 
 @dataclass(frozen=True)
 class ListedSets:
-    """Minimal cut sets, with the methods of a `Family`. `names` has the name of each number."""
+    """Minimal cut sets, with the methods of a `Family`. `names` has the name of each number.
+
+    The `free` events do not count in an order.
+    """
 
     sets: Collection[Events]
     names: Mapping[int, str]
+    free: Collection[int] = ()
 
     def count(self) -> int:
         """How many there are."""
@@ -86,7 +99,7 @@ class ListedSets:
 
     def by_order(self, budget: Budget | None = None) -> dict[int, int]:
         """How many there are of each order."""
-        return dict(sorted(Counter(map(len, self.sets)).items()))
+        return dict(sorted(Counter(map(order_without(self.free), self.sets)).items()))
 
     def listed(
         self, top: int | None, probabilities: Probabilities | None, budget: Budget | None = None
@@ -95,27 +108,30 @@ class ListedSets:
         chosen = heapq.nsmallest(
             len(self.sets) if top is None else top, self._ranked(probabilities)
         )
-        implicants = (Implicant(self._named(events)) for _, events in chosen)
+        free = {self.names[event] for event in self.free}
+        implicants = (marked(Implicant(self._named(events)), free) for _, events in chosen)
         return ranked(with_probability(implicant, probabilities) for implicant in implicants)
 
     def roles(self, probabilities: Probabilities | None) -> Roles:
         """The events that are cut sets alone, and the likeliest co-failures of the others."""
         best: dict[int, tuple[float, Events]] = {}
+        alone = set()
         for entry in self._ranked(probabilities):
-            for event in entry[1] if len(entry[1]) > 1 else ():
-                if event not in best or entry < best[event]:
+            failures = sum(event not in self.free for event in entry[1])
+            for event in entry[1]:
+                if failures == (event not in self.free):
+                    alone.add(self.names[event])
+                elif event not in best or entry < best[event]:
                     best[event] = entry
-        return Roles(
-            frozenset(self.names[events[0]] for events in self.sets if len(events) == 1),
-            {
-                self.names[event]: self._named([other for other in events if other != event])
-                for event, (_, events) in best.items()
-            },
-        )
+        others = {
+            self.names[event]: self._named([e for e in events if e != event and e not in self.free])
+            for event, (_, events) in best.items()
+        }
+        return Roles(frozenset(alone), others)
 
     def _ranked(self, known: Probabilities | None) -> Iterable[tuple[float, Events]]:
         if known is None or not all(name in known for name in self.names.values()):
-            return ((len(events), events) for events in self.sets)
+            return zip(map(order_without(self.free), self.sets), self.sets, strict=True)
         chance = {number: known[name][0] for number, name in self.names.items()}.__getitem__
         return ((-math.prod(map(chance, events)), events) for events in self.sets)
 

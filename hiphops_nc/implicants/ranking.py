@@ -3,7 +3,7 @@
 import heapq
 import math
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import count, islice
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.arrays import Floats, Table
 from hiphops_nc.diagrams.probabilities import EventProbabilities
-from hiphops_nc.implicants.implicant import Implicant
+from hiphops_nc.implicants.implicant import Implicant, marked
 
 # Each event's probability of being failed, and of working.
 Probabilities = Mapping[str, tuple[float, float]]
@@ -22,7 +22,9 @@ _UNIT = 2.0**36
 _IMPOSSIBLE = 2000.0
 
 
-def literal_costs(events: Sequence[str], table: Table, known: Probabilities | None) -> Floats:
+def literal_costs(
+    events: Sequence[str], table: Table, circumstances: Collection[str], known: Probabilities | None
+) -> Floats:
     """For each row of a literal, -log of its probability. Without all data, failures count."""
     costs = np.zeros(len(table))
     costs[0] = np.inf
@@ -31,13 +33,15 @@ def literal_costs(events: Sequence[str], table: Table, known: Probabilities | No
             logarithms = -np.log([known[event] for event in events]).ravel()
         costs[2 : table.bounds[0]] = np.round(np.minimum(logarithms, _IMPOSSIBLE) * _UNIT)
     else:
-        costs[2 : table.bounds[0]] = [len(events) + 1, 1] * len(events)
+        costs[2 : table.bounds[0]] = 1
+        costs[2 : table.bounds[0] : 2] += [len(events) * (e not in circumstances) for e in events]
     return costs
 
 
 def most_probable(
     events: Sequence[str],
     table: Table,
+    circumstances: Collection[str],
     top: int | None,
     known: Probabilities | None,
     budget: Budget | None,
@@ -50,7 +54,7 @@ def most_probable(
     """
     if top == 0:
         return ()
-    costs = literal_costs(events, table, known)
+    costs = literal_costs(events, table, circumstances, known)
     for rows, test, high, low in table.layers():
         costs[rows] = np.minimum(costs[test] + costs[high], costs[low])
     implicants = []
@@ -59,7 +63,9 @@ def most_probable(
             budget.check()
         failed = tuple(sorted(events[row // 2 - 1] for row in literals if not row & 1))
         working = tuple(sorted(events[row // 2 - 1] for row in literals if row & 1))
-        implicants.append(with_probability(Implicant(failed, working), known))
+        implicants.append(
+            with_probability(marked(Implicant(failed, working), circumstances), known)
+        )
     return ranked(implicants)
 
 
@@ -73,7 +79,9 @@ def with_probability(implicant: Implicant, known: Probabilities | None) -> Impli
         factors += known.factors_of_none(working)
     else:
         factors += (known[event][1] for event in working)
-    return Implicant(failed, working, math.prod(sorted(factors), start=1.0))
+    return Implicant(
+        failed, working, math.prod(sorted(factors), start=1.0), implicant.circumstances
+    )
 
 
 def ranked(implicants: Iterable[Implicant]) -> tuple[Implicant, ...]:

@@ -30,11 +30,13 @@ def roles(family: Family, probabilities: Probabilities | None) -> Roles:
     table, events = family.table, family.events
     size, first = len(table), table.bounds[0]
     # Entry `row` is a set of that row, and entry `size + row` what completes it to an implicant.
-    # `none` is the cost of the cheapest with no failed event, and `some` with at least one.
+    # `none` is the cost of the cheapest with no failure, and `some` with at least one.
     none, some = np.full(2 * size, np.inf), np.full(2 * size, np.inf)
-    costs = literal_costs(events, table, probabilities)
+    costs = literal_costs(events, table, family.circumstances, probabilities)
     none[1] = none[size + table.roots[0]] = 0
-    some[2:first:2], none[3:first:2] = costs[2:first:2], costs[3:first:2]
+    failures = family.failure_rows
+    none[2:first] = costs[2:first]
+    some[failures], none[failures] = costs[failures], np.inf
 
     up, down = _ways_up(table), _ways_down(table)
     spans = [(start - first, end - first) for start, end in pairwise(table.bounds)]

@@ -3,7 +3,7 @@
 A function and its complement have a row each, so no probability is ever taken from 1.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -163,11 +163,11 @@ def criticalities(table: Table, exact: Rows, values: Floats) -> tuple[Floats, Fl
     return critical, scale
 
 
-def fewest_failures(table: Table) -> int | None:
-    """The fewest failed events that make the root true."""
+def fewest_failures(table: Table, counts: Sequence[float]) -> int | None:
+    """The fewest failed events that make the root true, where each counts as much as is given."""
     fewest = np.zeros(len(table))
     fewest[0] = np.inf
-    fewest[2 : table.bounds[0] : 2] = 1
+    fewest[2 : table.bounds[0] : 2] = counts
     for rows, test, high, low in table.layers():
         fewest[rows] = np.minimum(fewest[test] + fewest[high], fewest[test ^ 1] + fewest[low])
     least = fewest[table.roots[0]]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Protocol
@@ -119,14 +120,23 @@ class Structure:
         return self.budget.run(lambda: frozenset(cleared.repair_critical(self.budget, settled)))
 
     @cached_property
+    def circumstances(self) -> frozenset[str]:
+        """Those of its events that are no failures."""
+        return frozenset(self._logic[0].circumstances if self._logic else ()) & {*self.events}
+
+    @cached_property
     def min_order(self) -> int | None:
-        """The fewest failed events that bring the hazard about, or None if none do."""
-        return passes.fewest_failures(self._table)
+        """The fewest failures that bring the hazard about, or None if none do."""
+        return self.fewest([event not in self.circumstances for event in self.events])
+
+    def fewest(self, counts: Sequence[float]) -> int | None:
+        """The same, where each event counts as given. One that counts infinitely never fails."""
+        return passes.fewest_failures(self._table, counts)
 
     @cached_property
     def single_points(self) -> tuple[str, ...]:
-        """The events that alone bring the hazard on."""
-        if self.min_order != 1:
+        """The events that alone bring the hazard on, with no circumstance either."""
+        if self.fewest([1] * len(self.events)) != 1:
             return ()
         return tuple(self.events[i] for i in passes.single_failures(self._table))
 

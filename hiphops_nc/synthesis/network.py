@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from hiphops_nc.elaboration.system import Span
@@ -81,6 +82,11 @@ class Network:
     warnings: tuple[Diagnostic, ...] = ()
     exclusive: tuple[tuple[str, ...], ...] = ()
     phases: tuple[Span, ...] = ()
+
+    @cached_property
+    def circumstances(self) -> frozenset[str]:
+        """The events that are no failures."""
+        return frozenset(name for name, event in self.events.items() if event.is_circumstance)
 
     def in_phase(self, name: str) -> "Network":
         """The ordinary network that holds during one phase."""

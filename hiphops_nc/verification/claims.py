@@ -69,7 +69,7 @@ def lowest_order(phases: Sequence[Function], order: int | None, above: int | Non
     for function in phases if below != -1 else ():
         if (state := cut_sets.missing(function, [], below)) is not None:
             raise RefutedError(
-                f"{Cube(state)} causes the hazard, and has order {len(state)}", state
+                f"{Cube(state)} causes the hazard, and has order {function.order(state)}", state
             )
     if order is None:
         return Finding("proven", "it is impossible" if above is None else f"it is above {above}")
@@ -82,7 +82,12 @@ def single_points(phases: Sequence[Function], stated: Sequence[str]) -> Finding:
     """That just these events bring the hazard on alone, in some phase."""
     true: set[str] = set()
     for function in phases:
-        if not any(function.unsettled(True, [Cube(NONE, free=NONE)])):
+        if not function.circumstances.isdisjoint(function.events):
+            sets, is_all = cut_sets.all_cut_sets(function, [], [], 1, MOST_CUT_SETS)
+            if not is_all:
+                return Finding("unchecked", "there are too many cut sets of order 1")
+            true.update(*(events - function.circumstances for events in sets))
+        elif not any(function.unsettled(True, [Cube(NONE, free=NONE)])):
             alone = (Cube(frozenset([name]), free=NONE) for name in function.events)
             true.update(*(cube.failed for _, cube in function.unsettled(True, alone)))
     for name in sorted(true ^ set(stated)):
@@ -127,6 +132,8 @@ class Claims:
         ):
             raise fault
         for term, entry in zip(terms, family["listed"], strict=True):
+            if set(entry.get("circumstances") or ()) != term.failed & function.circumstances:
+                raise RefutedError(f"the circumstances of {term} are not those that it names")
             stated, true = entry.get("probability"), probability.of_term(function, term, self.data)
             if stated is not None and (true is None or not self._meet(stated, stated, true, true)):
                 raise RefutedError(f"{term} has the probability {true or 'unknown'}, not {stated}")
@@ -139,7 +146,7 @@ class Claims:
             _terms(family),
             {int(n): c for n, c in (family.get("by_order") or {}).items() if c},
         )
-        beyond = Counter(len(term.failed) for term in terms) - Counter(by_order)
+        beyond = Counter(self._order(term) for term in terms) - Counter(by_order)
         if beyond or sum(by_order.values()) != family["count"]:
             raise RefutedError("the count, the counts by order and the list do not agree")
         if order is not None and max(by_order, default=0) > order:
@@ -154,7 +161,7 @@ class Claims:
                 return _TOO_MANY
             most = count if order is None else max(count, MOST_PRIMES)
             found, is_all = primes.all_primes(self.function, terms, hints, most)
-            found = [term for term in found if order is None or len(term.failed) <= order]
+            found = [term for term in found if order is None or self._order(term) <= order]
         else:
             while count > max(MOST_CUT_SETS, len(terms)):
                 reach = max(by_order) - 1
@@ -168,19 +175,24 @@ class Claims:
             raise RefutedError(f"there are more than {count:,}: {top} is not listed", top.failed)
         if not is_all:
             return _TOO_MANY
-        if (true := dict(sorted(Counter(len(term.failed) for term in found).items()))) != by_order:
+        if (true := dict(sorted(Counter(self._order(term) for term in found).items()))) != by_order:
             raise RefutedError(f"the counts by order are {true}, not {by_order}")
         self._require_ranked(terms, unlisted)
         scope = "in all" if reach is None else f"up to order {reach}"
         rest = "" if reach == order else "; higher orders have too many, and are not checked"
         return Finding("proven", f"exactly {count:,} {scope}{rest}")
 
+    def _order(self, term: Cube) -> int:
+        return self.function.order(term.failed)
+
     def _cut_sets(
         self, listed: list[Events], order: int | None, count: int
     ) -> tuple[list[Events], bool]:
         if order in self._covers:
             return self._covers[order], True
-        listed = [events for events in listed if order is None or len(events) <= order]
+        listed = [
+            events for events in listed if order is None or self.function.order(events) <= order
+        ]
         hints = (
             [term.failed for term in self.hints(False, order, self.function.budget)]
             if len(listed) < count
@@ -195,11 +207,11 @@ class Claims:
         """The list is of the most probable; or of the lowest order, where data are lacking."""
         chance = {t: probability.of_term(self.function, t, self.data) for t in (*listed, *unlisted)}
         least = min((chance[term] or 0 for term in listed), default=1)
-        highest = max((len(term.failed) for term in listed), default=0)
+        highest = max((self._order(term) for term in listed), default=0)
         likelier = [
             t for t in unlisted if (chance[t] or 0) > least * (1 + 1e-6) + self.slack + 1e-300
         ]
-        lower = [term for term in unlisted if len(term.failed) < highest]
+        lower = [term for term in unlisted if self._order(term) < highest]
         has_data = self.function.events.keys() <= self.data.keys()
         if wrong := likelier if has_data else (likelier or None in chance.values()) and lower:
             raise RefutedError(

@@ -59,7 +59,7 @@ def all_cut_sets(
     hints = [s for s in hints if s <= function.events.keys() and function.allows(s)]
     wrong = {place for place, _ in function.unsettled(False, (Cube(s, free=NONE) for s in hints))}
     sets = list(dict.fromkeys([*proven, *(s for n, s in enumerate(hints) if n not in wrong)]))
-    sets = [events for events in sets if order is None or len(events) <= order]
+    sets = [events for events in sets if order is None or function.order(events) <= order]
     if (absent := missing(function, sets, order)) is None:
         return _without_supersets(sets), True
     wrong = {place for place, _ in faults(function, sets)}

@@ -37,9 +37,17 @@ class Function:
     """The part of a circuit that one wire depends on, numbered afresh.
 
     `parts` are the independent variables: an event alone, or modes of which at most one is failed.
+    `circumstances` do not count in an order.
     """
 
-    def __init__(self, circuit: Circuit, top: int, exclusive: Iterable[Sequence[str]]) -> None:
+    def __init__(
+        self,
+        circuit: Circuit,
+        top: int,
+        exclusive: Iterable[Sequence[str]],
+        circumstances: Events = NONE,
+    ) -> None:
+        self.circumstances = circumstances
         self.budget = circuit.budget
         reached, pending = {top, TRUE}, [top]
         while pending:
@@ -66,6 +74,10 @@ class Function:
         self.clauses += [[n, *(-wire for wire in inputs)] for n, inputs in self.gates]
         pairs = (pair for part in self.parts for pair in combinations(part, 2))
         self.clauses += [[-self.events[a], -self.events[b]] for a, b in pairs]
+
+    def order(self, failed: Events) -> int:
+        """The number of failures among these events."""
+        return len(failed - self.circumstances)
 
     def allows(self, failed: Events) -> bool:
         """Whether these events can be failed together."""
@@ -152,10 +164,11 @@ class Function:
             steps = min(int(steps * growth), 2**31 - 1)
 
     def at_most(self, most: int) -> Clauses:
-        """Clauses that let at most so many events be failed: a tree of counts (a totalizer)."""
+        """Clauses that allow at most so many failures: a tree of counts (a totalizer)."""
         clauses: Clauses = []
         # In each count, wire n is true if at least n of its events are failed.
-        counts, last = deque([TRUE, wire] for wire in self.events.values()), self.size
+        wires = (wire for name, wire in self.events.items() if name not in self.circumstances)
+        counts, last = deque([TRUE, wire] for wire in wires), self.size
         while len(counts) > 1:
             a, b = counts.popleft(), counts.popleft()
             both = [TRUE, *range(last + 1, last + 1 + min(len(a) + len(b) - 2, most + 1))]

@@ -210,6 +210,11 @@ def assumptions(analysis: Analysis) -> list[str]:
             if hazard.bounds or hazard.measure_bounds
         ),
         *(
+            [f"These are circumstances, and do not count in an order: {some(circumstances, 8)}."]
+            if (circumstances := sorted(analysis.network.circumstances))
+            else []
+        ),
+        *(
             f"{h.name}: importances are {ESTIMATES}."
             for h in analysis.hazards
             if h.importance_estimated

@@ -28,6 +28,8 @@ MEASURES = {
     "per_flight_hour": "probability per flight hour",
     "mission_failure": "mission failure",
     "sil": "SIL",
+    "pfh": "PFH",
+    "hardware_fault_tolerance": "hardware fault tolerance",
     "spfm": "SPFM",
     "lfm": "LFM",
     "pmhf": "PMHF",
@@ -40,7 +42,8 @@ CLASSES = {
 SPREAD_HEADINGS = ("Figure", "Mean", "Std", "5 %", "Median", "95 %")
 _TITLES = {
     "mean_unavailability": "PFDavg",
-    "mean_intensity": "PFH, per h",
+    "pfh": "PFH, per h",
+    "hardware_fault_tolerance": "Hardware fault tolerance",
     "sil": "SIL band",
     "mission_failure": "Failure in any phase",
     "per_flight_hour": "Probability per flight hour",
@@ -58,25 +61,37 @@ def figure_rows(hazard: HazardResult) -> Iterator[tuple[str, float | None, str, 
         if verdict:
             outcome = "met" if verdict.met else "not judged" if verdict.reason else "MISSED"
             target = f"{sign} {number(verdict.limit)}: {outcome}"
+        elif measure in hazard.not_judged:
+            target = "not judged"
         elif limit := usual.get(measure):
             target = f"usually {sign} {number(limit)} for ASIL {hazard.asil}"
             if value is not None:
                 is_short = value < limit - RATIO_ROUNDING if sign == "≥" else value > limit
                 target += ": NOT REACHED" if is_short else ": reached"
         title = _TITLES.get(measure, MEASURES[measure])
-        yield title, value, figure(hazard, measure, "unknown"), target
+        lacking = "–" if measure in hazard.not_judged or hazard.is_impossible else "unknown"
+        yield title, value, figure(hazard, measure, lacking), target
+    if (allowed := hazard.sil_by_fault_tolerance) is not None:
+        is_lower = allowed < (hazard.sil or 0)
+        remark = f"the architecture does NOT allow SIL {hazard.sil}" if is_lower else ""
+        yield "Highest SIL for that tolerance", allowed, str(allowed), remark
     if factor := hazard.risk_reduction_factor:
         yield "Risk reduction factor", factor, number(factor), ""
-    if (tolerance := hazard.fault_tolerance) is not None:
-        yield "Fault tolerance", tolerance, str(tolerance), ""
 
 
 def figure_notes(hazard: HazardResult) -> Iterator[str]:
     """What those figures do not prove."""
+    measures: dict[str, list[str]] = {}
+    for measure in standard_measures(hazard):
+        if reason := hazard.not_judged.get(measure):
+            title = _TITLES.get(measure, MEASURES[measure]).removesuffix(", per h")
+            measures.setdefault(reason, []).append(title)
+    for reason, titles in measures.items():
+        yield f"{' and '.join(titles)} not judged: {reason}."
     if hazard.demand:
         yield (
-            "A band is only one of IEC 61508's requirements: architectural constraints and "
-            "systematic capability are not judged here."
+            "A band is only one of the requirements for a SIL. The tolerance is held to IEC "
+            "61511's table, and systematic capability is not judged here."
         )
         if hazard.sil is not None and hazard.measure_bounds:
             yield "The band is that of the pessimistic bound."
@@ -90,7 +105,7 @@ def figure_notes(hazard: HazardResult) -> Iterator[str]:
     if (metrics := hazard.hardware_metrics) and metrics.reason:
         yield f"SPFM and LFM are not known: {metrics.reason}."
     elif metrics and not metrics.classes:
-        yield "No cut set has fewer than three failures, so no part counts in SPFM and LFM."
+        yield "No cut set has fewer than three faults, so no part counts in SPFM and LFM."
 
 
 def spread_rows(uncertainty: Uncertainty) -> list[tuple[str, list[float]]]:

@@ -1,7 +1,7 @@
 """The analysis of a whole model."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
@@ -16,6 +16,7 @@ from hiphops_nc.studies.analyse.fmea import fmea_rows
 from hiphops_nc.studies.analyse.hazard.outcome import met_a_limit, outcome_of
 from hiphops_nc.studies.analyse.hazard.parts import Parts
 from hiphops_nc.studies.analyse.hazard.study import HazardStudy, Outcome
+from hiphops_nc.studies.analyse.hazard_warnings import hazard_warnings
 from hiphops_nc.studies.analyse.results import Analysis, HazardResult
 from hiphops_nc.studies.analyse.settings import Settings, check_settings
 from hiphops_nc.studies.analyse.written_levels import with_level_verdicts
@@ -64,7 +65,12 @@ def analyse_reusing(
         cache.start_run()
     chosen = {name: system.hazards[name] for name in names}
     brief = Brief(
-        chosen, system.events, system.mission_time, system.flight_time, bool(system.phases)
+        chosen,
+        system.events,
+        system.mission_time,
+        system.flight_time,
+        bool(system.phases),
+        system.mission_time_assumed,
     )
     work = _Work(network, brief, settings)
     outcomes = _run_all(work, names, cache, progress or _say_nothing)
@@ -73,7 +79,9 @@ def analyse_reusing(
         hazard = system.hazards[name]
         result = outcomes[name][0]
         hazards.append(replace(result, description=hazard.description, severity=hazard.severity))
-    warnings = [warning for hazard in hazards for warning in _hazard_warnings(hazard, system)]
+    warnings = [
+        warning for hazard in hazards for warning in hazard_warnings(hazard, system, network)
+    ]
     if settings.strict:
         refuse_warnings(warnings)
     # It has a share of its own, since the hazards may have spent all the time.
@@ -193,7 +201,7 @@ def _chosen_hazards(system: System, chosen: Sequence[str] | None) -> list[str]:
     wanted = [chosen] if isinstance(chosen, str) else list(chosen)
     # A name may be written in any letter case, as AADL's are, if that leaves no doubt.
     for index, name in enumerate(wanted):
-        alike = [other for other in names if other.lower() == "".join(str(name).lower().split())]
+        alike = [other for other in names if _loosely(other) == _loosely(name)]
         wanted[index] = alike[0] if len(alike) == 1 and name not in names else name
     for name in wanted:
         if name not in names:
@@ -203,23 +211,5 @@ def _chosen_hazards(system: System, chosen: Sequence[str] | None) -> list[str]:
     return [name for name in names if name in wanted]
 
 
-def _hazard_warnings(result: HazardResult, system: System) -> Iterator[Diagnostic]:
-    place = system.hazards[result.name].place
-    hazard = f"the hazard {result.name!r}"
-    if (sampled := result.uncertainty) and not sampled.parameters:
-        message = f"no data of {hazard} have a distribution, so its samples are all alike"
-        yield Diagnostic("no-distribution", message, place)
-    if sampled and sampled.clipped:
-        message = (
-            f"in {sampled.clipped:,} samples of {hazard} a value was negative, or a probability "
-            "above 1, and was moved to that limit"
-        )
-        yield Diagnostic("clipped-samples", message, place, "choose a narrower distribution")
-    if result.is_impossible:
-        hint = "check its logic, and that the deviations it names are produced"
-        yield Diagnostic("impossible-hazard", f"{hazard} can never occur", place, hint)
-    elif result.min_order == 0 and result.coherent and not result.phases:
-        yield Diagnostic("certain-hazard", f"{hazard} is always present", place, "check its logic")
-    elif result.min_order == 0:
-        message = f"{hazard} is present with nothing failed"
-        yield Diagnostic("hazard-at-rest", message, place, "check each NOT in its logic")
+def _loosely(name: str) -> str:
+    return "".join(str(name).casefold().split())

@@ -14,3 +14,4 @@ class Brief(NamedTuple):
     mission_time: float
     flight_time: float | None
     is_phased: bool
+    is_time_assumed: bool = False

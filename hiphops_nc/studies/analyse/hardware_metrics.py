@@ -6,7 +6,7 @@ from typing import Literal
 
 from hiphops_nc.elaboration.system import BasicEvent
 from hiphops_nc.messages import some
-from hiphops_nc.model.laws import constant_rate
+from hiphops_nc.model.laws import constant_rate, data_of
 
 FaultClass = Literal["single_point", "multiple_point", "safe"]
 
@@ -32,23 +32,26 @@ class HardwareMetrics:
 
 
 def hardware_metrics(
-    events: Mapping[str, BasicEvent], cut_sets: Collection[Sequence[str]]
+    events: Mapping[str, BasicEvent],
+    cut_sets: Collection[Sequence[str]],
+    routes: Mapping[str, Collection[str]],
 ) -> HardwareMetrics:
-    """All but the PMHF, given every minimal cut set up to order 2, the larger ones first."""
+    """All but the PMHF, given every minimal cut set with up to two faults.
+
+    `routes` has, for each common cause in those, the members through which it reaches the hazard.
+    """
     if any(not cut_set for cut_set in cut_sets):
         return HardwareMetrics(reason="the hazard is present with nothing failed")
-
-    def owners(name: str) -> set[str]:
-        return {events[member].component for member in events[name].members or [name]}
-
-    orders = {name: len(cut_set) for cut_set in cut_sets for name in cut_set}
-    related = {owner for name in orders for owner in owners(name)}
+    faults = ([name for name in cut_set if events[name].is_fault] for cut_set in cut_sets)
+    # An event that suffices in one phase or circumstance is a single point, whatever else it takes.
+    orders = {name: len(own) for own in sorted(faults, key=len, reverse=True) for name in own}
     kinds: dict[int | None, FaultClass] = {1: "single_point", 2: "multiple_point", None: "safe"}
-    classes = {str(n): kinds[orders.get(n)] for n in sorted(events) if owners(n) & related}
+    classes = {str(n): kinds[orders.get(n)] for n in _safety_related(events, orders, routes)}
     rates = {name: constant_rate(events[name].law) for name in classes}
     latent: dict[str, float | None] = {}
     for name in (name for name in classes if orders.get(name) == 2):
-        rate, revealed = rates[name], events[name].revealed
+        rate = rates[name]
+        revealed = _revealed(events[name], [events[each] for each in routes.get(name, ())])
         latent[name] = None if rate is None or revealed is None else rate * (1 - revealed)
     if lacking := [name for name, rate in (rates | latent).items() if rate is None]:
         # A coverage written as a probability would pass a residual fault for a multiple-point one.
@@ -67,3 +70,39 @@ def hardware_metrics(
         rates=rates,
         latent_rates=latent,
     )
+
+
+def _safety_related(
+    events: Mapping[str, BasicEvent],
+    in_cut_sets: Collection[str],
+    routes: Mapping[str, Collection[str]],
+) -> list[str]:
+    """The faults that make up Λ, in the order of their names."""
+    reaching = {member for name in in_cut_sets for member in routes.get(name, [name])}
+    related = {events[name].component for name in reaching}
+
+    def counts(name: str) -> bool:
+        event = events[name]
+        # The system is no element, so its malfunctions have nothing to do with one another.
+        is_of_an_element = bool(event.component) or event.is_safe or name in reaching
+        return event.component in related and is_of_an_element
+
+    return sorted(
+        name
+        for name, event in events.items()
+        if event.is_fault and (name in in_cut_sets or any(map(counts, event.members or [name])))
+    )
+
+
+def _revealed(event: BasicEvent, routes: Sequence[BasicEvent]) -> float | None:
+    """A common cause stays latent in whichever of the members that matter reveals least."""
+    takes_after_them = all(_mending(member) == _mending(event) for member in routes)
+    shares = [
+        each.revealed for each in (routes if routes and takes_after_them else [event, *routes])
+    ]
+    return None if None in shares else min(share for share in shares if share is not None)
+
+
+def _mending(event: BasicEvent) -> object:
+    data = data_of(event.law) if event.law else {}
+    return data.get("repair_rate"), data.get("first_test")

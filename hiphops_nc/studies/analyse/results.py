@@ -43,18 +43,20 @@ class Cause:
     """A minimal cut set. `probability` is that of its failures, whatever else has happened.
 
     `unless` are the smallest sets of further failures that clear the hazard, the fewest first.
-    `more_unless` says that some are, or may be, left out.
+    `more_unless` says that some are, or may be, left out. `circumstances` are those of `failed`
+    that are no failures.
     """
 
     failed: tuple[str, ...]
     probability: float | None
     unless: tuple[tuple[str, ...], ...] = ()
     more_unless: bool = False
+    circumstances: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def order(self) -> int:
-        """The number of failed events."""
-        return len(self.failed)
+        """The number of failures."""
+        return len(self.failed) - len(self.circumstances)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +122,7 @@ class PhaseResult:
 class HazardResult:
     """Everything found about one hazard.
 
-    `min_order` is the fewest failed events that bring it about (None if it is impossible), and
+    `min_order` is the fewest failures that bring it about (None if it is impossible), and
     `single_points` are the events that do so alone. `repair_critical` are the events whose repair
     can bring it on. `unknown_events` are those that it depends on and that have no data.
     `periodic` says that it depends on a periodically tested event.
@@ -128,7 +130,9 @@ class HazardResult:
     Where a figure is out of reach it is None, and `bounds` (for the unavailability) or
     `measure_bounds` hold what is guaranteed of it. `importance_estimated` marks importances that
     are not exact. If no cause was found, `min_order` is None and is above `min_order_above`.
-    `sil` is the band of the pessimistic bound, where there are only bounds.
+    `sil` is the band of the pessimistic bound, where there are only bounds, and
+    `sil_by_fault_tolerance` the highest that IEC 61511 allows the architecture. `not_judged` says,
+    by measure, why a standard's figure does not hold for this hazard.
     """
 
     name: str
@@ -171,6 +175,10 @@ class HazardResult:
     mission_failure: float | None = None
     pfh: float | None = None
     hardware_fault_tolerance: int | None = None
+    sil_by_fault_tolerance: int | None = None
+    not_judged: Mapping[str, str] = field(default_factory=dict)
+    initial_unavailability: float | None = None
+    mean_availability: float | None = None
 
     def value_of(self, measure: str) -> float | None:
         """A figure by its name, which may be that of a hardware metric."""
@@ -185,7 +193,6 @@ class HazardResult:
 
     def bounds_on(self, measure: str) -> Bounds | None:
         """The bounds on a figure whose exact value was out of reach, if it has any."""
-        measure = "mean_intensity" if measure == "pmhf" else measure
         return self.bounds if measure == "unavailability" else self.measure_bounds.get(measure)
 
     @property

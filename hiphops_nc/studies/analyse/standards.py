@@ -5,8 +5,10 @@ from hiphops_nc.studies.analyse.results import HazardResult
 # By the mode of operation: the measure, and the value below which it is in SIL 1, 2, 3 and 4.
 SIL_BANDS = {
     "low": ("mean_unavailability", (1e-1, 1e-2, 1e-3, 1e-4)),
-    "high": ("mean_intensity", (1e-5, 1e-6, 1e-7, 1e-8)),
+    "high": ("pfh", (1e-5, 1e-6, 1e-7, 1e-8)),
 }
+# The hardware fault tolerance that IEC 61511 asks for SIL 1, 2, 3 and 4.
+_LEAST_TOLERANCE = {"low": (0, 0, 1, 2), "high": (0, 1, 1, 2)}
 USUAL_TARGETS = {
     "B": {"spfm": 0.90, "lfm": 0.60, "pmhf": 1e-7},
     "C": {"spfm": 0.97, "lfm": 0.80, "pmhf": 1e-7},
@@ -23,9 +25,20 @@ def sil_of(demand: str, value: float) -> int:
     return sum(value < limit * (1 - 1e-9) for limit in SIL_BANDS[demand][1])
 
 
+def sil_by_tolerance(demand: str, tolerance: int) -> int:
+    """The highest band that a hardware fault tolerance allows.
+
+    >>> sil_by_tolerance("low", 0), sil_by_tolerance("high", 0), sil_by_tolerance("high", 1)
+    (2, 1, 3)
+    """
+    return sum(tolerance >= least for least in _LEAST_TOLERANCE[demand])
+
+
 def standard_measures(result: HazardResult) -> list[str]:
     """The figures that the hazard's standards, or its phases, ask for."""
-    measures = [SIL_BANDS[result.demand][0], "sil"] if result.demand else []
+    measures = (
+        [SIL_BANDS[result.demand][0], "sil", "hardware_fault_tolerance"] if result.demand else []
+    )
     measures += ["per_flight_hour"] if result.range_of("per_flight_hour") else []
     measures += ["mission_failure"] if result.phases else []
     return measures + (["pmhf", "spfm", "lfm"] if result.asil else [])

@@ -10,25 +10,34 @@ from hiphops_nc.studies.analyse.standards import SIL_BANDS, sil_of
 # A quantity that moves is judged on its peak, since a test may just have made its last value small.
 JUDGED_ON = {"unavailability": "peak_unavailability", "failure_intensity": "peak_intensity"}
 # The measures that are the better the higher they are.
-AT_LEAST = ("min_order", "sil", "spfm", "lfm")
-INTENSITIES = ("failure_intensity", "peak_intensity", "mean_intensity", "expected_failures", "pmhf")
+AT_LEAST = ("min_order", "sil", "spfm", "lfm", "hardware_fault_tolerance")
+INTENSITIES = (
+    "failure_intensity",
+    "peak_intensity",
+    "mean_intensity",
+    "expected_failures",
+    "pfh",
+    "pmhf",
+)
 # A ratio of rates that is on its limit can fall short of it by this much.
 RATIO_ROUNDING = 1e-12
 
 
 def judge_targets(
-    result: HazardResult, target: Mapping[str, float], has_intensity: bool, mission_time: float
+    result: HazardResult, target: Mapping[str, float], mission_time: float
 ) -> tuple[Verdict, ...]:
     """A verdict for each limit. What cannot be judged is not met."""
     return tuple(
-        _verdict(result, measure, limit, has_intensity, mission_time)
-        for measure, limit in target.items()
+        _verdict(result, measure, limit, mission_time) for measure, limit in target.items()
     )
 
 
-def _verdict(
-    result: HazardResult, measure: str, limit: float, has_intensity: bool, mission_time: float
-) -> Verdict:
+def _verdict(result: HazardResult, measure: str, limit: float, mission_time: float) -> Verdict:
+    if reason := result.not_judged.get(measure):
+        return Verdict(measure, limit, None, False, reason)
+    if measure == "hardware_fault_tolerance":
+        tolerance = result.hardware_fault_tolerance
+        return Verdict(measure, limit, tolerance, tolerance is None or tolerance >= limit)
     if measure == "min_order":
         if (above := result.min_order_above) is None:
             order = result.min_order
@@ -38,8 +47,6 @@ def _verdict(
         return Verdict(measure, limit, None, False, f"causes were sought up to order {above} only")
     value = result.value_of(JUDGED_ON.get(measure, measure))
     bounds = result.bounds_on(JUDGED_ON.get(measure, measure))
-    if (value is not None or bounds) and measure in INTENSITIES and not has_intensity:
-        return Verdict(measure, limit, None, False, "none of its events has an intensity")
     if measure in ("failure_intensity", "peak_intensity") and result.periodic:
         # Repairs at a test can bring the hazard on in an instant, which no value of w shows.
         if onsets := result.bounds_on("expected_failures"):
@@ -68,8 +75,6 @@ def _verdict(
         reason = f"there is no failure data for {some(result.unknown_events, 3)}"
     elif result.stopped:
         reason = "a limit stopped the work"
-    elif measure in ("sil", "pmhf") and not has_intensity:
-        reason = "none of its events has an intensity"
     else:
         reason = "its value is not known over the whole mission"
     return Verdict(measure, limit, None, False, reason)

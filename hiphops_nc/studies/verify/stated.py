@@ -20,7 +20,7 @@ Json = Mapping[str, Any]
 Result = Analysis | Json | str | os.PathLike[str]
 
 # A key that ends in ? may be null or absent. `float` is any finite number, `int` is not negative.
-_TERM = {"failed": [str], "probability?": float}
+_TERM = {"failed": [str], "probability?": float, "circumstances?": [str]}
 _FAMILY = {"count?": int, "by_order?": dict}
 _IN_A_PHASE = {
     "name": str,

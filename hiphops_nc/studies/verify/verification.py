@@ -108,6 +108,9 @@ class _Run:
         self.system, self.network, self.stated = system, network, stated
         self.budget, self.random, self.tell = budget, random, tell
         self.circuit = Circuit(budget)
+        self.circumstances = frozenset(
+            str(name) for name, event in system.events.items() if event.kind == "circumstance"
+        )
         # Every figure that might be sampled has an equal share of the risk.
         self.risk = RISK / (1 + len(stated["hazards"]) * (3 + 3 * len(system.phases)))
 
@@ -142,7 +145,7 @@ class _Run:
         return _Phase(name, end, network, equations, trees, event_data(self.system, end)[0])
 
     def _function(self, wire: int) -> Function:
-        return Function(self.circuit, wire, self.system.exclusive)
+        return Function(self.circuit, wire, self.system.exclusive, self.circumstances)
 
     def _hazard(self, hazard: Json, phases: Sequence[_Phase]) -> Iterator[Check]:
         name, stops = hazard["name"], [stop["part"] for stop in hazard.get("stopped") or ()]

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from hiphops_nc.budget import Budget
@@ -10,7 +10,7 @@ from hiphops_nc.errors import LimitError
 from hiphops_nc.implicants.by_order import Logic, Search
 from hiphops_nc.implicants.family import Family
 from hiphops_nc.implicants.implicant import Implicant
-from hiphops_nc.implicants.listed_sets import Events, ListedSets
+from hiphops_nc.implicants.listed_sets import Events, ListedSets, order_without
 from hiphops_nc.studies.analyse.results import Cause, Causes
 
 _MOST_MASKS = 20
@@ -43,29 +43,38 @@ def cut_sets_by_order(
     lowest_only: bool = False,
 ) -> CutSets:
     """The minimal cut sets of one order after another, up to `most` or until the budget ends."""
-    singles = logic.single_points
-    if () in singles or not logic.names:
-        return CutSets(ListedSets(singles, logic.names))
-    if most == 0:
-        return CutSets(ListedSets((), logic.names), 0)
-    found, order, seconds = singles, 1, 0.0
-    excluded = {event for (event,) in singles}
+
+    def up_to(
+        sets: Collection[Events], order: int | None, stop: LimitError | None = None
+    ) -> CutSets:
+        return CutSets(ListedSets(sets, logic.names, logic.free), order, stop)
+
+    lone = logic.lone_events
+    if () in lone or not logic.names:
+        return up_to(lone, None)
+    if most == 0 and not logic.free:
+        return up_to((), 0)
+    # With free events, not even order 0 is known without a search.
+    found, order, seconds = (set(), -1, 0.0) if logic.free else (lone, 1, 0.0)
+    excluded = {event for (event,) in lone}
+    order_of = order_without(logic.free)
     try:
-        while (most is None or order < most) and not (lowest_only and found):
+        while (most is None or order < most) and not (lowest_only and found and order > 0):
             progress(order)
-            if budget.remaining < _TIME_FOR_THE_NEXT_ORDER * seconds:
+            if order > 0 and budget.remaining < _TIME_FOR_THE_NEXT_ORDER * seconds:
                 raise budget.out_of_time()
             started = time.monotonic()
-            search = Search(logic, order + 1, lambda _: budget.check(), excluded)
-            found, order = singles | search.changes(logic.rest), order + 1
-            if not search.is_cut or order >= len(logic.names):
-                return CutSets(ListedSets(found, logic.names))
+            search = Search(logic, order + 1, lambda _: budget.check(), excluded, logic.free)
+            found, order = search.changes(logic.rest), order + 1
+            found |= {events for events in lone if order_of(events) <= order}
+            if (not search.is_cut and lone <= found) or order >= len(logic.names):
+                return up_to(found, None)
             seconds = time.monotonic() - started
     except LimitError as error:
-        return CutSets(ListedSets(found, logic.names), order, error)
+        return up_to(found, order, error)
     except MemoryError:
-        return CutSets(ListedSets(found, logic.names), order, budget.out_of_memory())
-    return CutSets(ListedSets(found, logic.names), order)
+        return up_to(found, order, budget.out_of_memory())
+    return up_to(found, order)
 
 
 class _OutOfStepsError(Exception):
@@ -98,7 +107,15 @@ class Masks:
             masks = sorted(names, key=lambda mask: (len(mask), mask))
             shown = masks if math.isinf(allowed) else masks[:_MOST_MASKS]
             has_more |= len(shown) < len(masks)
-            causes.append(Cause(cut_set.failed, cut_set.probability, tuple(shown), has_more))
+            causes.append(
+                Cause(
+                    cut_set.failed,
+                    cut_set.probability,
+                    tuple(shown),
+                    has_more,
+                    cut_set.circumstances,
+                )
+            )
         return tuple(causes)
 
     def _search(
@@ -140,7 +157,9 @@ def causes_of(
     budget: Budget,
 ) -> Causes:
     """The cut sets as they are reported. A hazard with no `masks` is coherent."""
-    plain = (Cause(each.failed, each.probability) for each in listed)
+    plain = (
+        Cause(each.failed, each.probability, circumstances=each.circumstances) for each in listed
+    )
     return Causes(
         count=cut_sets.sets.count(),
         by_order=cut_sets.sets.by_order(),

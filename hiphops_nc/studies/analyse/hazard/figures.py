@@ -51,6 +51,8 @@ class Figures:
             conditional_intensity=mission.conditional_intensity,
             expected_failures=mission.expected_failures,
             per_flight_hour=mission.per_flight_hour,
+            initial_unavailability=mission.initial_unavailability,
+            mean_availability=mission.mean_availability,
             curves=mission.curves,
             importance=self.importance,
             importance_estimated=self.is_estimated,

@@ -9,7 +9,7 @@ from hiphops_nc.diagrams.decomposition import Decomposition
 from hiphops_nc.errors import DisagreementError, LimitError
 from hiphops_nc.implicants.composition import minimal_cut_sets, prime_implicants
 from hiphops_nc.implicants.family import Family
-from hiphops_nc.implicants.implicant import Implicant
+from hiphops_nc.implicants.implicant import Implicant, marked
 from hiphops_nc.implicants.ranking import ranked, with_probability
 from hiphops_nc.implicants.roles import Roles, roles
 from hiphops_nc.quantification.event_data import EventData
@@ -57,7 +57,8 @@ class ImplicantFinder:
 
         def shown(implicants: set[Implicant]) -> tuple[Implicant, ...]:
             most = settings.max_order
-            kept = (i for i in implicants if most is None or i.order <= most)
+            known = (marked(each, tree.network.circumstances) for each in implicants)
+            kept = (each for each in known if most is None or each.order <= most)
             return ranked(with_probability(implicant, data.probabilities) for implicant in kept)
 
         kept = shown(found)
@@ -94,6 +95,12 @@ class ImplicantFinder:
     def cut_sets(self, budget: Budget) -> Family:
         """All minimal cut sets."""
         return self._family(True, None, budget)
+
+    def single_points(self, budget: Budget) -> tuple[str, ...]:
+        """The failures that are the only one of some cut set."""
+        if not (free := self.structure.circumstances):
+            return self.structure.single_points
+        return tuple(sorted(roles(self.cut_sets(budget), None).direct - free))
 
     def roles(self, data: EventData, budget: Budget) -> Roles:
         """Each event's part in the prime implicants."""
@@ -132,11 +139,14 @@ class ImplicantFinder:
         if (cut_sets, most) not in self._families:
             if budget.is_default and not cut_sets and most is None and _is_hopeless(whole):
                 raise LimitError(OUT_OF_REACH)
-            self._families[cut_sets, most] = (
+            free = self.structure.circumstances
+            events = None if most is None else most + len(free)
+            family = (
                 minimal_cut_sets(whole, budget)
                 if cut_sets
-                else prime_implicants(whole, most, budget)
+                else prime_implicants(whole, events, budget)
             )
+            self._families[cut_sets, most] = replace(family, circumstances=free)
         return self._families[cut_sets, most]
 
 

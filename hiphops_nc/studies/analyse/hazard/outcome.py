@@ -6,7 +6,7 @@ from functools import partial
 
 from hiphops_nc.budget import OUT_OF_REACH, Budget
 from hiphops_nc.diagrams.circuit import Circuit
-from hiphops_nc.quantification.laws import has_intensity, is_periodic
+from hiphops_nc.quantification.laws import is_periodic
 from hiphops_nc.quantification.structure import Structure
 from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.hazard.implicants import ImplicantFinder
@@ -26,9 +26,9 @@ def outcome_of(study: HazardStudy, cache: Cache) -> Outcome:
     """Do every part that the settings ask for, unless the cache has the outcome."""
     hazard, data = study.hazard, study.data
     # These depend on more than the hazard's own circuit and the values of its laws.
-    if hazard.asil or study.settings.samples or study.tree.network.phases:
+    if hazard.asil or hazard.demand or study.settings.samples or study.tree.network.phases:
         return _compute(study, cache)
-    asked = tuple(hazard.target.items()), hazard.demand, data.time, data.flight_time
+    asked = tuple(hazard.target.items()), data.time, data.flight_time, study.brief.is_time_assumed
     laws = tuple(study.encoding.laws.values())
     key = _key(study.circuit, study.top), laws, (study.tree.hazard, asked, repr(study.settings))
     cache.keep(key[0])
@@ -44,7 +44,13 @@ def met_a_limit(result: HazardResult) -> bool:
 
 
 def _key(circuit: Circuit, top: int) -> Hashable:
-    return tuple(circuit.cells), tuple(circuit.names.values()), top, tuple(circuit.exclusive)
+    return (
+        tuple(circuit.cells),
+        tuple(circuit.names.values()),
+        top,
+        tuple(circuit.exclusive),
+        frozenset(circuit.circumstances),
+    )
 
 
 def _finder(study: HazardStudy, circuit: Circuit, top: int, cache: Cache) -> ImplicantFinder | None:
@@ -58,27 +64,28 @@ def _finder(study: HazardStudy, circuit: Circuit, top: int, cache: Cache) -> Imp
     return finder
 
 
-def _found(study: HazardStudy, cache: Cache) -> tuple[Outcome, Structure | None]:
-    """The outcome of one circuit, and the structure of its numbers if that was in reach."""
+def _found(study: HazardStudy, cache: Cache) -> tuple[Outcome, Structure | None, Structure | None]:
+    """The outcome of one circuit, and the structures of its logic and numbers if in reach."""
     encoding, settings = study.encoding, study.settings
     wants_single_points = set(settings.only) == {"causes"} and settings.max_order in (0, 1)
     wants_more = any(study.wanted) or study.hazard.target
     if wants_single_points and not wants_more and len(study.circuit.cells) > _LARGE:
-        return without_diagram(study), None
+        return without_diagram(study), None, None
     finder = encoded = _finder(study, study.circuit, study.top, cache)
     if finder and not encoding.is_plain and any(study.wanted):
         encoded = _finder(study, encoding.circuit, encoding.top, cache)
     if not (finder and encoded):
-        return without_diagram(study), None
+        return without_diagram(study), None, None
     outcome = with_diagram(study, finder, encoded.structure)
     for each in (finder, encoded):
         each.structure.decomposition.release()
-    return outcome, encoded.structure
+    return outcome, finder.structure, encoded.structure
 
 
 def _compute(study: HazardStudy, cache: Cache) -> Outcome:
     is_phased, data = bool(study.tree.network.phases), study.data
-    (result, effects), structure = _found(for_numbers(study) if is_phased else study, cache)
+    (result, effects), plain, structure = _found(for_numbers(study) if is_phased else study, cache)
+    by_phase = [(study, plain)]
     events = study.encoding.events_behind(
         structure.events if structure else sorted(study.variables)
     )
@@ -87,12 +94,13 @@ def _compute(study: HazardStudy, cache: Cache) -> Outcome:
         result, periodic=any(map(is_periodic, laws)), unknown_events=data.unknown(events)
     )
     if is_phased:
-        outcomes = [_found(each, cache)[0] for each in for_each_phase(study)]
+        found = [(each, *_found(each, cache)) for each in for_each_phase(study)]
+        outcomes = [outcome for _, outcome, _, _ in found]
+        by_phase = [(each, plain) for each, _, plain, _ in found]
         result, effects = with_phases(study, result, outcomes, events)
-    is_rated = any(map(has_intensity, laws))
-    result = with_standard_figures(result, study, is_rated)
+    result = with_standard_figures(result, study, events, by_phase)
     result = replace(result, stopped=tuple(study.parts.stopped))
-    verdicts = judge_targets(result, study.hazard.target, is_rated, data.time)
+    verdicts = judge_targets(result, study.hazard.target, data.time)
     result = replace(result, targets=verdicts)
     if study.settings.samples and not result.unknown_events:
         from hiphops_nc.studies.analyse.sampling.uncertainty import uncertainty

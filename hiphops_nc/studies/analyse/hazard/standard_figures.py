@@ -1,58 +1,148 @@
 """The figures that a hazard's `demand` and `asil` ask for."""
 
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from hiphops_nc.budget import Budget
+from hiphops_nc.diagrams.circuit import FALSE, TRUE, Circuit
+from hiphops_nc.elaboration.system import BasicEvent
+from hiphops_nc.implicants.by_order import Logic
 from hiphops_nc.quantification.measures import Bounds
+from hiphops_nc.quantification.structure import Structure
+from hiphops_nc.studies.analyse.conditions import Subject, not_judged
 from hiphops_nc.studies.analyse.hardware_metrics import HardwareMetrics, hardware_metrics
 from hiphops_nc.studies.analyse.hazard.causes import cut_sets_by_order
-from hiphops_nc.studies.analyse.hazard.phases import for_each_phase
 from hiphops_nc.studies.analyse.hazard.study import HazardStudy
 from hiphops_nc.studies.analyse.results import HazardResult
-from hiphops_nc.studies.analyse.standards import SIL_BANDS, sil_of
+from hiphops_nc.studies.analyse.standards import SIL_BANDS, sil_by_tolerance, sil_of
+
+# The study of each phase, or of a mission that has none, with its diagram if that was in reach.
+ByPhase = Sequence[tuple[HazardStudy, Structure | None]]
+_STOPPED = "a limit stopped the work"
 
 
 def with_standard_figures(
-    result: HazardResult, study: HazardStudy, has_intensity: bool
+    result: HazardResult, study: HazardStudy, events: Sequence[str], by_phase: ByPhase
 ) -> HazardResult:
     """The result with its mean intensity, its SIL and its hardware metrics."""
-    hazard, time = study.hazard, study.data.time
-    bounds, failures = dict(result.measure_bounds), result.expected_failures
-    if counted := bounds.get("expected_failures"):
-        bounds["mean_intensity"] = Bounds(counted.lower / time, counted.upper / time)
-    result = replace(
-        result,
-        mean_intensity=None if failures is None else failures / time,
-        measure_bounds=bounds,
-        demand=hazard.demand,
-        asil=hazard.asil,
-    )
-    # Data that give no intensity leave it at 0, which would pass for the best of results.
-    is_rated = has_intensity or result.is_impossible
-    if hazard.demand:
-        found = result.range_of(SIL_BANDS[hazard.demand][0])
-        worst = found.upper if found and (hazard.demand == "low" or is_rated) else None
-        order = result.min_order
-        result = replace(
-            result,
-            sil=None if worst is None else sil_of(hazard.demand, worst),
-            risk_reduction_factor=1 / worst if worst and hazard.demand == "low" else None,
-            fault_tolerance=max(0, order - 1) if order is not None else result.min_order_above,
-        )
+    hazard, brief = study.hazard, study.brief
+    result = replace(result, demand=hazard.demand, asil=hazard.asil)
     if hazard.asil:
-        metrics = study.parts.run("hardware metrics", 1, lambda budget: _metrics(study, budget))
-        metrics = metrics or HardwareMetrics(reason="a limit stopped the work")
-        pmhf = result.mean_intensity if is_rated else None
-        result = replace(result, hardware_metrics=replace(metrics, pmhf=pmhf))
+        metrics = study.parts.run("hardware metrics", 1, partial(_metrics, brief.events, by_phase))
+        result = replace(result, hardware_metrics=metrics or HardwareMetrics(reason=_STOPPED))
+    subject = Subject(result, [brief.events[name] for name in events], brief.is_time_assumed)
+    result = _with_rates(replace(result, not_judged=not_judged(subject)), study.data.time)
+    if hazard.demand:
+        result = _with_band(_with_tolerance(result, study, by_phase), hazard.demand)
     return result
 
 
-def _metrics(study: HazardStudy, budget: Budget) -> HardwareMetrics:
+def _with_rates(result: HazardResult, time: float) -> HazardResult:
+    """The mean intensity, and the PFH and PMHF, which count a hazard at the start too."""
+    onsets, at_first, free = (
+        result.range_of(measure)
+        for measure in ("expected_failures", "initial_unavailability", "mean_availability")
+    )
+    found: dict[str, Bounds] = {}
+    if onsets:
+        found["mean_intensity"] = Bounds(onsets.lower / time, onsets.upper / time)
+    # With no intensity in the data these would be 0, and pass for the best of results.
+    if onsets and at_first and ("mean_intensity" not in result.not_judged or result.is_impossible):
+        least, most = (at_first.lower + onsets.lower) / time, (at_first.upper + onsets.upper) / time
+        if result.asil:
+            found["pmhf"] = Bounds(least, most)
+        if result.demand and free:
+            found["pfh"] = Bounds(_over(least, free.upper), _over(most, free.lower))
+    exact = {name: each.lower for name, each in found.items() if each.lower == each.upper}
+    metrics = result.hardware_metrics
+    return replace(
+        result,
+        mean_intensity=exact.get("mean_intensity"),
+        pfh=exact.get("pfh"),
+        hardware_metrics=metrics and replace(metrics, pmhf=exact.get("pmhf")),
+        measure_bounds={**result.measure_bounds, **{n: found[n] for n in found if n not in exact}},
+    )
+
+
+def _over(rate: float, share: float) -> float:
+    return rate / share if share > 0 else math.inf
+
+
+def _with_band(result: HazardResult, demand: str) -> HazardResult:
+    found, order = result.range_of(SIL_BANDS[demand][0]), result.min_order
+    worst = found.upper if found and "sil" not in result.not_judged else None
+    tolerance = result.hardware_fault_tolerance
+    return replace(
+        result,
+        sil=None if worst is None else sil_of(demand, worst),
+        risk_reduction_factor=1 / worst if worst and demand == "low" else None,
+        fault_tolerance=max(0, order - 1) if order is not None else result.min_order_above,
+        sil_by_fault_tolerance=None if tolerance is None else sil_by_tolerance(demand, tolerance),
+    )
+
+
+def _with_tolerance(result: HazardResult, study: HazardStudy, by_phase: ByPhase) -> HazardResult:
+    def fewest(budget: Budget) -> list[int | None]:
+        return [_fewest_rated(each, structure, budget) for each, structure in by_phase]
+
+    if (found := study.parts.run("fault tolerance", 0.5, fewest)) is None:
+        reasons = {**result.not_judged, "hardware_fault_tolerance": _STOPPED}
+        return replace(result, not_judged=reasons)
+    least = min((each for each in found if each is not None), default=None)
+    return replace(result, hardware_fault_tolerance=None if least is None else max(0, least - 1))
+
+
+def _fewest_rated(study: HazardStudy, structure: Structure | None, budget: Budget) -> int | None:
+    """The fewest failures with a rate in a cut set that holds no common cause."""
+    events = {name: study.brief.events[name] for name in study.circuit.names.values()}
+    if structure:
+        own = (events[name] for name in structure.events)
+        return structure.fewest([math.inf if e.members else e.kind == "rated" for e in own])
+    circuit = Circuit()
+    top = circuit.add_copy(
+        study.circuit, study.top, {n: FALSE for n in events if events[n].members}
+    )
+    logic = Logic(circuit, top, {name for name in events if events[name].kind != "rated"})
+    found = cut_sets_by_order(logic, None, study.hurried(budget, 0.2), _quiet, lowest_only=True)
+    if found.stopped_by and not found.sets.count():
+        raise found.stopped_by
+    return min(found.sets.by_order(), default=None)
+
+
+def _quiet(order: int) -> None:
+    """These searches show no progress."""
+
+
+def _metrics(
+    events: Mapping[str, BasicEvent], by_phase: ByPhase, budget: Budget
+) -> HardwareMetrics:
     cut_sets: set[tuple[str, ...]] = set()
-    for each in for_each_phase(study) if study.brief.is_phased else [study]:
-        found = cut_sets_by_order(each.logic, 2, budget, lambda order: None)
+    routes: dict[str, set[str]] = {}
+    for study, _ in by_phase:
+        names = set(study.circuit.names.values())
+        logic = Logic(study.circuit, study.top, {n for n in names if not events[n].is_fault})
+        found = cut_sets_by_order(logic, 2, budget, _quiet)
         if found.stopped_by:
             raise found.stopped_by
-        cut_sets.update(s.failed for s in found.sets.listed(None, each.data.probabilities))
-    # An event that suffices in one phase is a single point, whatever it takes in another.
-    return hardware_metrics(study.brief.events, sorted(cut_sets, key=len, reverse=True))
+        for cut_set in (each.failed for each in found.sets.listed(None, None)):
+            cut_sets.add(cut_set)
+            for cause in (events[name] for name in cut_set if events[name].members):
+                known, members = routes.setdefault(cause.name, set()), names & {*cause.members}
+                if not members <= known:
+                    known |= _reached_through(study, cut_set, cause.name, members, budget)
+    return hardware_metrics(events, cut_sets, routes)
+
+
+def _reached_through(
+    study: HazardStudy, cut_set: Sequence[str], cause: str, members: set[str], budget: Budget
+) -> set[str]:
+    """The members that matter to the hazard once the rest of the cut set has happened."""
+    if len(members) == 1:
+        return members
+    others = {name: FALSE for name in study.circuit.names.values() if name not in members}
+    circuit = Circuit()
+    others |= dict.fromkeys(set(cut_set) - {cause}, TRUE)
+    top = circuit.add_copy(study.circuit, study.top, others)
+    return set(Structure.of_circuit(circuit, top, budget).events) or members

@@ -134,4 +134,4 @@ class HazardStudy:
         """Each event's part in the cut sets."""
         sets, known = cut_sets.sets, self.data.probabilities
         found = sets.roles(known) if isinstance(sets, ListedSets) else roles(sets, known)
-        return Roles(frozenset(singles), found.further)
+        return Roles(found.direct.union(singles), found.further)

@@ -64,7 +64,7 @@ def with_diagram(study: HazardStudy, finder: ImplicantFinder, encoded: Structure
         name=study.tree.hazard,
         coherent=coherent,
         min_order=structure.min_order,
-        single_points=structure.single_points,
+        single_points=parts.run("single points", 0.5, finder.single_points),
         repair_critical=repair_critical,
         implicants=implicants,
         causes=causes,
@@ -152,4 +152,6 @@ def _effects(
     found = study.roles(cut_sets or _cut_sets(study, finder), structure.single_points)
     if (failing := parts.run("fmea", 1, critical)) is None:
         unsure |= frozenset(structure.events) - found.further.keys() - found.direct
-    return effects_from_causes(found, failing or (), prevents, unsure, structure.min_order == 0)
+    return effects_from_causes(
+        found, failing or (), prevents, unsure, study.logic.is_present_at_rest
+    )

@@ -8,6 +8,7 @@ from hiphops_nc.studies.analyse.hazard.causes import (
     STEPS_IN_PLACE,
     CutSets,
     Masks,
+    cut_sets_by_order,
 )
 from hiphops_nc.studies.analyse.hazard.implicants import unfinished
 from hiphops_nc.studies.analyse.hazard.study import HazardStudy, Outcome
@@ -18,9 +19,12 @@ def without_diagram(study: HazardStudy) -> Outcome:
     """The single points, whatever the limits; then causes by order, and bounds."""
     settings, parts, logic = study.settings, study.parts, study.logic
     parts.tell("single points")
-    singles = tuple(sorted(logic.names[events[0]] for events in logic.single_points if events))
-    parts.show(f"single points: {len(singles):,}")
     budget = study.hurried(parts.budget, 0.85)
+    lowest = cut_sets_by_order(logic, 1, budget.share(0.5), lambda _: None)
+    singles = tuple(sorted(study.roles(lowest, ()).direct - study.circuit.circumstances))
+    if lowest.stopped_by:
+        parts.stop("single points", lowest.stopped_by)
+    parts.show(f"single points: {len(singles):,}")
     cut_sets = study.cut_sets_by_order(budget.share(0.2 if any(study.wanted) else 0.8))
     directions = study.written_directions
     may_prevent = {event for event, way in directions.items() if way & FALLS}
@@ -36,13 +40,13 @@ def without_diagram(study: HazardStudy) -> Outcome:
     # Only an exact run on probabilities that are neither 0 nor 1 shows every critical event.
     is_shown = figures.importance and not figures.is_estimated and study.data.is_uncertain
     unsure = set() if is_shown else may_prevent - prevents
-    orders = [*cut_sets.sets.by_order(), *map(len, logic.single_points)]
+    orders = [*cut_sets.sets.by_order(), *lowest.sets.by_order()]
     result = HazardResult(
         name=study.tree.hazard,
         coherent=False if prevents else None if unsure else True,
         min_order=min(orders, default=None),
         min_order_above=None if orders else cut_sets.complete_to_order,
-        single_points=singles,
+        single_points=None if lowest.stopped_by else singles,
         repair_critical=None if unsure else tuple(sorted(prevents)),
         implicants=implicants,
         causes=causes,

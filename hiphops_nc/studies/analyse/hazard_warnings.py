@@ -1,0 +1,88 @@
+"""What a hazard's result shows to be odd in the model, or easy to misread."""
+
+from collections.abc import Iterator
+
+from hiphops_nc.elaboration.system import System
+from hiphops_nc.errors import Diagnostic
+from hiphops_nc.messages import some
+from hiphops_nc.model.laws import PeriodicTest, own_law
+from hiphops_nc.studies.analyse.conditions import initiators
+from hiphops_nc.studies.analyse.results import HazardResult
+from hiphops_nc.synthesis.evaluation import node_values
+from hiphops_nc.synthesis.network import Network
+
+# A code, a message and a hint.
+_Remark = tuple[str, str, str | None]
+_ON_UNAVAILABILITY = {"unavailability", "mean_unavailability"}
+
+
+def hazard_warnings(result: HazardResult, system: System, network: Network) -> list[Diagnostic]:
+    """Each at the hazard's place."""
+    hazard, place = f"the hazard {result.name!r}", system.hazards[result.name].place
+    remarks = (
+        *_of_samples(result, hazard),
+        *_of_logic(result, hazard, network),
+        *_of_targets(result, hazard, system, network),
+    )
+    return [Diagnostic(code, message, place, hint) for code, message, hint in remarks]
+
+
+def _of_samples(result: HazardResult, hazard: str) -> Iterator[_Remark]:
+    if (sampled := result.uncertainty) and not sampled.parameters:
+        message = f"no data of {hazard} have a distribution, so its samples are all alike"
+        yield "no-distribution", message, None
+    if sampled and sampled.clipped:
+        message = (
+            f"in {sampled.clipped:,} samples of {hazard} a value was negative, or a probability "
+            "above 1, and was moved to that limit"
+        )
+        yield "clipped-samples", message, "choose a narrower distribution"
+
+
+def _of_logic(result: HazardResult, hazard: str, network: Network) -> Iterator[_Remark]:
+    if result.is_impossible:
+        hint = "check its logic, and that the deviations it names are produced"
+        yield "impossible-hazard", f"{hazard} can never occur", hint
+    elif result.min_order != 0:
+        return
+    elif network.circumstances and not _is_present_at_rest(result.name, network):
+        yield "hazard-by-circumstance", f"circumstances alone bring {hazard} about", None
+    elif result.coherent and not result.phases:
+        yield "certain-hazard", f"{hazard} is always present", "check its logic"
+    else:
+        message = f"{hazard} is present with nothing failed"
+        yield "hazard-at-rest", message, "check each NOT in its logic"
+
+
+def _is_present_at_rest(hazard: str, network: Network) -> bool:
+    networks = [network.in_phase(phase.name) for phase in network.phases] or [network]
+    return any(node_values(each, {}, 1)[each.tops[hazard]] for each in networks)
+
+
+def _of_targets(
+    result: HazardResult, hazard: str, system: System, network: Network
+) -> Iterator[_Remark]:
+    judged = {verdict.measure for verdict in result.targets if not verdict.reason}
+    if not (result.demand or judged & _ON_UNAVAILABILITY):
+        return
+    events = [system.events[e.name] for e in network.events_below([network.tops[result.name]])]
+    if judged & _ON_UNAVAILABILITY and (names := initiators(events)):
+        message = f"the unavailability of {hazard} counts nothing for {some(names, 3)}"
+        hint = "an initiating event lasts no time; a target on `failure_intensity` counts it"
+        yield "initiating-event", message, hint
+    if result.demand == "high" and "mean_intensity" in judged:
+        message = f"the mean intensity of {hazard} can be lower than its PFH"
+        yield "not-pfh", message, "set the target on `pfh`"
+    if result.demand and not system.mission_time_assumed:
+        tests = ((event.name, own_law(event.law)) for event in events if event.law)
+        late = sorted(
+            name
+            for name, law in tests
+            if isinstance(law, PeriodicTest) and law.interval > system.mission_time
+        )
+        if late:
+            message = (
+                f"the test interval of {some(late, 3)} is longer than the mission, so the "
+                f"figures of {hazard} are those of a new system"
+            )
+            yield "new-system", message, "make the mission the plant's life"
