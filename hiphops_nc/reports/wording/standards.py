@@ -87,7 +87,7 @@ def figure_notes(hazard: HazardResult) -> Iterator[str]:
             title = _TITLES.get(measure, MEASURES[measure]).removesuffix(", per h")
             measures.setdefault(reason, []).append(title)
     for reason, titles in measures.items():
-        yield f"{' and '.join(titles)} not judged: {reason}."
+        yield f"No verdict on {' or '.join(titles)}: {reason}."
     if hazard.demand:
         yield (
             "A band is only one of the requirements for a SIL. The tolerance is held to IEC "

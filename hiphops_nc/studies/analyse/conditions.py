@@ -9,7 +9,7 @@ from hiphops_nc.model.laws import Law, data_of, lasts_no_time
 from hiphops_nc.quantification.laws import has_intensity, is_constant, is_periodic
 from hiphops_nc.studies.analyse.results import HazardResult
 
-_ASSUMED = "it depends on the mission time, which was only assumed; give `mission_time`"
+_ASSUMED = "the figure depends on the mission time, which was only assumed"
 _INTENSITIES = ("failure_intensity", "peak_intensity", "mean_intensity", "expected_failures")
 
 

@@ -1,0 +1,139 @@
+"""Each standard's figure is judged inside its conditions, and nowhere else."""
+
+from math import exp, expm1
+
+import pytest
+
+from hiphops_nc import Settings, analyse
+from tests.written_models import errors_of, model_of
+
+
+def result(malfunctions, hazard, more="mission_time: 10000 h"):
+    text = f"{more}\nmalfunctions: {{{malfunctions}}}\nhazards: {{H: {{{hazard}}}}}"
+    return analyse(model_of(text)).hazards[0]
+
+
+def metrics(components, logic, more=""):
+    hazards = f"hazards: {{H: {{logic: {logic}, asil: D}}}}"
+    text = f"mission_time: 8000 h\ncomponents: {{{components}}}\n{more}\n{hazards}"
+    return analyse(model_of(text)).hazards[0].hardware_metrics
+
+
+@pytest.mark.parametrize("rate", [1e-9, 2.5e-5, 1e-2, 10])
+def test_the_pfh_of_one_part_is_its_rate(rate):
+    found = result(f"a: {{rate: {rate}}}", "logic: a, demand: high")
+    assert found.pfh == pytest.approx(rate, rel=1e-6)
+    assert found.mean_intensity == pytest.approx(-expm1(-rate * 1e4) / 1e4, rel=1e-6)
+
+
+def test_a_hazard_at_the_start_counts_in_pfh_and_pmhf():
+    data = "welded: {probability: 0.5}, dead: {rate: 1e-5}"
+    found = result(data, "logic: welded OR dead, demand: high, asil: D")
+    ever, free = 1 - 0.5 * exp(-0.1), 0.5 * -expm1(-0.1) / 1e-5
+    assert found.pfh == pytest.approx(ever / free, rel=1e-6)
+    assert found.hardware_metrics.pmhf == pytest.approx(ever / 1e4, rel=1e-6)
+    assert found.sil == 0
+
+
+def test_a_hazard_that_is_always_present_has_no_band():
+    found = result("a: {rate: 1e-9, initial: 1}", "logic: a, demand: high, target: {pfh: 1}")
+    assert (found.sil, found.targets[0].met) == (0, False)
+
+
+@pytest.mark.parametrize("surge", ["frequency: 1e-4", "frequency: 1e-4, failure: false"])
+def test_no_pfd_with_an_initiating_event(surge):
+    hazard = "logic: surge AND valve, demand: low, target: {sil: 1, mean_unavailability: 1}"
+    found = result(f"surge: {{{surge}}}, valve: {{rate: 1e-4}}", hazard)
+    assert found.sil is found.risk_reduction_factor is None
+    assert all("surge" in verdict.reason and not verdict.met for verdict in found.targets)
+
+
+@pytest.mark.parametrize(
+    ("data", "logic", "hazard", "is_judged"),
+    [
+        ("rate: 1e-9", "a", "demand: low, target: {sil: 1}", False),
+        ("probability: 1e-3", "a", "demand: low, target: {sil: 1}", True),
+        ("rate: 1e-9", "a OR b", "demand: high, target: {sil: 1}", True),
+        ("rate: 1e-9", "a AND b", "demand: high, target: {pfh: 1}", False),
+        ("rate: 1e-9, initial: 1e-6", "a OR b", "demand: high, target: {sil: 1}", False),
+        ("rate: 1e-9", "a AND b", "asil: B, target: {pmhf: 1}", False),
+        ("rate: 1e-9", "a AND b", "asil: B, target: {spfm: 0.9}", True),
+        ("rate: 1e-9, mttr: 1", "a AND b", "asil: B, target: {lfm: 0.9}", True),
+        ("rate: 1e-9, test_interval: 10", "a AND b", "asil: B, target: {lfm: 0.9}", False),
+    ],
+)
+def test_an_assumed_mission_judges_only_what_does_not_depend_on_it(data, logic, hazard, is_judged):
+    [verdict] = result(f"a: &a {{{data}}}, b: *a", f"logic: {logic}, {hazard}", "").targets
+    assert (verdict.met, "mission" in (verdict.reason or "")) == (is_judged, not is_judged)
+
+
+def test_a_test_after_the_mission_gets_a_notice():
+    text = """
+        mission_time: 1 year
+        malfunctions: {a: {rate: 1e-7, test_interval: 10 year}}
+        hazards: {H: {logic: a, demand: low}}
+    """
+    warnings = analyse(model_of(text), Settings(strict=True)).warnings
+    assert [warning.code for warning in warnings] == ["new-system"]
+
+
+def test_hardware_fault_tolerance_and_the_band_that_it_allows():
+    data = "a: &a {rate: 1e-9}, b: *a, missed: {probability: 1e-3}"
+    group = "mission_time: 1000\ncommon_causes: {g: {members: [a, b], beta: 0.1}}"
+    for logic, demand, wanted in [
+        ("a AND b", "low", (1, 3, True)),
+        ("a AND missed", "low", (0, 2, False)),
+        ("a AND missed", "high", (0, 1, False)),
+    ]:
+        hazard = f"logic: {logic}, demand: {demand}, target: {{hardware_fault_tolerance: 1}}"
+        found = result(data, hazard, group)
+        figures = found.hardware_fault_tolerance, found.sil_by_fault_tolerance
+        assert (*figures, found.targets[0].met) == wanted
+
+
+@pytest.mark.parametrize("skid", ["frequency: 1 /year", "probability: 0.1, failure: false"])
+def test_what_is_no_fault_leaves_the_cut_sets_and_the_total(skid):
+    ecu = "wrong: &r {rate: 5 FIT}, silent: *r, spare: *r, harmless: {rate: 5 FIT, safe: true}"
+    components = f"Road: {{malfunctions: {{skid: {{{skid}}}}}}}, E: {{malfunctions: {{{ecu}}}}}"
+    assert metrics(components, "E.wrong OR Road.skid AND E.silent").spfm == pytest.approx(0.5)
+    found = metrics(components, "Road.skid AND E.silent AND E.spare")
+    assert (found.spfm, found.lfm) == pytest.approx((1, 0.5))
+
+
+def test_a_common_cause_counts_only_the_members_that_it_works_through():
+    ecu = "{malfunctions: {f: {rate: 2 FIT}, g: {rate: 98 FIT}}}"
+    group = "common_causes: {chip: {members: [A.f, B.f, C.f], beta: 0.01}}"
+    components = f"A: &e {ecu}, B: *e, C: *e"
+    found = metrics(components, "A.f OR B.f AND B.g AND C.g", group)
+    assert (found.spfm, found.total_rate) == pytest.approx((0.98, 1e-7))
+    assert metrics(components, "A.f AND B.f AND C.f", group).total_rate == pytest.approx(299.96e-9)
+
+
+def test_the_system_is_no_element():
+    data = "sensor: {rate: 8 FIT}, radio: {rate: 2000 FIT}, spare: {rate: 24 FIT, safe: true}"
+    assert result(data, "logic: sensor, asil: D").hardware_metrics.spfm == pytest.approx(0.75)
+
+
+@pytest.mark.parametrize(("test", "lfm"), [("1000", 1), ("8000", 0.5), ("1e5, revealed: 1", 1)])
+def test_only_a_test_inside_the_mission_reveals(test, lfm):
+    data = f"a: {{rate: 1e-7, revealed: 1}}, b: {{rate: 1e-7, test_interval: {test}}}"
+    assert metrics(f"E: {{malfunctions: {{{data}}}}}", "E.a AND E.b").lfm == pytest.approx(lfm)
+
+
+def test_circumstances_alone_are_a_notice_and_no_single_point():
+    text = """
+        malfunctions: {flood: {probability: 0.01, failure: false}, pump: {probability: 0.1}}
+        hazards: {H: flood OR pump}
+    """
+    analysis = analyse(model_of(text), Settings(strict=True))
+    assert (analysis.hazards[0].min_order, analysis.hazards[0].single_points) == (0, ("pump",))
+    assert [warning.code for warning in analysis.warnings] == ["hazard-by-circumstance"]
+
+
+def test_a_circumstance_is_an_event_of_its_own():
+    assert "failure" in errors_of("malfunctions: {a: {state: true, failure: false}}")[0].hint
+
+
+def test_a_hazard_is_named_in_any_letter_case():
+    model = model_of("malfunctions: [a]\nhazards: {No braking: a, Other: a}")
+    assert analyse(model, Settings(hazards=["no BRAKING"])).hazards[0].name == "No braking"
