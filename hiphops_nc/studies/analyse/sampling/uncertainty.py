@@ -16,6 +16,7 @@ from hiphops_nc.quantification.sampling.measures import sampled_mission, sampled
 from hiphops_nc.quantification.structure import Structure
 from hiphops_nc.studies.analyse.results import HazardResult, Verdict
 from hiphops_nc.studies.analyse.sampled_results import Histogram, Influence, Spread, Uncertainty
+from hiphops_nc.studies.analyse.sampling.variance_shares import Bands, bands_of, variance_shares
 from hiphops_nc.studies.analyse.settings import Settings
 from hiphops_nc.studies.analyse.standards import SIL_BANDS, sil_of, standard_measures
 from hiphops_nc.studies.analyse.targets import AT_LEAST, INTENSITIES, JUDGED_ON, RATIO_ROUNDING
@@ -26,17 +27,15 @@ _HISTOGRAM_BINS = 30
 
 
 class _Found(NamedTuple):
-    """`sums` has, for each distribution and each band of its quantiles, a count and a total."""
+    """`bands` says where in each distribution each sample lies."""
 
     figures: dict[str, Floats]
-    sums: dict[str, Floats]
+    bands: dict[str, Bands]
     clipped: int
 
 
 @dataclass(frozen=True)
 class _Job:
-    """`measures` starts with the one by which the parameters are ranked."""
-
     structure: Structure
     laws: Sequence[Law]
     times: tuple[float, float | None]
@@ -44,7 +43,6 @@ class _Job:
     demand: str | None
     ratios: Mapping[str, float]
     seed: int
-    bands: int
 
     def run(self, numbered: tuple[int, int]) -> _Found:
         batch, time = Batch(self.seed, *numbered), self.times[0]
@@ -61,12 +59,10 @@ class _Job:
             values = found[SIL_BANDS[self.demand][0]]
             found["sil"] = np.array([sil_of(self.demand, each) for each in values.tolist()], float)
         found |= {name: np.broadcast_to(batch.of(r), batch.size) for name, r in self.ratios.items()}
-        sums = {}
-        for name, quantiles in batch.quantiles.items():
-            band = (quantiles * self.bands).astype(np.intp)
-            weights = None, found[self.measures[0]]
-            sums[name] = np.array([np.bincount(band, each, self.bands) for each in weights])
-        return _Found({name: found[name] for name in self.measures}, sums, int(batch.clipped.sum()))
+        bands = {name: bands_of(quantiles) for name, quantiles in batch.quantiles.items()}
+        return _Found(
+            {name: found[name] for name in self.measures}, bands, int(batch.clipped.sum())
+        )
 
 
 def uncertainty(
@@ -90,7 +86,6 @@ def uncertainty(
         result.demand,
         {name: result.value_of(name) or 0.0 for name in ("spfm", "lfm") if name in measures},
         seed,
-        bands=min(200, max(2, round(samples**0.5 / 2))),
     )
     batches = list(enumerate(min(_BATCH, samples - start) for start in range(0, samples, _BATCH)))
     by_batch = {}
@@ -104,8 +99,8 @@ def uncertainty(
         message = f"some samples of '{result.name}' have no value, as when they divide by 0"
         raise refusal("bad-distribution", message, hint="keep each distribution in its range")
     ranked = figures[measures[0]]
-    sums = {name: np.sum([each.sums[name] for each in found], axis=0) for name in found[0].sums}
-    shares = [Influence(name, _share(both[0], both[1], ranked)) for name, both in sums.items()]
+    bands = {name: np.concatenate([each.bands[name] for each in found]) for name in found[0].bands}
+    shares = [Influence(*each) for each in variance_shares(bands, ranked).items()]
     spreads: dict[str, Any] = {name: _spread(values) for name, values in figures.items()}
     return Uncertainty(
         samples=samples,
@@ -153,16 +148,6 @@ def _spread(values: Floats) -> Spread:
     if not np.ptp(values):
         return Spread(p50, 0.0, p5, p50, p95)
     return Spread(float(values.mean()), float(values.std(ddof=1)), p5, p50, p95)
-
-
-def _share(counts: Floats, totals: Floats, values: Floats) -> float:
-    """The correlation ratio, less what chance alone would give (Kelley's ε², 1935)."""
-    filled, whole = counts > 0, float(values.var()) * len(values)
-    if not np.ptp(values) or not whole or filled.sum() == len(values):
-        return 0.0
-    between = (counts[filled] * (totals[filled] / counts[filled] - values.mean()) ** 2).sum()
-    chance = (filled.sum() - 1) * (whole - between) / (len(values) - filled.sum())
-    return float(np.clip((between - chance) / whole, 0, 1))
 
 
 def _histogram(values: Floats) -> Histogram:
