@@ -24,6 +24,7 @@ def _hazard_data(hazard: HazardDifference) -> dict[str, Any]:
         "name": hazard.name,
         "status": hazard.status,
         "logic_changed": hazard.logic_changed,
+        "uncertainty_changed": hazard.uncertainty_changed,
         "new_single_points": hazard.new_single_points,
         "former_single_points": hazard.former_single_points,
         "worse": hazard.worse,

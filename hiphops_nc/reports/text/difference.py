@@ -37,6 +37,11 @@ def difference_outline(difference: Difference, top: int | None = None) -> Iterat
             if causes:
                 yield _causes(f'"{hazard.name}" {verb}', causes, top)
     yield from (Sentence(objection, "bad") for objection in objections(difference))
+    if uncertain := [f'"{hazard.name}"' for hazard in hazards if hazard.uncertainty_changed]:
+        yield Sentence(
+            f"The uncertainty of {some(uncertain, top or len(uncertain))} changed. The gate does "
+            "not judge that, as it compares at the means; `analyse --samples` shows the spread."
+        )
     names = {*difference.old.system.hazards, *difference.new.system.hazards}
     if others := sorted(names - {hazard.name for hazard in hazards}):
         yield Sentence(f"Not compared: {some(others)}.")
@@ -75,7 +80,11 @@ def _value(result: HazardResult | None, measure: str) -> str:
         return ""
     if measure == "min_order":
         return words.lowest_order(result, "impossible")
-    return words.figure(result, measure, "unknown")
+    if measure == "hardware_fault_tolerance" and result.is_impossible:
+        return "any"
+    return words.figure(
+        result, measure, "not judged" if measure in result.not_judged else "unknown"
+    )
 
 
 def _change(old: HazardResult, new: HazardResult, measure: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import Circuit
 from hiphops_nc.implicants.by_order import Logic
-from hiphops_nc.implicants.listed_sets import Events, ListedSets
+from hiphops_nc.implicants.listed_sets import Events, ListedSets, order_without
 from hiphops_nc.quantification.event_data import EventData
 from hiphops_nc.studies.analyse.hazard.causes import (
     STEPS_BESIDE,
@@ -24,7 +24,8 @@ def compare_causes(
     """The causes of the new version alone and of the old one alone, to an order that both reach."""
     circuit = Circuit()
     before, after = (
-        Logic(circuit, circuit.add_tree(tree_of(s.network, hazard))) for s in (old, new)
+        Logic(circuit, circuit.add_tree(tree_of(s.network, hazard)), s.network.circumstances)
+        for s in (old, new)
     )
     was = cut_sets_by_order(before, None, budget.share(0.45), lambda _: None)
     now = cut_sets_by_order(after, was.complete_to_order, budget.share(0.9), lambda _: None)
@@ -33,7 +34,9 @@ def compare_causes(
 
     def only_in(side: Analysis, logic: Logic, own: CutSets, other: CutSets) -> Causes:
         lacking = set(_sets(own)).difference(_sets(other))
-        sets = ListedSets([s for s in lacking if order is None or len(s) <= order], logic.names)
+        order_of = order_without(logic.free)
+        within = [each for each in lacking if order is None or order_of(each) <= order]
+        sets = ListedSets(within, logic.names, logic.free)
         laws = {name: side.network.events[name].law for name in logic.names.values()}
         known = EventData(laws, side.system.mission_time).probabilities
         listed = sets.listed(new.settings.top, known)

@@ -1,109 +1,106 @@
 """Which events' failure data changed, also where an unknown part leaves them no law."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import NamedTuple
 
-from hiphops_nc.elaboration.parameters import UNKNOWN
-from hiphops_nc.elaboration.system import Logic, System, join, symbols_in
-from hiphops_nc.model.definitions import CommonCause, Distribution, Malfunction, Quantity
-from hiphops_nc.model.formulas import is_formula, names_in
+from hiphops_nc.elaboration.system import BasicEvent, System
+from hiphops_nc.model.laws import Fixed, parts_of
+from hiphops_nc.studies.diff.fingerprints import Fingerprint, fingerprint
 from hiphops_nc.studies.diff.renames import Renames
-
-# The parameters of a component and of those around it, the innermost first.
-_Levels = Sequence[Mapping[str, Quantity | Distribution]]
+from hiphops_nc.studies.diff.written_data import WrittenData
 
 
-def altered_events(old: System, new: System, renames: Renames) -> set[str]:
-    """The events that both versions have, with different data, by their new names."""
-    before = {renames.event(name): data for name, data in _failure_data(old).items()}
-    after = _failure_data(new)
-    return {event for event, data in after.items() if before.get(event, data) != data}
+class Data(NamedTuple):
+    """An event, and what its numbers rest on. `is_open` says that a part of its law is unknown."""
+
+    event: BasicEvent
+    law: Fingerprint
+    rivals: frozenset[str]
+    revealed: Fingerprint | None
+    is_open: bool
 
 
-def _failure_data(system: System) -> dict[str, object]:
-    """Each event's law. For one with none, all that the model does say of its numbers.
+class DataChanges:
+    """The data of two versions, by the events' new names."""
 
-    An unknown rate stands for the same number in two versions only if the type is the same too.
-    """
-    data: dict[str, object] = {name: event.law for name, event in system.events.items()}
-    lawless = {name for name, law in data.items() if law is None}
-    for path in {system.events[name].component for name in lawless}:
-        instance, levels = system.instances[path], _levels(system, path)
-        for name, malfunction in instance.definition.malfunctions.items():
-            if (event := join(path, name)) in lawless:
-                data[event] = instance.type, _written(malfunction, levels)
-    for group in filter(lawless.issuperset, system.exclusive):
-        data.update(dict.fromkeys(group, tuple(data[mode] for mode in group)))
-    if sets := [dict(phase.set) for phase in system.model.phases.values() if phase.set]:
-        data.update((name, (data[name], sets)) for name in lawless)
-    if any(system.events[name].members for name in lawless):
-        _add_groups(system, data, lawless)
+    def __init__(self, old: System, new: System, renames: Renames) -> None:
+        self.old, self.new = _data_of(old, renames), _data_of(new, Renames())
+        self._renames = renames
+
+    @cached_property
+    def altered(self) -> set[str]:
+        """The events of both versions whose laws differ at the means, or whose rivals do."""
+        return {
+            name
+            for name, now in self.new.items()
+            if (was := self.old.get(name))
+            and (was.law.value, was.rivals) != (now.law.value, now.rivals)
+        }
+
+    def uncertainty_changed(self, events: Collection[str]) -> bool:
+        """Whether these events of both versions have other distributions, or share others."""
+        if any(self.old[name].law.spreads != self.new[name].law.spreads for name in events):
+            return True
+        return _sharing(self.old, events) != _sharing(self.new, events)
+
+    def hardware_changed(self, events: Collection[str]) -> bool:
+        """Whether anything differs that the SPFM and LFM of a tree with these events could count.
+
+        That is any event of their components, and of the system's own just those that are `safe`.
+        """
+        members = {member for name in events for member in self.new[name].event.members}
+        named = {*events, *members}
+        components = {self.new[name].event.component for name in named} - {""}
+        return any(
+            name in named or component in components or (is_safe and not component)
+            for name, component, is_safe in self._changed_hardware
+        )
+
+    @cached_property
+    def _changed_hardware(self) -> list[tuple[str, str, bool]]:
+        def counted(data: Data | None) -> object:
+            revealed = data and data.revealed and data.revealed.value
+            return data and (revealed, data.event.is_safe, data.event.kind)
+
+        return [
+            (name, self._renames.component(data.event.component), data.event.is_safe)
+            for name in self.old.keys() | self.new.keys()
+            if name in self.altered or counted(self.old.get(name)) != counted(self.new.get(name))
+            for data in (self.old.get(name), self.new.get(name))
+            if data
+        ]
+
+
+def _data_of(system: System, renames: Renames) -> dict[str, Data]:
+    written = WrittenData(system, renames.event)
+    groups = (frozenset(map(renames.event, group)) for group in system.exclusive)
+    rivals = {mode: group for group in groups for mode in group}
+    # The instances of a type mostly share their laws.
+    known: dict[int, Fingerprint] = {}
+    data = {}
+    for event in system.events.values():
+        name, is_open = renames.event(event.name), _is_open(event)
+        if not is_open and id(event.law) not in known:
+            known[id(event.law)] = fingerprint(event.law)
+        law = written.law(event) if is_open else known[id(event.law)]
+        data[name] = Data(
+            event, law, rivals.get(name, frozenset()), written.revealed(event), is_open
+        )
     return data
 
 
-def _add_groups(system: System, data: dict[str, object], lawless: set[str]) -> None:
-    """A group's factors decide the numbers of its members, and of its own events."""
-    owners = [(path, each.definition.common_causes) for path, each in system.instances.items()]
-    groups = {
-        join(path, name): _written(group, _levels(system, path))
-        for path, named in (*owners, ("", system.model.common_causes))
-        for name, group in named.items()
-    }
-    factors = {
-        event: written
-        for name, written in groups.items()
-        for event in lawless
-        if event == name or event.startswith(f"{name}[")
-    }
-    data.update(factors)
-    for symbol, (term, _) in system.equations.items():
-        if symbol.kind == "malfunction" and isinstance(term, Logic) and str(symbol) in lawless:
-            shared = {event: factors.get(event) for event in (str(s) for s, _ in symbols_in(term))}
-            data[str(symbol)] = data[str(symbol)], shared
+def _is_open(event: BasicEvent) -> bool:
+    return event.law is None or any(
+        isinstance(part, Fixed) and part.frequency is None for part in parts_of([event.law])
+    )
 
 
-def _levels(system: System, path: str | None) -> _Levels:
-    levels = []
-    while path is not None:
-        levels.append(system.instances[path].definition.parameters)
-        path = system.instances[path].parent
-    return levels
-
-
-def _written(entry: Malfunction | CommonCause, levels: _Levels) -> dict[str, object]:
-    def resolved(value: Quantity | Sequence[Quantity] | Mapping[str, Quantity]) -> object:
-        if isinstance(value, str | int | float):
-            return _followed(value, levels)
-        if isinstance(value, Mapping):
-            return {key: resolved(each) for key, each in value.items()}
-        return [resolved(each) for each in value]
-
-    return {
-        key: resolved(value)
-        for key, value in vars(entry).items()
-        if value is not None and key not in ("description", "members", "source", "safe", "revealed")
-    }
-
-
-def _followed(quantity: Quantity | Distribution, levels: _Levels) -> object:
-    """The value that a quantity leads to. An unknown one is told apart by the names on the way."""
-    names: list[str] = []
-    while isinstance(quantity, str):
-        depth = next((at for at, level in enumerate(levels) if quantity in level), None)
-        if depth is None:
-            break
-        names.append(quantity)
-        beside, outer = dict(levels[depth]), levels[depth + 1 :]
-        quantity = beside.pop(quantity)
-        # A name means an enclosing parameter, and only failing that one beside it.
-        levels = [
-            {n: v for n, v in beside.items() if not any(n in level for level in outer)},
-            *outer,
-        ]
-    if isinstance(quantity, Mapping):
-        return {
-            kind: {k: _followed(v, levels) for k, v in keys.items()}
-            for kind, keys in quantity.items()
-        }
-    if isinstance(quantity, str) and is_formula(quantity):
-        return quantity.split(), [_followed(name, levels) for name in names_in(quantity)]
-    return names if quantity == UNKNOWN else quantity
+def _sharing(data: Mapping[str, Data], events: Collection[str]) -> Counter[frozenset[str]]:
+    """The events that rest on each draw."""
+    users = defaultdict(set)
+    for name in events:
+        for draw in data[name].law.draws:
+            users[draw].add(name)
+    return Counter(map(frozenset, users.values()))

@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
-from hiphops_nc.elaboration.system import Instance, Logic, Symbol, System, Term, join
+from hiphops_nc.elaboration.system import BasicEvent, Instance, Logic, Symbol, System, Term, join
 from hiphops_nc.elaboration.types import groups_in
 from hiphops_nc.studies.analyse.results import Analysis
 from hiphops_nc.studies.diff.renames import Renames
-from hiphops_nc.synthesis.network import Event
 
 Kind = Literal["mission time", "flight time", "phases", "component", "connection", "hazard"]
 Item = TypeVar("Item")
@@ -40,9 +39,11 @@ def design_changes(
     """
     before, after = old.system, new.system
     changes = []
-    if before.mission_time != after.mission_time:
+    if len({(side.mission_time, side.mission_time_assumed) for side in (before, after)}) > 1:
         times = " → ".join(
             f"{side.mission_time:.12g} {side.model.time_unit or 'time units'}"
+            + " (assumed)"
+            * (side.mission_time_assumed and before.mission_time == after.mission_time)
             for side in (before, after)
         )
         changes.append(DesignChange("mission time", times, "changed"))
@@ -54,7 +55,9 @@ def design_changes(
         )
         changes.append(DesignChange("flight time", flights, "changed"))
 
-    def details(was: tuple[Instance, list[Event]], now: tuple[Instance, list[Event]]) -> list[str]:
+    def details(
+        was: tuple[Instance, list[BasicEvent]], now: tuple[Instance, list[BasicEvent]]
+    ) -> list[str]:
         return _different_keys(_aspects(*was, frozenset()), _aspects(*now, altered))
 
     components = _components(old, renames), _components(new, Renames())
@@ -84,15 +87,20 @@ def _compare(
             yield DesignChange(kind, str(name), "changed", tuple(different))
 
 
-def _components(analysis: Analysis, renames: Renames) -> dict[str, tuple[Instance, list[Event]]]:
+def _components(
+    analysis: Analysis, renames: Renames
+) -> dict[str, tuple[Instance, list[BasicEvent]]]:
     events = defaultdict(list)
-    for event in renames.applied(analysis.network).events.values():
-        events[event.component].append(event)
+    for event in analysis.system.events.values():
+        name, path = renames.event(event.name), renames.component(event.component)
+        events[path].append(replace(event, name=name, component=path))
     instances = {renames.component(path): each for path, each in analysis.system.instances.items()}
     return {path or SYSTEM: (instance, events[path]) for path, instance in instances.items()}
 
 
-def _aspects(instance: Instance, events: Sequence[Event], altered: Set[str]) -> dict[str, object]:
+def _aspects(
+    instance: Instance, events: Sequence[BasicEvent], altered: Set[str]
+) -> dict[str, object]:
     definition = instance.definition
     aspects: dict[str, object] = {
         "type": instance.type,
@@ -113,8 +121,15 @@ def _aspects(instance: Instance, events: Sequence[Event], altered: Set[str]) -> 
             aspects[f"integrity level of {name}"] = stated
         if malfunction.revealed is not None:
             aspects[f"revealed share of {name}"] = malfunction.revealed
+        if malfunction.failure is False:
+            aspects[f"`failure: false` of {name}"] = True
+        if malfunction.safe:
+            aspects[f"`safe: true` of {name}"] = True
     for event in events:
-        aspects[f"event {event.name.removeprefix(f'{event.component}.')}"] = event.name in altered
+        name = event.name.removeprefix(f"{event.component}.")
+        aspects[f"event {name}"] = event.name in altered
+        if event.is_residual:
+            aspects[f"`residual: true` of {name}"] = True
     return aspects
 
 

@@ -14,11 +14,14 @@ from hiphops_nc.studies.analyse.results import Analysis, Causes, HazardResult, I
 from hiphops_nc.studies.analyse.settings import Settings
 from hiphops_nc.studies.analyse.standards import standard_measures
 from hiphops_nc.studies.diff.cause_changes import compare_causes
-from hiphops_nc.studies.diff.data_changes import altered_events
+from hiphops_nc.studies.diff.data_changes import DataChanges
 from hiphops_nc.studies.diff.design_changes import DesignChange, design_changes
+from hiphops_nc.studies.diff.level_changes import Version, level_regressions
 from hiphops_nc.studies.diff.logic_changes import LogicChange, compare_logic
+from hiphops_nc.studies.diff.open_figures import open_figures
 from hiphops_nc.studies.diff.regressions import (
     TOLERANCES,
+    Regressions,
     find_regressions,
     gained_single_points,
     moved,
@@ -36,8 +39,10 @@ class HazardDifference:
 
     `added` and `removed` are prime implicants; they and `logic_changed` are None if a limit stopped
     the comparison. The causes are then compared in their place, and `logic_changed` is True if they
-    differ. A hazard is "unchanged" only if its function and its numbers are known to be.
+    differ. A hazard is "unchanged" only if its function and its numbers are known to be, and
+    nothing is held against it.
     `worse` and `unjudged` hold reasons, and are both empty if the hazard is no worse.
+    `uncertainty_changed` says that the distributions of its data differ, which is not judged.
     """
 
     name: str
@@ -54,6 +59,7 @@ class HazardDifference:
     stopped: tuple[Stop, ...]
     added_causes: Causes | None = None
     removed_causes: Causes | None = None
+    uncertainty_changed: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,7 +134,7 @@ def compare(old: Analysis, new: Analysis) -> Difference:
     after = {hazard.name: hazard for hazard in new.hazards}
     names = list(after | before)
     renames = find_renames(old.system, new.system)
-    altered = altered_events(old.system, new.system, renames)
+    data = DataChanges(old.system, new.system, renames)
     renamed = replace(old, network=renames.applied(old.network))
     times = old.system.mission_time, new.system.mission_time
     hazards = []
@@ -137,26 +143,63 @@ def compare(old: Analysis, new: Analysis) -> Difference:
         share = budget.share(1 / min(len(names) - done, 4))
         try:
             brief = share.share(0.7).by_default(max(8, _SECONDS_BY_DEFAULT / len(names)))
-            logic = compare_logic(renamed, new, name, altered, brief)
+            logic = compare_logic(renamed, new, name, data.altered, brief)
         except LimitError as error:
             stops.append(Stop("implicants gained and lost", f"{error}; {RAISE_THE_LIMITS}"))
             if not (old.network.phases or new.network.phases):
                 causes = compare_causes(renamed, new, name, share.by_default(_SECONDS_FOR_CAUSES))
-        was = before.get(name)
-        judged = _difference(name, _renamed(was, renames), after.get(name), logic, stops, times)
+        was, now = before.get(name), after.get(name)
+        judged = _difference(name, _renamed(was, renames), now, logic, stops, times)
+        if was and now:
+            versions = _version(old, was, renames), _version(new, now, Renames())
+            judged = _beyond_figures(judged, *versions, logic, data)
         if causes:
             differs = True if causes[0].count or causes[1].count else None
             judged = replace(judged, added_causes=causes[0], removed_causes=causes[1])
             judged = replace(judged, logic_changed=differs)
         hazards.append(replace(judged, old=was))
-    changes = design_changes(old, new, altered, renames)
+    changes = design_changes(old, new, data.altered, renames)
     return Difference(old=old, new=new, changes=changes, hazards=tuple(hazards))
 
 
 def _renamed(result: HazardResult | None, renames: Renames) -> HazardResult | None:
-    if result is None or not result.single_points:
+    if result is None or not renames.events:
         return result
-    return replace(result, single_points=tuple(map(renames.event, result.single_points)))
+
+    def renamed(events: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        return events and tuple(map(renames.event, events))
+
+    phases = result.phases and tuple(
+        replace(phase, single_points=renamed(phase.single_points)) for phase in result.phases
+    )
+    return replace(result, single_points=renamed(result.single_points), phases=phases)
+
+
+def _version(side: Analysis, result: HazardResult, renames: Renames) -> Version:
+    below = side.network.events_below([side.network.tops[result.name]])
+    events = {renames.event(event.name): side.system.events[event.name] for event in below}
+    unknown = tuple(map(renames.event, result.unknown_events))
+    return Version(side.system, replace(result, unknown_events=unknown), events)
+
+
+def _beyond_figures(
+    judged: HazardDifference,
+    old: Version,
+    new: Version,
+    logic: LogicChange | None,
+    data: DataChanges,
+) -> HazardDifference:
+    """With what no figure shows: levels, claims, unknown data and distributions."""
+    found = Regressions(judged.worse, judged.unjudged) + level_regressions(old, new)
+    found += Regressions(unjudged=tuple(open_figures(old, new, logic, data)))
+    is_spread_otherwise = data.uncertainty_changed(old.events.keys() & new.events.keys())
+    return replace(
+        judged,
+        status="changed" if found != Regressions() or is_spread_otherwise else judged.status,
+        worse=found.worse,
+        unjudged=found.unjudged,
+        uncertainty_changed=is_spread_otherwise,
+    )
 
 
 def _difference(
@@ -172,8 +215,7 @@ def _difference(
             stops += [
                 Stop(f"{stop.part} of the {side} model", stop.message) for stop in result.stopped
             ]
-    proved = logic is not None and logic.no_new_states and logic.same_data
-    regressions = find_regressions(old, new, times, provably_no_worse=proved)
+    regressions = find_regressions(old, new, times, logic)
     return HazardDifference(
         name=name,
         status=_status(old, new, logic),

@@ -32,6 +32,11 @@ class LogicChange:
     added: Implicants = _NONE
     removed: Implicants = _NONE
 
+    @property
+    def is_no_likelier(self) -> bool:
+        """Whether the hazard is at no time more probable, whatever its data are."""
+        return self.no_new_states and self.same_data
+
 
 def compare_logic(
     old: Analysis, new: Analysis, hazard: str, altered: Set[str], budget: Budget

@@ -1,12 +1,16 @@
 """Whether a change made a hazard worse. What cannot be judged is said, and never passed."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from hiphops_nc.elaboration.hazards import TARGETS
 from hiphops_nc.messages import some
 from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.studies.analyse.results import HazardResult
-from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON
+from hiphops_nc.studies.analyse.standards import standard_measures
+from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON, judge_targets
+from hiphops_nc.studies.diff.logic_changes import LogicChange
 
 # Smaller relative changes are rounding, or the error of integration and of the search for a peak.
 _EXACT = 1e-9
@@ -19,12 +23,13 @@ TOLERANCES = {
     "peak_intensity": _NUMERICAL,
     "expected_failures": _NUMERICAL,
     **dict.fromkeys(("mean_intensity", "per_flight_hour", "pmhf", "mission_failure"), _NUMERICAL),
-    **dict.fromkeys(("sil", "spfm", "lfm"), _EXACT),
+    **dict.fromkeys(("sil", "spfm", "lfm", "hardware_fault_tolerance"), _EXACT),
+    "pfh": _NUMERICAL,
 }
 # The failures per hour at risk are a ratio of two integrals, and a repair shifts their weights.
 _RATE_MARGIN = 1e-3
-_OF_STANDARDS = ("sil", "per_flight_hour", "spfm", "lfm", "pmhf", "mission_failure")
 _JUDGED = ("peak_unavailability", "mean_unavailability", "expected_failures", "per_flight_hour")
+_ACRONYMS = ("sil", "spfm", "lfm")
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,9 @@ class Regressions:
 
     worse: tuple[str, ...] = ()
     unjudged: tuple[str, ...] = ()
+
+    def __add__(self, other: "Regressions") -> "Regressions":
+        return Regressions(self.worse + other.worse, self.unjudged + other.unjudged)
 
 
 def moved(measure: str, old: HazardResult, new: HazardResult) -> bool:
@@ -59,43 +67,75 @@ def find_regressions(
     old: HazardResult | None,
     new: HazardResult | None,
     times: tuple[float, float],
-    *,
-    provably_no_worse: bool,
+    logic: LogicChange | None,
 ) -> Regressions:
-    """Judge one hazard, given the old and the new mission time.
+    """Judge one hazard by its figures, given the old and the new mission time.
 
-    `provably_no_worse` says that it arises in no new state and that its events kept their data,
-    which settles the matter even where those data are unknown.
+    `logic` is None if a limit stopped that comparison.
     """
     if new is None:
         return Regressions(unjudged=("the new model no longer has this hazard",))
     if old is None:
         return Regressions(tuple(_targets(None, new)), ("the old model does not have this hazard",))
-    worse = (*_structure(old, new), *_unavailability(old, new), *_targets(old, new))
-    worse += (*_former_targets(old, new), *_standards(old, new))
-    lost = tuple(
-        f"its {measure} is no longer known"
-        for measure in _OF_STANDARDS
-        if old.range_of(measure) and not new.range_of(measure)
+    has_new_states = logic is None or not logic.no_new_states
+    found = Regressions(
+        (
+            *_structure(old, new, has_new_states),
+            *_unavailability(old, new),
+            *_targets(old, new),
+            *_former_targets(old, new, times[1]),
+            *_standards(old, new),
+        ),
+        (*_lost_figures(old, new), *_level_checks(old, new, has_new_states)),
     )
-    if provably_no_worse:
-        return Regressions(worse, lost)
-    return Regressions((*worse, *_frequency(old, new, times)), (*lost, *_gaps(old, new, times)))
+    if logic and logic.is_no_likelier:
+        return found
+    return found + Regressions(tuple(_frequency(old, new, times)), tuple(_gaps(old, new, times)))
 
 
 def _standards(old: HazardResult, new: HazardResult) -> Iterator[str]:
-    for measure in filter(lambda measure: worsened(measure, old, new), _OF_STANDARDS):
+    for measure in standard_measures(old):
+        if measure == "mean_unavailability" or not worsened(measure, old, new):
+            continue
         if measure in AT_LEAST:
             before, after = old.value_of(measure), new.value_of(measure)
-            yield f"its {measure.upper()} fell from {before:.6g} to {after:.6g}"
+            name = measure.upper() if measure in _ACRONYMS else measure.replace("_", " ")
+            yield f"its {name} fell from {before:.6g} to {after:.6g}"
         else:
             yield _rise(measure, old, new)
 
 
-def _structure(old: HazardResult, new: HazardResult) -> Iterator[str]:
+def _lost_figures(old: HazardResult, new: HazardResult) -> Iterator[str]:
+    """Those of its standards that were judged in the old model, and are not in the new."""
+    lost = defaultdict(list)
+    for measure in standard_measures(old):
+        if measure in old.not_judged:
+            continue
+        # A hazard that cannot occur tolerates any number of faults.
+        is_endless = measure == "hardware_fault_tolerance" and new.is_impossible
+        if reason := new.not_judged.get(measure):
+            lost[f"judged: {reason}"].append(measure)
+        elif old.range_of(measure) and not (new.range_of(measure) or is_endless):
+            lost["known"].append(measure)
+    for what, measures in lost.items():
+        yield f"its {some(measures, 8)} {'are' if measures[1:] else 'is'} no longer {what}"
+
+
+def _level_checks(old: HazardResult, new: HazardResult, has_new_states: bool) -> Iterator[str]:
+    """A check of levels finds one weak cut set, and does not count them."""
+    now = {verdict.measure: verdict for verdict in new.targets}
+    for verdict in (each for each in old.targets if each.measure not in TARGETS):
+        if verdict.measure not in now:
+            yield f"its {verdict.measure} is no longer checked"
+        elif has_new_states and not (verdict.met or now[verdict.measure].met):
+            yield f"it has new causes, which may add to its {verdict.measure}"
+
+
+def _structure(old: HazardResult, new: HazardResult, has_new_states: bool) -> Iterator[str]:
     if new.min_order is None:
         return
-    gained = gained_single_points(old, new) if old.min_order != 0 else ()
+    # Where no failure was needed, to need one is a gain.
+    gained = gained_single_points(old, new) if old.min_order != 0 or has_new_states else ()
     if gained:
         yield f"it has {len(gained):,} new single point{'s' * (len(gained) > 1)} of failure"
     was = {phase.name: phase.single_points or () for phase in old.phases or ()}
@@ -158,16 +198,16 @@ def _targets(old: HazardResult | None, new: HazardResult) -> Iterator[str]:
             yield f"its target on {verdict.measure} is missed by more than before"
 
 
-def _former_targets(old: HazardResult, new: HazardResult) -> Iterator[str]:
+def _former_targets(old: HazardResult, new: HazardResult, time: float) -> Iterator[str]:
     """A change cannot excuse itself by easing or dropping the limit that it breaks."""
     still_missed = {verdict.measure for verdict in new.targets if not verdict.met}
-    for verdict in old.targets:
-        measure = JUDGED_ON.get(verdict.measure, verdict.measure)
-        eased = verdict.measure not in still_missed and worsened(measure, old, new)
-        if not (eased and (now := new.range_of(measure))):
+    for before in old.targets:
+        if (measure := before.measure) in still_missed or measure not in TARGETS:
             continue
-        if now.lower < verdict.limit if measure in AT_LEAST else now.upper > verdict.limit:
-            yield f"it is beyond the old model's target on {verdict.measure}"
+        (after,) = judge_targets(new, {measure: before.limit}, time)
+        if not after.met and (before.met or worsened(JUDGED_ON.get(measure, measure), old, new)):
+            because = f": {after.reason}" if after.reason else ""
+            yield f"it is beyond the old model's target on {measure}{because}"
 
 
 def worsened(measure: str, old: HazardResult, new: HazardResult) -> bool:
@@ -191,13 +231,18 @@ def _gaps(old: HazardResult, new: HazardResult, times: tuple[float, float]) -> I
     elif old.mean_unavailability and new.mean_unavailability is None and new.unavailability:
         yield "its mean unavailability is no longer known"
     measure = judged_measure(old, new)
-    for name in dict.fromkeys((measure, *_JUDGED)):
+    rates = [name for name in standard_measures(old) if name in ("pfh", "pmhf")]
+    for name in dict.fromkeys((measure, *_JUDGED, *rates)):
         before, after = old.range_of(name), new.range_of(name)
         if not (old.bounds_on(name) or new.bounds_on(name)) or rose(name, old, new):
             continue
         if not (before and after and after.upper <= before.lower * (1 + TOLERANCES[name])):
             yield f"the bounds on its {name.replace('_', ' ')} leave open whether it rose"
             break
+    # With repairs it never has more than bounds, and a phased hazard is ranked by the upper one.
+    before, after = old.range_of("mission_failure"), new.range_of("mission_failure")
+    if before and after and after.lower <= before.upper < after.upper / (1 + _RATE_MARGIN):
+        yield "the upper bound on its mission failure rose"
     for side, result in (("old", old), ("new", new)):
         if result.range_of(measure):
             continue
