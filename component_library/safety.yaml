@@ -59,8 +59,9 @@ types:
   ChannelPair:
     description: >-
       Two equal sensors, solvers or final elements, of which k must act: 1oo2 or 2oo2. `beta` of
-      their undetected failures, and `beta_detected` of the others, take both.
-    parameters: {<<: *element, k: 1, beta: unknown, beta_detected: unknown}
+      their undetected failures, and `beta_detected` of the others, take both. `voting_factor`
+      multiplies both shares.
+    parameters: {<<: *element, k: 1, beta: unknown, beta_detected: unknown, voting_factor: 1}
     inputs: [in]
     outputs: [out]
     components:
@@ -75,9 +76,9 @@ types:
       B: *channel
     connections: ["in -> A.in, B.in"]
     common_causes:
-      all_detected: {members: [A.detected, B.detected], beta: beta_detected}
-      all_undetected: {members: [A.undetected, B.undetected], beta: beta}
-      all_missed: {members: [A.missed, B.missed], beta: beta}
+      all_detected: {members: [A.detected, B.detected], beta: beta_detected * voting_factor}
+      all_undetected: {members: [A.undetected, B.undetected], beta: beta * voting_factor}
+      all_missed: {members: [A.missed, B.missed], beta: beta * voting_factor}
     deviations:
       O-out: ATLEAST(3 - k, O-A.out, O-B.out)
       C-out: C-A.out
@@ -85,8 +86,9 @@ types:
 
   ChannelTriple:
     description: >-
-      The same with three channels: 1oo3, 2oo3 or 3oo3. A common failure takes all three.
-    parameters: {<<: *element, k: 2, beta: unknown, beta_detected: unknown}
+      The same with three channels: 1oo3, 2oo3 or 3oo3. A common failure takes all three. Where `beta`
+      is that of a pair, give a `voting_factor`: the PDS method has 2.0 for 2oo3.
+    parameters: {<<: *element, k: 2, beta: unknown, beta_detected: unknown, voting_factor: 1}
     inputs: [in]
     outputs: [out]
     components:
@@ -95,13 +97,61 @@ types:
       C: *channel
     connections: ["in -> A.in, B.in, C.in"]
     common_causes:
-      all_detected: {members: [A.detected, B.detected, C.detected], beta: beta_detected}
-      all_undetected: {members: [A.undetected, B.undetected, C.undetected], beta: beta}
-      all_missed: {members: [A.missed, B.missed, C.missed], beta: beta}
+      all_detected:
+        members: [A.detected, B.detected, C.detected]
+        beta: beta_detected * voting_factor
+      all_undetected:
+        members: [A.undetected, B.undetected, C.undetected]
+        beta: beta * voting_factor
+      all_missed: {members: [A.missed, B.missed, C.missed], beta: beta * voting_factor}
     deviations:
       O-out: ATLEAST(4 - k, O-A.out, O-B.out, O-C.out)
       C-out: C-A.out
     loops: {O: least, C: least, V: least}
+
+  TrippingSensor:
+    type: SafetySensor
+    description: >-
+      A SafetySensor that calls for the trip as soon as it detects a failure of its own. That
+      failure gives commission until it is repaired, and no omission.
+    deviations:
+      O-out: undetected OR missed OR O-in OR V-in
+      C-out: detected OR C-in OR V-in
+
+  TrippingSolver:
+    type: LogicSolver
+    description: A LogicSolver that trips as soon as it detects a failure of its own.
+    deviations:
+      O-out: undetected OR missed OR ATLEAST(SOURCES(in) - k + 1, O-in, V-in)
+      C-out: detected OR ATLEAST(k, C-in, V-in)
+
+  TrippingElement:
+    type: FinalElement
+    description: >-
+      A FinalElement whose detected failure brings the safe state about at once. That takes some
+      means other than the failed part, and the means is taken never to fail.
+    deviations:
+      O-out: undetected OR missed OR O-command OR V-command
+      C-out: detected OR C-command OR V-command
+
+  TrippingPair:
+    type: ChannelPair
+    description: A ChannelPair in which a channel that detects a failure votes for the trip.
+    components:
+      A: &tripping {<<: *channel, type: TrippingSensor}
+      B: *tripping
+    deviations:
+      C-out: ATLEAST(k, C-A.out, C-B.out)
+
+  TrippingTriple:
+    type: ChannelTriple
+    description: A ChannelTriple in which a channel that detects a failure votes for the trip.
+    components:
+      A: *tripping
+      B: *tripping
+      C: *tripping
+    deviations:
+      C-out: ATLEAST(k, C-A.out, C-B.out, C-C.out)
 
   CoveredPart:
     description: >-

@@ -4,6 +4,7 @@ A behaviour takes the set of failed malfunctions and, for each input, the classe
 there ("O", "C", "V"). It returns the same for each output, or for `out` alone.
 """
 
+import re
 from functools import partial
 
 BEHAVIOURS = {}
@@ -232,6 +233,13 @@ def logic_solver(failed, sources):
     return ({"O"} if failed or silent else set()) | (set().union(*trips) & {"C"})
 
 
+def tripping(failed, *ports, like, names="", needed=1):
+    """Only what is not detected is dangerous, and each channel that detects votes for the trip."""
+    seen = {event for event in failed if re.search("(^|[._])detected", event)}
+    votes = len(names) if "all_detected" in seen else len(seen)
+    return BEHAVIOURS[like](failed - seen, *ports) | ({"C"} if votes >= needed else set())
+
+
 @behaviour
 def covered_part(failed, port):
     escaped = {"V"} if {"covered", "mechanism_failed"} <= failed else set()
@@ -243,6 +251,11 @@ BEHAVIOURS.update(
     FinalElement=safety_element,
     ChannelPair=partial(channels, names="AB", needed=1),
     ChannelTriple=partial(channels, names="ABC", needed=2),
+    TrippingSensor=partial(tripping, like="SafetySensor"),
+    TrippingSolver=partial(tripping, like="LogicSolver"),
+    TrippingElement=partial(tripping, like="FinalElement"),
+    TrippingPair=partial(tripping, like="ChannelPair", names="AB"),
+    TrippingTriple=partial(tripping, like="ChannelTriple", names="ABC", needed=2),
 )
 BEHAVIOURS.update(
     ExclusiveValve=BEHAVIOURS["ShutoffValve"],

@@ -6,14 +6,16 @@ import numpy as np
 import pytest
 
 from hiphops_nc import Component, Hazard, Malfunction, Model, check, library
+from hiphops_nc.elaboration.types import Types
 from hiphops_nc.formats.yaml.stock_library import shipped_libraries
 from hiphops_nc.synthesis.network import Constant, Event
 from hiphops_nc.synthesis.preparation import prepare
 from tests.component_library.behaviours import BEHAVIOURS
 
 TYPES = dict(library())
+WHOLE = {name: Types(TYPES).named(name) for name in TYPES}
 STOCK = sorted(set(TYPES) - set(library("textbook")) - set(library("modes")))
-JOINING = {"Busbar", "LogicSolver", "Manifold", "Stage", "Voter"}
+JOINING = {"Busbar", "LogicSolver", "Manifold", "Stage", "TrippingSolver", "Voter"}
 ANY_CLASSES = [{kind for kind in kinds if kind} for kinds in product(*(("", k) for k in "OCV"))]
 ONE_CLASS = [set(), {"O"}, {"C"}, {"V"}]
 FEED = Component(
@@ -23,16 +25,9 @@ FEED = Component(
 )
 
 
-def ports(name):
-    """The inputs and outputs of a type, with those of the type that it extends."""
-    part = TYPES[name]
-    inputs, outputs = ports(part.type) if part.type else ([], [])
-    return [*inputs, *part.inputs], [*outputs, *part.outputs]
-
-
 def bench(name, width, parameters):
     """The type with `width` sources at each input, and a hazard for each output deviation."""
-    inputs, outputs = ports(name)
+    inputs, outputs = WHOLE[name].inputs, WHOLE[name].outputs
     feeds = {f"{port}_{i}": port for port in inputs for i in range(width)}
     system = Component(
         components={"X": Component(type=name, parameters=parameters)} | dict.fromkeys(feeds, FEED),
@@ -113,7 +108,7 @@ def test_type_is_described_and_has_no_rates_of_its_own(name):
 
 @pytest.mark.parametrize("name", STOCK)
 def test_every_class_is_handled_at_every_input(name):
-    part = TYPES[name]
+    part = WHOLE[name]
     system = Component(
         components={"X": Component(type=name)} | {f"F{i}": FEED for i in range(3)},
         connections=[f"F0.out, F1.out, F2.out -> X.{port}" for port in part.inputs],
@@ -128,14 +123,14 @@ def loop_ports():
     return [
         (name, port)
         for name in STOCK
-        for port in TYPES[name].inputs
+        for port in WHOLE[name].inputs
         if not (name in electronics and port == "power")
     ]
 
 
 @pytest.mark.parametrize(("name", "looped"), loop_ports())
 def test_type_can_stand_in_a_control_loop(name, looped):
-    part = TYPES[name]
+    part = WHOLE[name]
     # A type that joins supplies must be told that this loop is feedback.
     loops = {"O": "least"} if part.loops.get("O") == "greatest" else {}
     output = "to_b" if looped == "from_a" else part.outputs[0]
