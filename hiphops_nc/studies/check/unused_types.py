@@ -2,27 +2,41 @@
 
 from collections.abc import Iterator, Mapping
 
-from hiphops_nc.elaboration.system import System
+from hiphops_nc.elaboration.system import Instance, System
 from hiphops_nc.model.definitions import Component, Model, Phase
 
 
 def unused_parts(system: System) -> Iterator[Model]:
-    """Each as the only part of a model. A type that another builds on comes as part of that one."""
+    """Each as the only part of a model. A type that another builds on comes as part of that one.
+
+    An alternative has the parameters and the phases that it would have in its place.
+    """
     types = system.model.types
     covered: set[str] = set()
     _reach([system.model.system], types, covered)
-    definitions = {id(i.definition): i.definition for i in system.instances.values()}
-    parts = [part for whole in definitions.values() for part in whole.alternatives.items()]
-    _reach([part for _, part in parts], types, covered)
+    for instance in {id(i.definition): i for i in system.instances.values()}.values():
+        for name, part in instance.definition.alternatives.items():
+            _reach([part], types, covered)
+            whole = _surrounded(name, part, instance, system)
+            yield Model(system=whole, types=types, phases=system.model.phases)
     built_on: set[str] = set()
     _reach(list(types.values()), types, built_on)
+    phases = {span.name: Phase(duration=1) for span in system.phases}
     for name in sorted(types, key=built_on.__contains__):
         if name not in covered:
-            parts.append((name, Component(type=name)))
-            _reach([parts[-1][1]], types, covered)
-    phases = {span.name: Phase(duration=1) for span in system.phases}
-    for name, part in parts:
-        yield Model(system=Component(components={name: part}), types=types, phases=phases)
+            part = Component(type=name)
+            _reach([part], types, covered)
+            yield Model(system=Component(components={name: part}), types=types, phases=phases)
+
+
+def _surrounded(name: str, part: Component, replaced: Instance, system: System) -> Component:
+    """The part inside the components that are around an instance, with only their parameters."""
+    path: str | None = replaced.parent or ""
+    while path is not None:
+        outer = system.instances[path]
+        part = Component(parameters=outer.definition.parameters, components={name: part})
+        name, path = outer.name, outer.parent
+    return part
 
 
 def _reach(pending: list[Component], types: Mapping[str, Component], reached: set[str]) -> None:

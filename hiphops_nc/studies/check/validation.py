@@ -13,6 +13,8 @@ from hiphops_nc.synthesis.traversal import synthesise
 # What a type lacks until it is wired and given values, and what its surroundings may supply.
 _EXPECTED_ALONE = {"bad-vote", "unknown-value"}
 _MAY_BE_SUPPLIED = {"unknown-name", "unknown-parameter"}
+# A malfunction that lacks a parameter has no event or no data, so its groups seem wrong too.
+_FOLLOW_A_PARAMETER = {"bad-exclusive", "bad-common-cause", "unknown-name"}
 
 
 def check(model: Model, *, strict: bool = False) -> tuple[Diagnostic, ...]:
@@ -43,5 +45,7 @@ def _mistakes_in_unused(system: System) -> list[Diagnostic]:
         try:
             synthesise(elaborate(model))
         except ModelError as refused:
-            mistakes += (error for error in refused.errors if error.code not in _EXPECTED_ALONE)
+            lacks_one = any(error.code == "unknown-parameter" for error in refused.errors)
+            excused = _EXPECTED_ALONE | (_FOLLOW_A_PARAMETER if lacks_one else set())
+            mistakes += (error for error in refused.errors if error.code not in excused)
     return list(dict.fromkeys(mistakes))
