@@ -32,14 +32,14 @@ def _front_charts(result: Exploration) -> list[tuple[str, Markup]]:
                 Series(
                     name,
                     [getattr(design, total) for design in designs],
-                    [design.unavailability[hazard] for design in designs],
+                    [design.ranked[hazard] for design in designs],
                     line=False,
                     points=True,
                     labels=tips,
                 )
                 for name, designs, tips in groups
             ]
-            chart = line_chart(series, x_label=total, y_label="unavailability", y_log=True)
+            chart = line_chart(series, x_label=total, y_label=words.ranked_name(result), y_log=True)
             charts.append((f"{hazard} against {total}", chart))
     return charts
 
@@ -60,7 +60,7 @@ def _sweep_charts(result: Sweep) -> list[tuple[str, Markup]]:
             Series(
                 name or hazard,
                 [point.values[across.name] for point in points],
-                [point.unavailability[hazard] for point in points],
+                [point.ranked[hazard] for point in points],
                 points=len(points) <= 50,
             )
             for name, points in lines.items()
@@ -69,7 +69,7 @@ def _sweep_charts(result: Sweep) -> list[tuple[str, Markup]]:
             chart = line_chart(
                 series[start : start + _LINES_PER_CHART],
                 x_label=words.axis_label(across),
-                y_label="unavailability",
+                y_label=words.ranked_name(result),
                 x_log=across.logarithmic,
                 y_log=across.logarithmic or bool(others),
             )

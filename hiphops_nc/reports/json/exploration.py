@@ -19,12 +19,13 @@ def _shared_data(result: Exploration | Sweep) -> dict[str, Any]:
         "partial": result.stopped is not None,
         "stopped": result.stopped,
         "periodic": result.periodic,
+        "ranked_by": result.ranked_by,
     }
 
 
 def exploration_data(result: Exploration) -> dict[str, Any]:
     """What `explore --json` prints of a front."""
-    fields = "designs evaluated method seed proven objectives targets current pareto"
+    fields = "designs evaluated method seed proven objectives targets with_levels current pareto"
     return _shared_data(result) | {name: getattr(result, name) for name in fields.split()}
 
 

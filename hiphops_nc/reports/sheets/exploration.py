@@ -14,7 +14,13 @@ def to_csv(result: Exploration | Sweep) -> bytes:
         return csv_bytes([("hazard", "parameter", "elasticity"), *ranking])
     columns = words.figure_columns(result)
     rows: list[list[Cell]] = [
-        [*map(words.axis_label, result.axes), *result.hazards, "missed", *columns]
+        [
+            *map(words.axis_label, result.axes),
+            *result.hazards,
+            "missed",
+            *columns,
+            *_ranked_headings(result),
+        ]
     ]
     rows += [
         [
@@ -22,10 +28,17 @@ def to_csv(result: Exploration | Sweep) -> bytes:
             *point.unavailability.values(),
             words.misses(point.missed),
             *words.figure_cells(point, columns),
+            *map(point.ranked.get, _ranked_headings(result).values()),
         ]
         for point in result.points
     ]
     return csv_bytes(rows)
+
+
+def _ranked_headings(result: Exploration | Sweep) -> dict[str, str]:
+    """The hazard of each last column, which is there if the unavailability does not rank it."""
+    hazards = () if result.ranked_by == "unavailability" else result.hazards
+    return {f"{hazard}: {words.ranked_name(result)}, at most": hazard for hazard in hazards}
 
 
 def _front_rows(result: Exploration) -> list[list[Cell]]:
@@ -33,7 +46,16 @@ def _front_rows(result: Exploration) -> list[list[Cell]]:
     standing = "partial" if result.stopped else "proven" if result.proven else "not proven"
     columns = words.figure_columns(result)
     rows: list[list[Cell]] = [
-        ["design", *paths, "cost", "weight", *result.hazards, "front", *columns]
+        [
+            "design",
+            *paths,
+            "cost",
+            "weight",
+            *result.hazards,
+            "front",
+            *columns,
+            *_ranked_headings(result),
+        ]
     ]
     for number, design in enumerate(result.pareto, 1):
         values = design.cost, design.weight, *design.unavailability.values()
@@ -44,6 +66,7 @@ def _front_rows(result: Exploration) -> list[list[Cell]]:
                 *values,
                 standing,
                 *words.figure_cells(design, columns),
+                *map(design.ranked.get, _ranked_headings(result).values()),
             ]
         )
     return rows

@@ -1,6 +1,6 @@
 """An exploration or a sweep in the terminal."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from rich.console import Group, RenderableType
 
@@ -8,7 +8,7 @@ from hiphops_nc.reports.text.outline import more
 from hiphops_nc.reports.text.terminal import line, table
 from hiphops_nc.reports.wording import exploration as words
 from hiphops_nc.reports.wording.numbers import number
-from hiphops_nc.studies.explore.results import Design, Exploration, Sweep
+from hiphops_nc.studies.explore.results import Exploration, Sweep
 
 
 def to_terminal(result: Exploration | Sweep, top: int | None) -> RenderableType:
@@ -20,40 +20,29 @@ def to_terminal(result: Exploration | Sweep, top: int | None) -> RenderableType:
 def _front(result: Exploration, top: int | None) -> Iterator[RenderableType]:
     yield line(words.standing(result), "green" if result.proven else "yellow")
     yield from map(line, words.front_notes(result))
-    columns = words.figure_columns(result)
+    shown = result.pareto[:top]
+    labels, designs = [*map(str, range(1, len(shown) + 1)), "as written"], [*shown, result.current]
     rows = [
-        _row(str(index), design, columns) for index, design in enumerate(result.pareto[:top], 1)
+        [label, f"{design.cost:.10g}", f"{design.weight:.10g}", *cells, words.changes(design)]
+        for label, design, cells in zip(labels, designs, words.cells(result, designs), strict=True)
     ]
-    headers = ["Design", "Cost", "Weight", *result.hazards, *columns, "Changes"]
+    headers = ["Design", "Cost", "Weight", *words.headings(result), "Changes"]
     yield line("")
-    yield table(
-        headers, [*rows, _row("as written", result.current, columns)], right=range(len(headers) - 1)
-    )
-    if note := more(len(result.pareto) - len(rows)):
+    yield table(headers, rows, right=range(len(headers) - 1))
+    if note := more(len(result.pareto) - len(shown)):
         yield line(note)
-
-
-def _row(label: str, design: Design, columns: Mapping[str, tuple[str, str]]) -> list[str]:
-    totals = f"{design.cost:.10g}", f"{design.weight:.10g}"
-    values = *design.unavailability.values(), *words.figure_cells(design, columns)
-    return [label, *totals, *map(number, values), words.changes(design)]
 
 
 def _sweep(result: Sweep, top: int | None) -> Iterator[RenderableType]:
     if result.stopped:
         yield line(f"PARTIAL ({result.stopped}): only these points were analysed.", "yellow")
-    yield line(words.unavailability_note(result))
+    yield line(words.ranking_note(result))
     if result.points:
-        columns = words.figure_columns(result)
-        headers = [*map(words.axis_label, result.axes), *result.hazards, *columns, "Targets missed"]
+        headers = [*map(words.axis_label, result.axes), *words.headings(result), "Targets missed"]
+        points = result.points[:top]
         rows = [
-            [
-                *map(number, point.values.values()),
-                *(number(value, "unknown") for value in point.unavailability.values()),
-                *map(number, words.figure_cells(point, columns)),
-                words.misses(point.missed),
-            ]
-            for point in result.points[:top]
+            [*map(number, point.values.values()), *cells, words.misses(point.missed)]
+            for point, cells in zip(points, words.cells(result, points), strict=True)
         ]
         yield line("")
         yield table(headers, rows, right=range(len(headers) - 1))
@@ -68,7 +57,8 @@ def _sensitivity(result: Sweep, top: int | None) -> Iterator[RenderableType]:
     for hazard in result.hazards:
         ranked = [row for row in result.sensitivity if row.hazard == hazard][:top]
         rows += [[hazard, row.parameter, number(row.elasticity, "undefined")] for row in ranked]
-    yield line("\nSensitivity: the % that the unavailability grows when a parameter grows by 1%")
+    figure = words.ranked_name(result)
+    yield line(f"\nSensitivity: the % that the {figure} grows when a parameter grows by 1%")
     yield table(["Hazard", "Parameter", "Elasticity"], rows, right=[2])
     if note := more(len(result.sensitivity) - len(rows)):
         yield line(note)

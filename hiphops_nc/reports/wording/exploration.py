@@ -1,8 +1,8 @@
 """What the terminal and the page both say of an exploration or a sweep."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from hiphops_nc.reports.wording.numbers import duration
+from hiphops_nc.reports.wording.numbers import duration, number
 from hiphops_nc.reports.wording.standards import MEASURES
 from hiphops_nc.studies.analyse.results import Verdict
 from hiphops_nc.studies.analyse.targets import AT_LEAST
@@ -27,21 +27,62 @@ def front_notes(result: Exploration) -> list[str]:
     for hazard, target in result.targets.items():
         limits = (f"{m} {'≥' if m in AT_LEAST else '≤'} {v:g}" for m, v in target.items())
         notes.append(f"Required of {hazard}: {', '.join(limits)}.")
-    notes.append(unavailability_note(result))
+    if result.with_levels:
+        notes.append(
+            f"Required of the parts: the integrity level of {', '.join(result.with_levels)}."
+        )
+    notes.append(ranking_note(result))
     notes += [f"Note: {w.message}." for w in result.warnings if w.code in _BEAR_ON_THE_FRONT]
     if result.current.missed:
         notes.append(f"The model as written misses {misses(result.current.missed)}.")
-    if not result.pareto and result.targets:
+    if not result.pareto and (result.targets or result.with_levels):
         notes.append(f"No design {'meets' if result.proven else 'was found to meet'} every target.")
     return notes
 
 
-def unavailability_note(result: Exploration | Sweep) -> str:
-    """Which unavailability the figures are."""
+def ranked_name(result: Exploration | Sweep) -> str:
+    """What the figure of each hazard is called."""
+    return MEASURES[result.ranked_by]
+
+
+def ranking_note(result: Exploration | Sweep) -> str:
+    """What the figure of each hazard is."""
+    if result.ranked_by == "mission_failure":
+        return (
+            "Each hazard's figure is its mission failure, the probability that it arises in any "
+            "phase, or the upper bound (≤) where that is not exact."
+        )
     swept = isinstance(result, Sweep) and any(axis.name == "mission_time" for axis in result.axes)
     end = "the mission's end" if swept else duration(result.mission_time, result.time_unit)
     peak = f", or the peak where periodic tests affect {', '.join(result.periodic)}"
     return f"Each hazard's figure is its unavailability at {end}{peak if result.periodic else ''}."
+
+
+def headings(result: Exploration | Sweep) -> list[str]:
+    """Those of the hazards' columns: the figures that rank them, then the others."""
+    is_plain = result.ranked_by == "unavailability"
+    ranked = [name if is_plain else f"{name}: {ranked_name(result)}" for name in result.hazards]
+    return [*ranked, *_other_columns(result)]
+
+
+def cells(result: Exploration | Sweep, rows: Iterable[Design | SweepPoint]) -> Iterator[list[str]]:
+    """What stands under those headings for each design or point."""
+    others = _other_columns(result)
+    for row in rows:
+        ranked = [
+            ("≤ " if _is_bound(row, hazard) else "") + number(value, "unknown")
+            for hazard, value in row.ranked.items()
+        ]
+        yield [*ranked, *map(number, figure_cells(row, others))]
+
+
+def _is_bound(row: Design | SweepPoint, hazard: str) -> bool:
+    is_exact = row.figures.get(hazard, {}).get("mission_failure", 0) is not None
+    return not is_exact and row.ranked[hazard] is not None
+
+
+def _other_columns(result: Exploration | Sweep) -> dict[str, tuple[str, str]]:
+    return {name: at for name, at in figure_columns(result).items() if at[1] != result.ranked_by}
 
 
 def figure_columns(result: Exploration | Sweep) -> dict[str, tuple[str, str]]:
@@ -52,6 +93,7 @@ def figure_columns(result: Exploration | Sweep) -> dict[str, tuple[str, str]]:
         f"{hazard}: {MEASURES[measure]}": (hazard, measure)
         for row in rows
         for hazard, figures in row.figures.items()
+        if hazard in result.hazards
         for measure in figures
     }
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from hiphops_nc.elaboration.integrity import LETTERS
 from hiphops_nc.elaboration.system import System
 from hiphops_nc.elaboration.types import Types
-from hiphops_nc.errors import Diagnostic
+from hiphops_nc.errors import Diagnostic, Place
 from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Component
 from hiphops_nc.model.located_text import place_of
@@ -14,29 +15,49 @@ from hiphops_nc.studies.explore.search.evaluation import TOTALS, Evaluator
 
 def missing_amounts(space: DesignSpace, objectives: Sequence[str]) -> Iterator[Diagnostic]:
     """A notice for options that give no cost, or no weight, where others of their choice do."""
+    for total in (total for total in TOTALS if total in objectives):
+        if lacking := _lacking(space, total):
+            message = (
+                f"no {total} is given for {some(list(lacking))}, so it counts as 0 "
+                "against alternatives that have one"
+            )
+            hint = f"give each its {total}, or write `{total}: 0` if that is meant"
+            yield Diagnostic("no-amount", message, next(iter(lacking.values())), hint)
+
+
+def missing_levels(space: DesignSpace) -> Iterator[Diagnostic]:
+    """A notice for options that state no integrity level, where others of their choice do."""
+    for scheme in LETTERS:
+        if lacking := _lacking(space, scheme):
+            message = (
+                f"no {scheme.upper()} is given for {some(list(lacking))}, so it counts as high as "
+                "the model allows against alternatives that have one"
+            )
+            hint = f"give each its `{scheme}`"
+            yield Diagnostic("no-amount", message, next(iter(lacking.values())), hint)
+
+
+def _lacking(space: DesignSpace, key: str) -> dict[str, Place | None]:
+    """Each option that lacks a key which another of its choice gives, with its place."""
     types = Types(space.model.types)
     options = [(part.option, part) for part in space.parts if part.option]
-    for total in (total for total in TOTALS if total in objectives):
-        given = {option: _gives(total, part.written, types) for option, part in options}
-        choices = {choice for (choice, _), gives in given.items() if gives}
-        lacking = [(o, part) for o, part in options if o[0] in choices and not given[o]]
-        if not lacking:
-            continue
-        names = [f"{space.choices[c].path}={space.choices[c].options[o]}" for (c, o), _ in lacking]
-        message = (
-            f"no {total} is given for {some(names)}, so it counts as 0 "
-            "against alternatives that have one"
-        )
-        hint = f"give each its {total}, or write `{total}: 0` if that is meant"
-        yield Diagnostic("no-amount", message, place_of(lacking[0][1].name), hint)
+    given = {option: _gives(key, part.written, types) for option, part in options}
+    choices = {choice for (choice, _), gives in given.items() if gives}
+    return {
+        f"{space.choices[c].path}={space.choices[c].options[o]}": place_of(part.name)
+        for (c, o), part in options
+        if c in choices and not given[c, o]
+    }
 
 
-def _gives(total: str, component: Component, types: Types) -> bool:
-    """Whether the component, or any part inside it, gives this amount."""
+def _gives(key: str, component: Component, types: Types) -> bool:
+    """Whether the component, or any part or malfunction inside it, gives this key."""
     pending, seen = [component], set()
     while pending:
         whole = types.applied(pending.pop())
-        if getattr(whole, total) is not None:
+        if any(
+            getattr(each, key, None) is not None for each in (whole, *whole.malfunctions.values())
+        ):
             return True
         if id(whole) not in seen:
             seen.add(id(whole))
@@ -48,7 +69,7 @@ def initiators(
     evaluator: Evaluator, objectives: Sequence[str], system: System
 ) -> Iterator[Diagnostic]:
     """A notice for each objective that does not show what its initiating events do."""
-    for hazard in evaluator.initiated:
+    for hazard in () if system.phases else evaluator.initiated:
         if hazard in objectives or f"hazard:{hazard}" in objectives:
             message = f"the unavailability of '{hazard}' counts none of its initiating events"
             hint = "they last no time; a target on `failure_intensity` holds designs to them"

@@ -12,16 +12,17 @@ from hiphops_nc.errors import Diagnostic, LimitError, ModelError, refusal
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.quantification.laws import Floats
 from hiphops_nc.studies.analyse.settings import Settings
+from hiphops_nc.studies.analyse.targets import INTENSITIES
 from hiphops_nc.studies.check.validation import check
 from hiphops_nc.studies.explore.designs.assembly import assemble, in_design
 from hiphops_nc.studies.explore.designs.design_space import Designs, DesignSpace
 from hiphops_nc.studies.explore.designs.discovery import design_space
-from hiphops_nc.studies.explore.designs.families import families
-from hiphops_nc.studies.explore.notices import initiators, missing_amounts
+from hiphops_nc.studies.explore.designs.families import DesignFamily, families
+from hiphops_nc.studies.explore.notices import initiators, missing_amounts, missing_levels
 from hiphops_nc.studies.explore.results import Design, Exploration
 from hiphops_nc.studies.explore.search.batches import Problem, Search
 from hiphops_nc.studies.explore.search.evaluation import TOTALS, Evaluator
-from hiphops_nc.studies.explore.single_analysis import Assessment
+from hiphops_nc.studies.explore.single_analysis import Assessment, ranked_by
 from hiphops_nc.studies.workers.cluster import workers
 from hiphops_nc.studies.workers.processes import Workers
 from hiphops_nc.synthesis.preparation import prepare
@@ -60,9 +61,13 @@ def explore(
     system, _ = prepare(model, strict=strict)
     space = design_space(model)
     warnings = _check_options(space, strict)
-    names, hazards, columns = _objectives(system, objectives)
-    targets = {name: dict(t) for name in hazards if (t := system.hazards[name].target)}
+    names = _objectives(system, objectives)
     divided = families(space, progress)
+    # A family holds every option, so it has the levels that only an alternative states.
+    has_levels = any(family.system.event_integrity for family in divided)
+    with_levels = tuple(str(n) for n, h in system.hazards.items() if h.has_level and has_levels)
+    hazards, columns = _columns(system, names, [n for n in with_levels if _has_data(divided, n)])
+    targets = {name: dict(t) for name in hazards if (t := system.hazards[name].target)}
     progress("Building the diagrams")
     evaluator = Evaluator(space, divided, hazards, Budget(time_limit, memory_limit))
     by_standard = {
@@ -70,11 +75,13 @@ def explore(
         for n, h in system.hazards.items()
         if h.demand or h.has_level or system.flight_time or system.phases
     }
-    to_confirm = tuple(n for n in hazards if n in {*targets, *evaluator.periodic, *by_standard})
+    unsure = {*targets, *evaluator.periodic, *by_standard}
+    to_confirm = tuple(dict.fromkeys([*(n for n in hazards if n in unsure), *with_levels]))
     limits = Settings(time_limit=time_limit, memory_limit=memory_limit)
     problem = Problem(space, evaluator, hazards, to_confirm, columns, limits)
     search = Search(problem, progress, deadline)
     current = _as_written(search)
+    _refuse_hopeless(current, evaluator, system)
     progress("Starting the search")
     exhaustive = space.size <= max(exhaustive_limit, 1)
     stopped = _run(search, None if exhaustive else (generations, seed), jobs, scheduler)
@@ -97,8 +104,15 @@ def explore(
         current=current,
         pareto=tuple(sorted(front, key=_cheapest_first)),
         stopped=stopped,
-        warnings=(*warnings, *missing_amounts(space, names), *initiators(evaluator, names, system)),
+        warnings=(
+            *warnings,
+            *missing_amounts(space, names),
+            *(missing_levels(space) if with_levels else ()),
+            *initiators(evaluator, names, system),
+        ),
         time_unit=model.time_unit,
+        ranked_by=ranked_by(system),
+        with_levels=with_levels,
     )
 
 
@@ -124,23 +138,48 @@ def _check_options(space: DesignSpace, strict: bool) -> tuple[Diagnostic, ...]:
     return tuple(warnings)
 
 
-def _objectives(
-    system: System, asked: Sequence[str] | None
-) -> tuple[tuple[str, ...], tuple[str, ...], tuple[int, ...]]:
-    """The objectives, the hazards that they and the targets need, and the objectives' columns."""
-    labels = {f"hazard:{name}" if name in TOTALS else str(name): name for name in system.hazards}
-    known = [*TOTALS, *labels]
+def _label(hazard: str) -> str:
+    return f"hazard:{hazard}" if hazard in TOTALS else str(hazard)
+
+
+def _objectives(system: System, asked: Sequence[str] | None) -> tuple[str, ...]:
+    known = [*TOTALS, *map(_label, system.hazards)]
     for name in asked or ():
         if name not in known:
             hint = f"the objectives are {', '.join(map(repr, known))}"
             raise refusal("unknown-objective", f"there is no objective '{name}'", hint=hint)
-    names = tuple(name for name in known if not asked or name in asked)
-    judged = {
-        n for n, h in system.hazards.items() if h.target or (h.has_level and system.event_integrity)
-    }
-    needed = [label for label in labels if label in names or labels[label] in judged]
-    columns = tuple([*TOTALS, *needed].index(name) for name in names)
-    return names, tuple(str(labels[label]) for label in needed), columns
+    return tuple(name for name in known if not asked or name in asked)
+
+
+def _columns(
+    system: System, objectives: Sequence[str], others: Sequence[str]
+) -> tuple[tuple[str, ...], tuple[int, ...]]:
+    """The hazards that get a column, which include `others`, and the column of each objective."""
+    hazards = tuple(
+        str(name)
+        for name, hazard in system.hazards.items()
+        if _label(name) in objectives or hazard.target or name in others
+    )
+    return hazards, tuple(map([*TOTALS, *map(_label, hazards)].index, objectives))
+
+
+def _has_data(divided: Sequence[DesignFamily], hazard: str) -> bool:
+    networks = (family.network for family in divided)
+    return all(event.law for n in networks for event in n.events_below([n.tops[hazard]]))
+
+
+def _refuse_hopeless(current: Design, evaluator: Evaluator, system: System) -> None:
+    """Spare the analysis of every design, where none has what the model as written lacks."""
+    for hazard in evaluator.without_intensity:
+        if any(
+            v.measure in INTENSITIES and v.value is None for v in current.missed.get(hazard, ())
+        ):
+            raise refusal(
+                "unquantifiable-design",
+                f"no design can meet the target of '{hazard}': none of its events has an intensity",
+                system.hazards[hazard].place,
+                "give its malfunctions a rate or a frequency, or limit its unavailability",
+            )
 
 
 def _run(
@@ -178,18 +217,21 @@ def _as_written(search: Search) -> Design:
 def _design(
     problem: Problem, design: Designs, values: Floats, assessment: Assessment | None
 ) -> Design:
-    cost, weight, *unavailabilities, _ = values.tolist()
+    cost, weight, *figures, _ = values.tolist()
+    ranked = dict(zip(problem.hazards, figures, strict=True))
+    analysed = assessment.unavailability if assessment else {}
     return Design(
         choices=problem.space.named(design.tolist()),
         # Sums of decimal amounts are shown without their binary rounding.
         cost=float(f"{cost:.14g}"),
         weight=float(f"{weight:.14g}"),
-        unavailability=dict(zip(problem.hazards, unavailabilities, strict=True)),
+        unavailability={h: q if (q := analysed.get(h)) is not None else ranked[h] for h in ranked},
         missed=assessment.missed if assessment else {},
         figures=assessment.figures if assessment else {},
+        ranked=ranked,
     )
 
 
 def _cheapest_first(design: Design) -> tuple[object, ...]:
-    rounded = [float(f"{value:.10g}") for value in design.unavailability.values()]
+    rounded = [float(f"{value:.10g}") for value in design.ranked.values()]
     return design.cost, design.weight, rounded, list(design.choices.items())

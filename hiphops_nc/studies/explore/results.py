@@ -9,6 +9,7 @@ from hiphops_nc.studies.analyse.results import Verdict
 
 # By hazard, the figures that its standards ask for.
 Figures = Mapping[str, Mapping[str, float | None]]
+Measure = Literal["unavailability", "mission_failure"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +17,8 @@ class Design:
     """One option for each component that has alternatives, and what they come to.
 
     `unavailability` is the peak where the design depends on a periodically tested event.
+    `ranked` is what the front compares: the same, or with phases the mission failure. It is that
+    figure's upper bound where `figures` has None for it.
     `missed` holds, by hazard, the targets that it does not meet.
     """
 
@@ -25,6 +28,7 @@ class Design:
     unavailability: Mapping[str, float]
     missed: Mapping[str, tuple[Verdict, ...]] = field(default_factory=dict)
     figures: Figures = field(default_factory=dict)
+    ranked: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +37,7 @@ class Exploration:
 
     `current` is the model as written. `stopped` says what ended a partial search.
     `families` counts the fault trees that were synthesised for each hazard.
+    `with_levels` are the hazards whose integrity level the parts of a design must meet.
     """
 
     name: str
@@ -51,6 +56,8 @@ class Exploration:
     stopped: str | None
     warnings: tuple[Diagnostic, ...]
     time_unit: str | None = "h"
+    ranked_by: Measure = "unavailability"
+    with_levels: tuple[str, ...] = ()
 
     @property
     def proven(self) -> bool:
@@ -70,17 +77,21 @@ class Axis:
 
 @dataclass(frozen=True, kw_only=True)
 class SweepPoint:
-    """The hazards at one value of each axis. An unavailability without data is None."""
+    """The hazards at one value of each axis, as in a `Design`. A figure without data is None."""
 
     values: Mapping[str, float]
     unavailability: Mapping[str, float | None]
     missed: Mapping[str, tuple[Verdict, ...]]
     figures: Figures = field(default_factory=dict)
+    ranked: Mapping[str, float | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """∂ln Q/∂ln x at the model's own values: the per cent that Q grows when x grows by one."""
+    """∂ln Q/∂ln x at the model's own values: the per cent that Q grows when x grows by one.
+
+    Q is the figure that the sweep is `ranked_by`.
+    """
 
     hazard: str
     parameter: str
@@ -101,3 +112,4 @@ class Sweep:
     stopped: str | None
     warnings: tuple[Diagnostic, ...]
     time_unit: str | None = "h"
+    ranked_by: Measure = "unavailability"

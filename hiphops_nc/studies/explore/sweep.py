@@ -16,7 +16,7 @@ from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.settings import Settings
 from hiphops_nc.studies.check.validation import check
 from hiphops_nc.studies.explore.results import Axis, Sensitivity, Sweep, SweepPoint
-from hiphops_nc.studies.explore.single_analysis import Assessment, assess
+from hiphops_nc.studies.explore.single_analysis import Assessment, assess, ranked_by
 from hiphops_nc.studies.explore.sweep_axes import (
     MISSION_TIME,
     MOST_POINTS,
@@ -104,6 +104,7 @@ def sweep(
             unavailability=found[number].unavailability,
             missed=found[number].missed,
             figures=found[number].figures,
+            ranked=found[number].ranked,
         )
         for number, values in enumerate(grid)
         if number in found
@@ -121,6 +122,7 @@ def sweep(
         stopped=stopped,
         warnings=(*check(model), *_not_ranked(system, nudged)),
         time_unit=model.time_unit,
+        ranked_by=ranked_by(system),
     )
 
 
@@ -212,7 +214,7 @@ def _ranking(
 
 def _elasticity(hazard: str, steps: Sequence[Assessment | None]) -> float | None:
     """A central difference, or a one-sided one at the edge of what the parameter may be."""
-    values = [step.unavailability[hazard] for step in steps if step]
+    values = [step.ranked[hazard] for step in steps if step]
     first, last = values[0], values[-1]
     if len(values) < 2 or not first or not last:
         return None

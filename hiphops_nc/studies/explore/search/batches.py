@@ -26,7 +26,10 @@ _ANALYSES_PER_BATCH = 4
 
 @dataclass(frozen=True)
 class Problem:
-    """All that a worker needs. `to_confirm` are the hazards with a target or periodic tests."""
+    """All that a worker needs. `hazards` have a column of values each.
+
+    `to_confirm` are the hazards of which a batch cannot tell everything.
+    """
 
     space: DesignSpace
     evaluator: Evaluator
@@ -49,9 +52,11 @@ class Problem:
         for design in designs.tolist():
             try:
                 assessment = assess(assemble(self.space, design), self.to_confirm, self.limits)
-                for hazard, value in assessment.unavailability.items():
-                    if value is None:
-                        message = f"the peak unavailability of '{hazard}' is not known"
+                for hazard, value in assessment.ranked.items():
+                    if value is None and hazard in self.hazards:
+                        is_phased = bool(self.space.model.phases)
+                        figure = "mission failure" if is_phased else "peak unavailability"
+                        message = f"the {figure} of '{hazard}' is not known"
                         raise refusal("unquantifiable-design", message)
             except ModelError as error:
                 raise in_design(error, self.space, design) from None
@@ -115,9 +120,8 @@ class Search:
 
     def correct(self, values: Floats, assessment: Assessment) -> None:
         """Puts what an analysis found into a design's row of values."""
-        for hazard in assessment.periodic:
-            column = len(TOTALS) + self.problem.hazards.index(hazard)
-            values[column] = assessment.unavailability[hazard]
+        for column, hazard in enumerate(self.problem.hazards, len(TOTALS)):
+            values[column] = assessment.ranked.get(hazard, values[column])
         values[-1] = len(assessment.missed)
 
     def front(self) -> list[tuple[Designs, Floats]]:

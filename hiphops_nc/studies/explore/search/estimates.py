@@ -9,7 +9,6 @@ import numpy as np
 from hiphops_nc.model.laws import During, Encoded, Fixed, Law, PeriodicTest, parts_of
 from hiphops_nc.quantification.laws import Floats, evaluate, has_intensity, is_periodic
 from hiphops_nc.quantification.structure import Structure
-from hiphops_nc.studies.analyse.targets import INTENSITIES
 from hiphops_nc.studies.explore.designs.design_space import Designs, Option
 
 # A difference beyond this share cannot come from rounding.
@@ -26,6 +25,7 @@ class HazardEstimator:
     selectors: Mapping[int, Option]
     mission_time: float
     target: Mapping[str, float]
+    phase_ends: tuple[float, ...]
 
     @property
     def periodic(self) -> bool:
@@ -41,16 +41,16 @@ class HazardEstimator:
         )
 
     @property
-    def can_be_judged(self) -> bool:
-        """Whether any event has an intensity, if the target needs one."""
-        needs = self.target.keys() & set(INTENSITIES)
-        return not needs or any(map(has_intensity, self.laws))
+    def has_intensity(self) -> bool:
+        """Whether some design depends on an event that says how often it happens."""
+        return any(map(has_intensity, self.laws))
 
     def estimate(self, designs: Designs) -> tuple[Floats, Floats]:
-        """The unavailability of each design, and how far it certainly is over its target.
+        """The figure that ranks each design, and how far it certainly is over its target.
 
-        Without periodic tests the unavailability is exact. With them it is a lower bound on
-        the peak. An excess of 0 does not say that the target is met.
+        Without periodic tests or phases the figure is exact. With them it is a lower bound: neither
+        the peak nor the mission failure is below Q at any one time. An excess of 0 does not say
+        that the target is met.
         """
         at_end = highest = judged = self._unavailability(designs, self.mission_time)
         for time in _last_tests(self.laws, self.mission_time):
@@ -59,6 +59,10 @@ class HazardEstimator:
             # A design that ignores the tested events is judged at the mission's end.
             tested = abs(self._unavailability(designs, time, halved=True) - now) > _MARGIN * now
             judged = np.where(tested, np.maximum(judged, now), judged)
+        for time in self.phase_ends[:-1]:
+            highest = np.maximum(highest, self._unavailability(designs, time))
+        if self.phase_ends:
+            judged = highest * (1 - _MARGIN)
         excess = np.zeros_like(at_end)
         for measure, limit in self.target.items():
             excess += self._excess(designs, measure, limit, highest)
@@ -77,13 +81,14 @@ class HazardEstimator:
             least = highest * (1 - _MARGIN) - self._unavailability(designs, 0.0)
             least /= 1 if measure == "expected_failures" else self.mission_time
         else:  # the other measures are left to the analysis that confirms a design
-            least = highest * (measure == "unavailability")
+            least = highest * (measure in ("unavailability", "mission_failure"))
         over = np.isfinite(least) & (least > limit * (1 + _MARGIN))
         excess = np.zeros_like(least)
         excess[over] = 1 - limit / least[over]
         return excess
 
     def _order_up_to_two(self, designs: Designs) -> Floats:
+        """Circumstances count here, so the true order is no higher."""
         working = np.zeros((len(self.laws), 1))
         states = self._states(designs, working, 1 - working)
         # With nothing failed and every event failing at rate 1, w counts the single points.

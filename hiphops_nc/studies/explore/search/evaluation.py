@@ -74,15 +74,11 @@ class Evaluator:
             for index, hazard in enumerate(hazards)
             if any(family.hazards[index].initiated for family in self._families)
         )
-        for index, hazard in enumerate(hazards):
-            if not any(family.hazards[index].can_be_judged for family in self._families):
-                raise refusal(
-                    "unquantifiable-design",
-                    f"no design can meet the target of '{hazard}': none of its events has "
-                    "an intensity",
-                    families[0].system.hazards[hazard].place,
-                    "give its malfunctions a rate or a frequency, or limit its unavailability",
-                )
+        self.without_intensity = tuple(
+            hazard
+            for index, hazard in enumerate(hazards)
+            if not any(family.hazards[index].has_intensity for family in self._families)
+        )
         sizes = [each.structure.size for family in self._families for each in family.hazards]
         self.batch_size = max(16, min(_LARGEST_BATCH, _CELLS_PER_BATCH // max([1, *sizes])))
 
@@ -134,6 +130,7 @@ def _estimator(
         {row: option for row, name in enumerate(structure.events) if (option := selected_by(name))},
         family.system.mission_time,
         dict(family.system.hazards[hazard].target),
+        tuple(phase.end for phase in family.system.phases),
     )
 
 
