@@ -9,6 +9,7 @@ _NOTICES = frozenset(
         *("assumed-encoding", "no-time-unit", "unknown-attribute", "git"),
         *("skipped-sheet", "alignment"),
         *("new-system", "not-pfh", "hazard-by-circumstance"),
+        *("takes-no-level", "inner-effort", "residual-common-cause"),
         *("no-distribution", "clipped-samples", "no-level"),
         *("current-not-excluded", "never-fails", "no-amount", "initiating-event", "not-ranked"),
     }

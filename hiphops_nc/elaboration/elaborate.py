@@ -40,7 +40,7 @@ def elaborate(model: Model) -> System:
     mission_time = phases[-1].end if phases else mission_time
     flight_time = _time(model.flight_time, "the flight time", scope, log)
     _check_loop_settings(architecture)
-    component_integrity, event_integrity = stated_integrity(architecture)
+    component_integrity, event_integrity = stated_integrity(architecture, equations.events)
     # An expression that could not be read would make its names look unused.
     log.raise_errors(model.notes)
     check_parameters(architecture)

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from hiphops_nc.elaboration.architecture import Architecture
+from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
 from hiphops_nc.elaboration.parameters import Scope
-from hiphops_nc.elaboration.system import Integrity, LevelRange, join
+from hiphops_nc.elaboration.system import BasicEvent, Integrity, LevelRange, join
 from hiphops_nc.errors import refusal
 from hiphops_nc.model.definitions import Component, Malfunction
 from hiphops_nc.model.located_text import place_of
@@ -18,7 +19,9 @@ LETTERS: Mapping[str, tuple[str, ...]] = {
 UNSTATED = Integrity({}, None)
 
 
-def stated_integrity(architecture: Architecture) -> tuple[dict[str, Integrity], ...]:
+def stated_integrity(
+    architecture: Architecture, basic: Mapping[str, BasicEvent]
+) -> tuple[dict[str, Integrity], ...]:
     """What holds for each component and for each malfunction, where anything is stated.
 
     Each takes what it does not state from the component around it.
@@ -36,11 +39,21 @@ def stated_integrity(architecture: Architecture) -> tuple[dict[str, Integrity], 
                 if malfunction.state is None and malfunction.same_as is None:
                     if stated is not UNSTATED:
                         events[join(path, name)] = stated
+                    if stated is not own and (event := basic.get(join(path, name))):
+                        _note_if_no_fault(event, architecture.log)
                 elif stated is not own:
                     message = f"'{name}' is no event of its own, so it has no level or effort"
                     hint = "remove `asil`, `dal` and `effort`"
                     raise refusal("bad-value", message, place_of(name), hint)
     return components, events
+
+
+def _note_if_no_fault(event: BasicEvent, log: DiagnosticLog) -> None:
+    if not event.is_fault:
+        kind = "a circumstance" if event.kind == "circumstance" else "an initiating event"
+        message = f"'{event.name}' is {kind}, so its level and effort count for nothing"
+        hint = "remove them; if it is the failure of a part, give it a `rate` or a `probability`"
+        log.warn("takes-no-level", message, event.place, hint)
 
 
 def _within(outer: Integrity, owner: Component | Malfunction, scope: Scope) -> Integrity:

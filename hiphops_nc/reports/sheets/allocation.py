@@ -27,5 +27,5 @@ def _rows(allocation: Allocation) -> Iterator[Row]:
     notes += (f"Alternative {n}: {levels}" for n, levels in wording.alternative_rows(allocation))
     notes += (f"Stopped: {stop}" for stop in allocation.stopped)
     notes += (f"Warning: {warning.message}" for warning in allocation.warnings)
-    for note in (*notes, wording.basis(allocation), wording.CAVEAT):
+    for note in (*notes, *wording.left_out(allocation), wording.basis(allocation), wording.CAVEAT):
         yield [None, None, None, note]

@@ -25,5 +25,6 @@ def allocation_outline(allocation: Allocation, top: int | None) -> Iterator[Bloc
         yield Listing("Other allocations of the same cost", ("Number", "Differs in"), others)
     elif allocation.alternatives is not None and not allocation.stopped:
         yield Sentence("No other allocation has the same cost.")
+    yield from map(Sentence, wording.left_out(allocation))
     yield Sentence(wording.basis(allocation))
     yield Sentence(wording.CAVEAT)

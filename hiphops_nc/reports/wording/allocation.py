@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Literal
 
 from hiphops_nc.elaboration.integrity import LETTERS
-from hiphops_nc.messages import counted
+from hiphops_nc.messages import counted, some
 from hiphops_nc.studies.allocate.results import Allocation, Reason
 
 CAVEAT = "The standards ask for more than these sums: above all, evidence of independence."
@@ -12,7 +12,7 @@ _RULES = {
     "asil": "In every minimal cut set, the ASILs of independent parts add up to the hazard's, "
     "with QM as 0 and D as 4.",
     "dal": "In every minimal cut set, one part has the hazard's DAL or two independent parts have "
-    "the next below, and none is more than two below.",
+    "the next below, which may not be E, and none is more than two below.",
 }
 
 
@@ -47,6 +47,14 @@ def basis(allocation: Allocation) -> str:
     return f"{_RULES[allocation.scheme]} Costs: {costs}."
 
 
+def left_out(allocation: Allocation) -> Iterator[str]:
+    """What was given no weight, which an assessor must agree to."""
+    for cause, members in allocation.residual.items():
+        yield f"The common cause '{cause}' of {some(members, 5)} is marked residual, and ignored."
+    if events := allocation.without_level:
+        yield f"Initiating events and circumstances take no level: {some(events, 10)}."
+
+
 def part_rows(allocation: Allocation) -> Iterator[tuple[str, str, float, str]]:
     """Each part with its level, its cost and its reason, the highest first."""
     letters = LETTERS[allocation.scheme]
@@ -62,14 +70,16 @@ def _reason_words(allocation: Allocation, reason: Reason) -> str:
         return "the model allows no lower" if is_stated else "not known: a limit was reached"
     hazard = f"{_during(reason.hazard, reason.phase)} ({allocation.hazards[reason.hazard]})"
     floor = "the least for any part of " if reason.kind == "floor" else ""
-    return f"{hazard}: {floor}{' · '.join(reason.cut_set)}"
+    cause = f", with the common cause '{reason.common_cause}'" if reason.common_cause else ""
+    return f"{hazard}: {floor}{' · '.join(reason.cut_set)}{cause}"
 
 
 def violation_rows(allocation: Allocation) -> Iterator[tuple[str, str, str, str]]:
     """Each hazard that is missed, its level, a cut set, and the highest levels of its parts."""
     for each in allocation.violations:
         events = " · ".join(each.cut_set) or "(present with nothing failed)"
-        yield _during(each.hazard, each.phase), each.level, events, _levels_words(each.highest)
+        highest = "; ".join(filter(None, [_levels_words(each.highest), each.remark]))
+        yield _during(each.hazard, each.phase), each.level, events, highest
 
 
 def alternative_rows(allocation: Allocation) -> Iterator[tuple[str, str]]:

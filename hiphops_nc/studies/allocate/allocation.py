@@ -19,11 +19,11 @@ from hiphops_nc.studies.allocate.feasibility import (
     minimal_events,
     violations_of,
 )
-from hiphops_nc.studies.allocate.floors import Floors, floors_of
+from hiphops_nc.studies.allocate.floors import Floor, Floors, floors_of
 from hiphops_nc.studies.allocate.level_program import Prices, rises_of
 from hiphops_nc.studies.allocate.notices import warnings_of_levels, warnings_of_model
 from hiphops_nc.studies.allocate.optimisation import Optimisation
-from hiphops_nc.studies.allocate.parts import Parts, parts_of
+from hiphops_nc.studies.allocate.parts import Parts, common_causes, parts_of
 from hiphops_nc.studies.allocate.requirements import (
     CutSet,
     Requirement,
@@ -163,29 +163,32 @@ def allocation_of(
         )
     parts = parts_of(system, scheme, request.by, trusting=request.by == "event")
     prices = _prices(parts, request.costs)
-    requirements = requirements_of(network, scheme, asked)
+    requirements = requirements_of(system, network, scheme, asked)
+    events = {event for requirement in requirements for event in requirement.states.nodes}
     result = Allocation(
         system=system,
         scheme=scheme,
         by=request.by,
         costs=tuple(map(float, request.costs)),
         hazards={name: LETTERS[scheme][level] for name, level in asked.items()},
-        warnings=tuple(warnings_of_model(system, request.by, asked, requirements)),
+        warnings=tuple(warnings_of_model(system, request.by, asked, requirements, parts)),
+        residual=common_causes(system, residual=True),
+        without_level=tuple(sorted(events - parts.claims.keys())),
     )
     tell("Checking that the levels can be met")
     stated, most = [part.span.least for part in parts.listed], parts.highest()
     found = feasibility(requirements, parts, most, budget.share(0.3))
     floors = floors_of(requirements, parts, stated, budget.share(0.4))
-    add_floors(found, floors, most)
+    add_floors(found, floors, parts, most)
     if found.weak:
         return replace(result, violations=violations_of(found, parts, scheme, most, budget))
     least = [max(level, floors.of(part)) for part, level in enumerate(stated)]
     # A floor that was not ruled out is kept to, and what it may cost comes off the lower bound.
     doubt = 0.0
-    for part, (requirement, _) in floors.undecided.items():
-        floor = min(requirement.rule.floor, most[part])
-        doubt += prices[part][floor] - prices[part][least[part]]
-        least[part] = floor
+    for part, (floor, _) in floors.undecided.items():
+        level = min(floor.level, most[part])
+        doubt += prices[part][level] - prices[part][least[part]]
+        least[part] = level
     search = Optimisation(found.branches, prices, least, most)
     search.run(parts, budget.share(0.9), tell)
     best, cost = search.best, search.cost(search.best)
@@ -233,9 +236,7 @@ def _reasons(
         if not level:
             continue
         if level == floors.of(number):
-            floor = floors.proven[number]
-            needs = floor.requirement
-            reasons[part.name] = Reason("floor", needs.hazard, needs.phase, floor.events)
+            reasons[part.name] = _floor_reason(number, *floors.proven[number], parts)
         else:
             reasons[part.name] = Reason("model" if level == part.span.least else "unknown")
             if level > part.span.least and (cut_set := search.obstacle(search.best, number)):
@@ -245,6 +246,15 @@ def _reasons(
         needs = cut_set.requirement
         reasons[name] = Reason("cut_set", needs.hazard, needs.phase, events)
     return reasons
+
+
+def _floor_reason(part: int, floor: Floor, events: tuple[str, ...], parts: Parts) -> Reason:
+    needs = floor.requirement
+    if not floor.dependent:
+        return Reason("floor", needs.hazard, needs.phase, events)
+    causes = parts.dependent(events)
+    cause = next(causes[event] for event in causes if parts.claims[event].part == part)
+    return Reason("common_cause", needs.hazard, needs.phase, events, cause)
 
 
 def _stops(unproven: dict[Requirement, int], is_cheapest: bool) -> Iterator[str]:

@@ -59,14 +59,16 @@ def feasibility(
     return found
 
 
-def add_floors(found: Feasibility, floors: Floors, levels: Levels) -> None:
+def add_floors(found: Feasibility, floors: Floors, parts: Parts, levels: Levels) -> None:
     """Add the floors that these levels miss, or may miss."""
-    for part, cut_set in floors.proven.items():
-        if levels[part] < floors.of(part):
-            found.weak.setdefault(cut_set.requirement, cut_set)
-    for part, (requirement, order) in floors.undecided.items():
-        if levels[part] < requirement.rule.floor:
-            found.orders[requirement] = min(order, found.orders.get(requirement, order))
+    for part, (floor, events) in floors.proven.items():
+        if levels[part] < floor.level:
+            cut_set = CutSet(floor.requirement, events, parts.claims_of(events))
+            found.weak.setdefault(floor.requirement, cut_set)
+    for part, (floor, order) in floors.undecided.items():
+        if levels[part] < floor.level:
+            needs = floor.requirement
+            found.orders[needs] = min(order, found.orders.get(needs, order))
 
 
 def _first_weak(branches: Sequence[Branch], levels: Levels, budget: Budget) -> CutSet | None:
@@ -100,7 +102,13 @@ def violations_of(
     letters, weak = LETTERS[scheme], list(found.weak.values())
     violations = []
     for each, events in zip(found.weak, minimal_events(weak, budget), strict=True):
-        involved = sorted({claim.part for claim in parts.claims_of(events)})
+        involved = sorted(parts.owners(events))
         highest = {parts.listed[part].name: letters[levels[part]] for part in involved}
-        violations.append(Violation(each.hazard, letters[each.level], each.phase, events, highest))
+        dependent = parts.dependent(events)
+        low = (dependent[e] for e in dependent if levels[parts.claims[e].part] < each.level)
+        violations.append(
+            Violation(
+                each.hazard, letters[each.level], each.phase, events, highest, next(low, None)
+            )
+        )
     return tuple(violations)

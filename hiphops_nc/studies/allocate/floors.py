@@ -1,11 +1,14 @@
-"""The parts that lie in a minimal cut set of a hazard, and so must reach its floor.
+"""The parts that must reach a level whatever the others have.
 
-Most show in those of a branch, or of low order. For each other event a solver seeks a state in
-which the hazard needs it. If the minimal cut set inside that state lacks the event, no state that
-holds that set is tried again.
+Every part in a minimal cut set of a hazard must reach its rule's floor. Members of a common cause
+that are in one together must reach the hazard's whole level.
+
+Most show in the cut sets of a branch, or of low order. For each other event a solver seeks a state
+in which the hazard needs it. If the minimal cut set inside that state lacks the event, no state
+that holds that set is tried again.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -13,72 +16,91 @@ from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import FALSE, Circuit
 from hiphops_nc.errors import LimitError
 from hiphops_nc.studies.allocate.parts import Parts
-from hiphops_nc.studies.allocate.requirements import CutSet, Requirement, branches_of
+from hiphops_nc.studies.allocate.requirements import Requirement, branches_of
 from hiphops_nc.studies.allocate.states import Clauses, State, States
 
 # Listing stops at the order that has this many cut sets, since the next has far more.
 _MOST_LISTED = 20_000
 
 
+@dataclass(frozen=True)
+class Floor:
+    """What a requirement asks of every part of a cut set, or of the `dependent` ones."""
+
+    requirement: Requirement
+    dependent: bool
+
+    @property
+    def level(self) -> int:
+        """The least that those parts may have."""
+        return self.requirement.level if self.dependent else self.requirement.rule.floor
+
+    def held(self, events: Iterable[str], parts: Parts) -> set[int]:
+        """The parts that it holds up, if these events are a minimal cut set."""
+        return parts.owners(parts.dependent(events) if self.dependent else events)
+
+    def witness(self, event: str, states: States, parts: Parts, budget: Budget) -> State:
+        """A minimal cut set in which it holds this event up, or no events if there is none."""
+        company = [parts.partners(event, states.nodes)] if self.dependent else []
+        return cut_set_with([[event], *company], states, budget) or ()
+
+
 @dataclass
 class Floors:
-    """For each part, the cut set that sets its floor.
+    """For each part, its highest floor and the cut set that sets it.
 
-    An `undecided` part may be in a cut set of that requirement, but in none up to that order.
+    An `undecided` part may have that floor, but from no cut set up to that order.
     """
 
-    proven: dict[int, CutSet] = field(default_factory=dict)
-    undecided: dict[int, tuple[Requirement, int]] = field(default_factory=dict)
+    proven: dict[int, tuple[Floor, State]] = field(default_factory=dict)
+    undecided: dict[int, tuple[Floor, int]] = field(default_factory=dict)
 
     def of(self, part: int) -> int:
         """The floor that is known to hold."""
-        return self.proven[part].requirement.rule.floor if part in self.proven else 0
+        return self.proven[part][0].level if part in self.proven else 0
 
 
 def floors_of(
     requirements: Sequence[Requirement], parts: Parts, assured: Sequence[int], budget: Budget
 ) -> Floors:
-    """The floors above the `assured` levels. The requirements come highest first."""
+    """The floors above the `assured` levels."""
     floors = Floors()
-    for done, requirement in enumerate(requirements):
-        floor = requirement.rule.floor
-        wanted = {
-            part
-            for part in parts.owners(requirement.states.nodes)
-            if floor > max(assured[part], floors.of(part))
-        }
-        if wanted:
-            share = budget.share(1 / min(len(requirements) - done, 3))
-            order = _seek(requirement, wanted, parts, floors, share)
+    possible = (Floor(each, dependent) for each in requirements for dependent in (True, False))
+    sought = {floor: floor.held(floor.requirement.states.nodes, parts) for floor in possible}
+    ordered = sorted((f for f in sought if f.level and sought[f]), key=lambda floor: -floor.level)
+    for done, floor in enumerate(ordered):
+        if wanted := {p for p in sought[floor] if floor.level > max(assured[p], floors.of(p))}:
+            share = budget.share(1 / min(len(ordered) - done, 3))
+            order = _seek(floor, wanted, parts, floors, share)
             for part in wanted if order is not None else ():
-                first, lowest = floors.undecided.get(part, (requirement, order or 0))
+                first, lowest = floors.undecided.get(part, (floor, order or 0))
                 floors.undecided[part] = first, min(lowest, order or 0)
-    for part, (requirement, _) in list(floors.undecided.items()):
-        if floors.of(part) >= requirement.rule.floor:
+    for part, (floor, _) in list(floors.undecided.items()):
+        if floors.of(part) >= floor.level:
             del floors.undecided[part]
     return floors
 
 
 def _seek(
-    requirement: Requirement, wanted: set[int], parts: Parts, floors: Floors, budget: Budget
+    floor: Floor, wanted: set[int], parts: Parts, floors: Floors, budget: Budget
 ) -> int | None:
-    """Move each wanted part that is in a cut set to the floors.
+    """Move each wanted part that has this floor to the floors.
 
     If the time runs out, gives the order up to which all cut sets were seen.
     """
-    seen = 0
+    seen, states = 0, floor.requirement.states
 
     def note(events: State) -> None:
-        for part in wanted & parts.owners(events):
-            floors.proven[part] = CutSet(requirement, events, parts.claims_of(events))
+        for part in wanted & floor.held(events, parts):
+            floors.proven[part] = floor, events
             wanted.remove(part)
 
     with suppress(LimitError):
-        for events in _from_branches(requirement, wanted, parts, budget.share(0.4)):
+        for events in _from_branches(floor, wanted, parts, budget.share(0.4)):
             note(events)
     if not wanted:
         return None
-    for order, cut_sets in requirement.by_order(budget.share(0.3)):
+    for order, cut_sets in floor.requirement.by_order(budget.share(0.3)):
         for events in cut_sets:
             note(events)
         if order is None or not wanted:
@@ -87,40 +109,45 @@ def _seek(
         if len(cut_sets) > _MOST_LISTED:
             break
     try:
-        for event in sorted(requirement.states.nodes):
+        for event in sorted(states.nodes):
             if wanted & parts.owners([event]):
-                note(cut_set_with(event, requirement.states, budget) or ())
+                note(floor.witness(event, states, parts, budget))
     except LimitError:
         return seen
     return None
 
 
-def _from_branches(
-    requirement: Requirement, wanted: set[int], parts: Parts, budget: Budget
-) -> list[State]:
+def _from_branches(floor: Floor, wanted: set[int], parts: Parts, budget: Budget) -> list[State]:
     """Minimal cut sets of the hazard from those of its branches, which mostly are the same."""
-    branches = branches_of(requirement, parts)
+    branches = branches_of(floor.requirement, parts)
     open_parts, found = set(wanted), []
     for branch in branches if len(branches) > 1 else ():
         for event in branch.states.nodes:
             if open_parts & parts.owners([event]):
-                events = cut_set_with(event, branch.states, budget)
-                open_parts -= parts.owners(events or ())
+                events = floor.witness(event, branch.states, parts, budget)
+                open_parts -= floor.held(events, parts)
                 found += [events] if events else []
-    return requirement.states.minimal(found, budget)
+    return floor.requirement.states.minimal(found, budget)
 
 
-def cut_set_with(event: str, states: States, budget: Budget) -> State | None:
-    """A minimal cut set that holds the event, if there is one."""
+def cut_set_with(
+    choices: Sequence[Collection[str]], states: States, budget: Budget
+) -> State | None:
+    """A minimal cut set that holds an event of each of these choices, if there is one."""
     budget.check()
+    if not all(choices):
+        return None
     circuit = Circuit()
     hazard = circuit.add_copy(states.circuit, states.top, {})
-    without = circuit.add_copy(states.circuit, states.top, {event: FALSE})
-    needing = States(circuit, circuit.all_of([hazard, without ^ 1]), states.exclusive)
+    needs = [
+        circuit.add_copy(states.circuit, states.top, dict.fromkeys(events, FALSE)) ^ 1
+        for events in choices
+    ]
+    needing = States(circuit, circuit.all_of([hazard, *needs]), states.exclusive)
     clauses = Clauses(needing.clauses)
     while (state := needing.find(clauses, budget)) is not None:
         [cut_set] = states.minimal([state], budget)
-        if event in cut_set:
+        if not any(map(set(cut_set).isdisjoint, choices)):
             return cut_set
         clauses.listed.append(tuple(-needing.variables[each] for each in cut_set))
     return None

@@ -33,7 +33,7 @@ def rises_of(prices: Prices) -> list[float]:
 
 
 class LevelProgram:
-    """Levels between `least` and `most`. Claims must have a unit for each part."""
+    """Levels between `least` and `most`."""
 
     def __init__(self, prices: Prices, least: Levels, most: Levels) -> None:
         self._count = len(prices)
@@ -51,22 +51,17 @@ class LevelProgram:
     def add(self, cut_set: CutSet) -> None:
         """Require a cut set's credit."""
         rule = cut_set.requirement.rule
-        alone = {claim.part for claim in cut_set.claims if claim.group is None}
-        grouped = [claim for claim in cut_set.claims if claim.part not in alone]
-        earned = [_at(part, step) for part in sorted(alone) for step in rule.steps]
-        # At each step, a group lets one of its parts earn the point, and a part earns it once.
-        for step in rule.steps if grouped else ():
-            count = len(grouped)
-            chosen = self._program.add_variables([0.0] * count, [0] * count, [1] * count)
-            of_part, of_group = defaultdict(list), defaultdict(list)
-            for claim, variable in zip(grouped, chosen, strict=True):
-                of_part[claim.part].append(variable)
-                of_group[claim.group].append(variable)
-            for part, variables in of_part.items():
-                self._program.add_row(dict.fromkeys(variables, 1) | {_at(part, step): -1}, most=0)
-            for variables in of_group.values():
-                self._program.add_row(dict.fromkeys(variables, 1), most=1)
-            earned += chosen
+        units = defaultdict(list)
+        for part, unit in sorted(cut_set.claims):
+            units[unit].append(part)
+        earned = []
+        for parts, step in product(units.values(), rule.steps):
+            if len(parts) == 1:
+                earned.append(_at(parts[0], step))
+            else:  # a unit earns each point once, if any of its parts does
+                earned += self._program.add_variables([0.0], [0], [1])
+                reaching = {_at(part, step): 1 for part in parts}
+                self._program.add_row(reaching | {earned[-1]: -1}, least=0)
         self._program.add_row(dict.fromkeys(earned, 1), least=rule.need)
 
     def add_gates(self, states: States, rule: Rule, parts: Parts) -> None:
@@ -83,8 +78,9 @@ class LevelProgram:
             return program.add_fraction(rule.need)
 
         for name, node in states.nodes.items():
-            if name not in parts.common and name not in states.exclusive:
-                earned[2 * node] = [_at(parts.claims[name][0].part, step) for step in rule.steps]
+            if name not in states.exclusive:
+                owners = parts.owners([name])
+                earned[2 * node] = [_at(part, step) for part in owners for step in rule.steps]
         for node, negated in product(states.cone, (0, 1)):
             cell = states.circuit.cells[node]
             inputs = [earned[i ^ negated] for i in cell.inputs if i ^ negated in earned]

@@ -1,7 +1,6 @@
 """What a reader of an allocation could otherwise miss."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import FALSE
@@ -10,14 +9,18 @@ from hiphops_nc.elaboration.system import System
 from hiphops_nc.errors import Diagnostic
 from hiphops_nc.messages import some
 from hiphops_nc.studies.allocate.feasibility import feasibility, violations_of
-from hiphops_nc.studies.allocate.parts import parts_of
+from hiphops_nc.studies.allocate.parts import Parts, parts_of
 from hiphops_nc.studies.allocate.requirements import Requirement
 from hiphops_nc.studies.allocate.results import Allocation
-from hiphops_nc.studies.allocate.rules import Levels, rule_of
+from hiphops_nc.studies.allocate.rules import Levels
 
 
 def warnings_of_model(
-    system: System, by: str, asked: Mapping[str, int], requirements: Sequence[Requirement]
+    system: System,
+    by: str,
+    asked: Mapping[str, int],
+    requirements: Sequence[Requirement],
+    parts: Parts,
 ) -> Iterator[Diagnostic]:
     """What the model says, or leaves unsaid, to no effect."""
     if others := [name for name in system.hazards if name not in asked]:
@@ -28,12 +31,19 @@ def warnings_of_model(
             message = f"the hazard {name!r} can never occur"
             hint = "check its logic, and that the deviations it names are produced"
             yield Diagnostic("impossible-hazard", message, system.hazards[name].place, hint)
-    for name, stated in system.event_integrity.items() if by == "component" else ():
-        event = system.events[name]
+    for name, claim in parts.claims.items() if by == "component" else ():
+        event, part = system.events[name], parts.listed[claim.part]
+        effort = system.event_integrity.get(name, UNSTATED).effort
         outer = system.component_integrity.get(event.component, UNSTATED)
-        if event.component and stated.effort != outer.effort:
+        if event.component and effort != outer.effort:
             message = f"the effort of '{name}' counts only in an allocation by event"
             yield Diagnostic("unused-effort", message, event.place, "give it to the component")
+        elif effort not in (None, part.effort):
+            message = (
+                f"the effort of '{name}' does not count, since all in '{part.name}' is one part"
+            )
+            hint = "give the effort where the level is, or give the inner parts levels of their own"
+            yield Diagnostic("inner-effort", message, event.place, hint)
 
 
 def warnings_of_levels(
@@ -43,7 +53,7 @@ def warnings_of_levels(
     system, scheme = result.system, result.scheme
     if result.by == "event":
         parts = parts_of(system, scheme, "event")
-        if len({claims[0].unit for claims in parts.claims.values()}) < len(parts.listed):
+        if len({claim.unit for claim in parts.claims.values()}) < len(parts.listed):
             found = feasibility(requirements, parts, levels, budget.share(0.5))
             hint = "allocate by component, or make each independent lane a component"
             for each in violations_of(found, parts, scheme, levels, budget):
@@ -57,14 +67,3 @@ def warnings_of_levels(
             if found.orders:
                 message = "a level may be shared among events of one component"
                 yield Diagnostic("not-independent", message, None, hint)
-    if scheme == "dal":
-        parts = parts_of(system, scheme, result.by, trusting=result.by == "event")
-        minor = [replace(each, rule=rule_of("asil", 1)) for each in requirements if each.level == 1]
-        found = feasibility(minor, parts, levels, budget)
-        for each in violations_of(found, parts, scheme, levels, budget):
-            message = (
-                f"the DAL D of {each.hazard!r} rests on parts of DAL E alone, which have no "
-                f"assurance, in the cut set {', '.join(each.cut_set)}"
-            )
-            hint = "give one of them `dal: D to A`"
-            yield Diagnostic("no-assurance", message, system.hazards[each.hazard].place, hint)

@@ -169,7 +169,5 @@ class Optimisation:
                     if gain := lacking - cut_set.shortfall(levels):
                         options.append(((row[level] - row[now]) / gain, level, part))
                 levels[part] = now
-            # Where groups overlap, it can take two parts at once to earn a point.
-            steps = [min(options)[1:]] if options else [(self._most[p], p) for p in cut_set.parts]
-            for level, part in steps:
-                levels[part] = level
+            _, level, part = min(options)
+            levels[part] = level

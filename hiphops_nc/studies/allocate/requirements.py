@@ -24,7 +24,10 @@ _LARGE, _DEEPEST = 200, 3
 
 @dataclass(frozen=True, eq=False)
 class Requirement:
-    """A hazard's level, in one phase if the model has phases."""
+    """A hazard's level, in one phase if the model has phases.
+
+    The `states` hold no common event: it does just what its members do, which have their own floor.
+    """
 
     hazard: str
     phase: str | None
@@ -42,7 +45,7 @@ class Requirement:
             yield None, [()]
             return
         for order in range(1, len(logic.names) + 2):
-            search = Search(logic, order, lambda steps: budget.check())
+            search = Search(logic, order, lambda steps: budget.check(), free=logic.free)
             try:
                 found = search.changes(logic.rest)
             except LimitError:
@@ -84,9 +87,12 @@ def hazard_levels(system: System, scheme: str) -> dict[str, int]:
     return levels
 
 
-def requirements_of(network: Network, scheme: str, levels: Mapping[str, int]) -> list[Requirement]:
+def requirements_of(
+    system: System, network: Network, scheme: str, levels: Mapping[str, int]
+) -> list[Requirement]:
     """One for each phase of each hazard whose level asks for anything, the highest first."""
     requirements = []
+    common = {name: FALSE for name, event in system.events.items() if event.members}
     for phase, within in _phases(network):
         exclusive = defaultdict(list)
         for number, events in enumerate(within.exclusive):
@@ -95,8 +101,9 @@ def requirements_of(network: Network, scheme: str, levels: Mapping[str, int]) ->
         circuit = Circuit()
         for hazard in sorted(filter(levels.get, levels)):
             top, level = circuit.add_tree(within.tree(hazard)), levels[hazard]
-            states = States(circuit, top, exclusive)
-            requirements.append(Requirement(hazard, phase, level, rule_of(scheme, level), states))
+            top = circuit.add_copy(circuit, top, common) if common else top
+            states, rule = States(circuit, top, exclusive), rule_of(scheme, level)
+            requirements.append(Requirement(hazard, phase, level, rule, states))
     return sorted(requirements, key=lambda each: (-each.level, len(each.states.cone)))
 
 
@@ -113,6 +120,7 @@ class Branch:
         self.requirement, self.states = requirement, states
         self._parts, self._depth = parts, depth
         self.claims = parts.claims_of(states.nodes)
+        self._has_only_faults = all(event in parts.claims for event in states.nodes)
         self._only = self._product()
         self._proven: Sequence[int] | None = None
         self._last: CutSet | None = None
@@ -135,10 +143,13 @@ class Branch:
     def cover(self) -> list["Branch"]:
         """Small branches, of which one is true whenever this one is."""
         votes, voters = self._vote
-        chosen = sorted(voters, key=lambda voter: not voter.states.is_true_at_rest)[votes - 1 :]
-        if not chosen or chosen[0].states.is_true_at_rest:
+        chosen = sorted(voters, key=Branch._can_earn)[votes - 1 :]
+        if not chosen or not chosen[0]._can_earn():
             return [self]
         return [branch for voter in chosen for branch in voter.cover()]
+
+    def _can_earn(self) -> bool:
+        return bool(self.claims) and not self.states.is_true_at_rest
 
     def weak_cut_set(self, levels: Levels, budget: Budget) -> CutSet | None:
         """A cut set that earns too little, or None if there is none of any order."""
@@ -147,13 +158,13 @@ class Branch:
         rule = self.requirement.rule
         earned = [rule.points(level) for level in range(5)]
         points = [earned[levels[claim.part]] for claim in self.claims]
-        if self._proven and all(map(int.__ge__, points, self._proven)):
+        if self._proven is not None and all(map(int.__ge__, points, self._proven)):
             return None
         if self.states.is_true_at_rest:
             return self._cut_set(())
         if self._last and self._last.shortfall(levels):
             return self._last
-        can_be_weak = min(points, default=rule.need) < rule.need
+        can_be_weak = not self._has_only_faults or min(points, default=rule.need) < rule.need
         if can_be_weak and (state := self._weak_state(levels, budget)) is not None:
             self._last = self._cut_set(self.states.reduced(state, budget))
             return self._last
@@ -175,23 +186,16 @@ class Branch:
         return self.states.find(self._too_weak(levels), budget)
 
     def _too_weak(self, levels: Levels) -> Clauses:
-        """The states that earn too little.
-
-        The credit is a heaviest matching of units with groups. By Egerváry's theorem it is below
-        the need just if fewer points than that can be handed to units and groups so that the unit
-        and the group of each failed event have its points between them.
-        """
+        """The states that earn too little. A unit earns the points of its best failed event."""
         rule, clauses = self.requirement.rule, Clauses(self.states.clauses)
-        handed: dict[tuple[str, int, int], int] = defaultdict(clauses.fresh)
+        earned: dict[tuple[int, int], int] = defaultdict(clauses.fresh)
         for event, failed in self.states.variables.items():
-            for part, unit, group in self._parts.claims[event]:
+            for part, unit in self._parts.claims_of([event]):
                 if (points := rule.points(levels[part])) >= rule.need:
                     clauses.listed.append((-failed,))
-                    continue
-                for point in range(points):
-                    other = () if group is None else (handed["group", group, points - 1 - point],)
-                    clauses.listed.append((-failed, handed["unit", unit, point], *other))
-        clauses.at_most(rule.need - 1, handed.values())
+                else:
+                    clauses.listed += [(-failed, earned[unit, point]) for point in range(points)]
+        clauses.at_most(rule.need - 1, earned.values())
         return clauses
 
     def _product(self) -> CutSet | None:

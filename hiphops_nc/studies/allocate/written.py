@@ -34,13 +34,13 @@ def check_written(
         if not any(scheme in stated.spans for stated in system.event_integrity.values()):
             continue
         asked = {h: n for h, n in hazard_levels(system, scheme).items() if n and h in hazards}
-        requirements = requirements_of(network, scheme, asked)
+        requirements = requirements_of(system, network, scheme, asked)
         parts = parts_of(system, scheme, "event")
         levels = parts.highest()
         for done, hazard in enumerate(asked):
             share = budget.share(1 / min(len(asked) - done, 3))
             own = [each for each in requirements if each.hazard == hazard]
             found = feasibility(own, parts, levels, share.share(0.6))
-            add_floors(found, floors_of(own, parts, levels, share), levels)
+            add_floors(found, floors_of(own, parts, levels, share), parts, levels)
             violation = next(iter(violations_of(found, parts, scheme, levels, budget)), None)
             yield Check(hazard, scheme, violation, min(found.orders.values(), default=None))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from hiphops_nc.budget import RAISE_THE_LIMITS, Budget
 from hiphops_nc.elaboration.system import System
 from hiphops_nc.errors import Diagnostic
+from hiphops_nc.studies.allocate.results import Violation
 from hiphops_nc.studies.analyse.results import HazardResult, Stop, Verdict
 from hiphops_nc.synthesis.network import Network
 
@@ -18,29 +19,40 @@ def with_level_verdicts(
     """The hazards with a verdict on their levels, and a warning that names each weak cut set."""
     if not system.event_integrity:
         return list(hazards), []
+    from hiphops_nc.studies.allocate.parts import common_causes
     from hiphops_nc.studies.allocate.written import check_written
 
     results, warnings = {hazard.name: hazard for hazard in hazards}, []
-    for name, scheme, violation, order in check_written(
-        system, network, list(results), budget.by_default(_PATIENCE)
-    ):
+    checks = list(check_written(system, network, list(results), budget.by_default(_PATIENCE)))
+    for name, scheme, violation, order in checks:
         measure, result = f"cut_sets_below_{scheme}", results[name]
         verdict = Verdict(measure, 0, 0, True)
         if violation:
             verdict = Verdict(measure, 0, 1, False, bound="lower")
-            during = f" during {violation.phase}" if violation.phase else ""
-            message = (
-                f"the {scheme.upper()} {violation.level} of {name!r} is not met{during} by the "
-                f"cut set {' · '.join(violation.cut_set) or 'in which nothing has failed'}"
-            )
-            levels = ", ".join(f"{part} is {letter}" for part, letter in violation.highest.items())
-            hint = f"{levels}; events of one component or common cause count once"
-            place = system.hazards[name].place
-            warnings.append(Diagnostic("level-not-met", message, place, hint if levels else None))
+            warnings.append(_not_met(system, scheme, violation))
         elif order is not None:
             reason = f"cut sets were checked up to order {order} only"
             verdict = Verdict(measure, 0, None, False, reason)
             stop = Stop("integrity levels", f"{reason}; {RAISE_THE_LIMITS}")
             result = replace(result, stopped=(*result.stopped, stop))
         results[name] = replace(result, targets=(*result.targets, verdict))
+    if checks and (residual := common_causes(system, residual=True)):
+        names = ", ".join(map(repr, residual))
+        message = f"the check of the levels ignores the common causes marked residual: {names}"
+        hint = "keep the analysis of dependent failures that accepts them with this result"
+        warnings.append(Diagnostic("residual-common-cause", message, hint=hint))
     return list(results.values()), warnings
+
+
+def _not_met(system: System, scheme: str, violation: Violation) -> Diagnostic:
+    name = violation.hazard
+    during = f" during {violation.phase}" if violation.phase else ""
+    message = (
+        f"the {scheme.upper()} {violation.level} of {name!r} is not met{during} by the "
+        f"cut set {' · '.join(violation.cut_set) or 'in which nothing has failed'}"
+    )
+    levels = ", ".join(f"{part} is {letter}" for part, letter in violation.highest.items())
+    once = "events count once if they are of one component, or have their level from one"
+    remark = violation.remark or (once if len(violation.highest) > 1 else None)
+    hint = "; ".join(filter(None, [levels, remark])) or None
+    return Diagnostic("level-not-met", message, system.hazards[name].place, hint)

@@ -1,6 +1,8 @@
 """Allocations whose answers are known, and what happens at limits and on bad input."""
 
+import json
 from dataclasses import replace
+from zipfile import ZipFile
 
 import pytest
 
@@ -13,6 +15,7 @@ from hiphops_nc import (
     diff,
     explore,
     export,
+    report,
     to_json,
 )
 from hiphops_nc.studies.allocate import floors, requirements
@@ -78,9 +81,98 @@ def test_an_event_that_is_in_no_minimal_cut_set_has_no_floor():
     assert allocate(model).levels == {"a": "A", "b": "E", "c": "E"}
 
 
-def test_a_minor_hazard_that_rests_on_no_assurance_is_warned_of():
-    model = model_of("{malfunctions: [a, b], hazards: {H: {logic: a AND b, dal: D}}}")
-    assert codes(allocate(model)) == ["no-assurance"]
+def test_a_hazard_of_dal_d_needs_one_part_of_dal_d():
+    text = "{malfunctions: [a, b], hazards: {H: {logic: a AND b, dal: D}}}"
+    assert sorted(allocate(model_of(text)).levels.values()) == ["D", "E"]
+    assert not analyse(model_of(text.replace("[a, b]", "{a: {dal: E}, b: {dal: E}}"))).targets_met
+
+
+@pytest.mark.parametrize("data", ["frequency: 1 /d", "probability: 0.1, failure: false"])
+def test_what_is_no_fault_takes_no_level(data):
+    text = f"""
+        malfunctions: {{demand: {{{data}, asil: D}}}}
+        components: {{Ecu: {{malfunctions: [f], effort: 5}}}}
+        hazards: {{H: {{logic: demand AND Ecu.f, asil: D}}}}
+    """
+    result = allocate(model_of(text), strict=True)
+    assert (result.levels, result.without_level) == ({"Ecu": "D"}, ("demand",))
+    assert codes(result) == ["takes-no-level"]
+    assert not analyse(model_of(text.replace("effort: 5", "asil: C"))).targets_met
+    [unguarded] = allocate(model_of(text.replace("AND", "AND NOT"))).violations
+    assert unguarded.cut_set == ("demand",) and "no part has to fail" in unguarded.remark
+
+
+@pytest.mark.parametrize(
+    ("logic", "groups", "levels"),
+    [
+        ("a AND b", "G: {members: [a, b], beta: 0.1}", "D D QM QM"),
+        ("a AND b", "G: {members: [a, b], beta: 0.1, residual: true}", "B B QM QM"),
+        ("a AND b AND c", "G: {members: [a, b], beta: 0.1}", "D D QM QM"),
+        ("a AND b", "G: {members: [a, b, c], mgl: [0.1]}", "D D QM QM"),
+        ("a AND b", "G: {members: [a, c], beta: 0.1}", "B B QM QM"),
+        ("a AND b OR c AND d", "G: {members: [a, c], beta: 0.1}", "B B B B"),
+    ],
+)
+def test_members_of_a_common_cause_that_back_one_another_take_the_whole_level(
+    logic, groups, levels
+):
+    model = model_of(f"""
+        malfunctions: {{a: {{rate: 1e-6}}, b: {{rate: 1e-6}}, c: {{rate: 1e-6}}, d: {{}}}}
+        common_causes: {{{groups}}}
+        hazards: {{H: {{logic: {logic}, asil: D}}}}
+    """)
+    result = allocate(model)
+    assert " ".join(result.levels.values()) == levels
+    assert result.reasons["a"].common_cause == ("G" if levels[0] == "D" else None)
+
+
+def test_a_residual_group_is_listed_with_each_result(tmp_path):
+    model = model_of(
+        PAIR + "    common_causes: {G: {members: [A.f, B.f], mgl: [0.1], residual: true}}"
+    )
+    analysis, allocation = analyse(model, Settings(strict=True)), allocate(model)
+    assert analysis.targets_met and codes(analysis) == ["residual-common-cause"]
+    assert json.loads(to_json(allocation))["residual"] == {"G": ["A.f", "B.f"]}
+    report(analysis, tmp_path, allocation)
+    [page], said = tmp_path.glob("*.html"), "of A.f, B.f is marked residual"
+    assert said in page.read_text("utf-8")
+    with ZipFile(tmp_path / "fmea.xlsx") as book:
+        assert any(said.encode() in book.read(name) for name in book.namelist())
+
+
+@pytest.mark.parametrize(
+    ("system", "box", "core", "levels"),
+    [
+        ("", "asil: B", "", {}),
+        ("asil: B", "", "", {}),
+        ("", "asil: QM to D", "", {"Ecu": "D"}),
+        ("asil: QM to D", "", "", {"(system)": "D"}),
+        ("", "asil: B", "asil: B", {"Ecu.One": "B", "Ecu.Two": "B"}),
+        ("", "dal: B", "", {"Ecu.One": "B", "Ecu.Two": "B"}),
+    ],
+)
+def test_a_level_on_a_component_makes_all_inside_it_one_part(system, box, core, levels):
+    model = model_of(f"""
+        {system}
+        types: {{Core: {{malfunctions: [f], {core}}}}}
+        components:
+          Ecu: {{components: {{One: {{type: Core}}, Two: {{type: Core}}}}, {box}}}
+        hazards: {{H: {{logic: Ecu.One.f AND Ecu.Two.f, asil: D}}}}
+    """)
+    assert allocate(model).levels == levels
+    assert analyse(model).targets_met == bool(allocate(model, by="event").levels) == bool(levels)
+
+
+def test_an_effort_inside_one_part_gets_a_notice():
+    model = model_of("""
+        components:
+          Ecu:
+            asil: D
+            components: {One: {malfunctions: [f], effort: 3}, Two: {malfunctions: [f]}}
+        hazards: {H: {logic: Ecu.One.f AND Ecu.Two.f, asil: D}}
+    """)
+    result = allocate(model, strict=True)
+    assert (result.cost, codes(result)) == (50, ["inner-effort"])
 
 
 def test_levels_and_efforts_come_from_types_and_from_around():
@@ -196,6 +288,13 @@ def test_a_floor_that_is_not_ruled_out_is_kept(monkeypatch):
     )
     assert (result.levels, result.lower_bound) == ({"a": "A", "b": "C"}, 30)
     assert result.proven_valid and not result.proven_optimal
+
+
+def test_a_common_cause_that_is_not_ruled_out_is_not_passed(monkeypatch):
+    monkeypatch.setattr(floors, "cut_set_with", out_of_time)
+    monkeypatch.setattr(requirements.Requirement, "by_order", lambda *_: ())
+    model = model_of(PAIR + "    common_causes: {Both: {members: [A.f, B.f], beta: 0.1}}")
+    assert not analyse(model).targets_met and not allocate(model).proven_valid
 
 
 def test_the_vehicle_meets_the_cut_sets_that_an_analysis_lists():
