@@ -13,7 +13,7 @@ TABLE = "table"
 
 
 def mixed_model(seed):
-    """Up to four components and ten events, and three hazards with standards and targets.
+    """Up to four components and a dozen events, and three hazards with standards and targets.
 
     The key `table` holds the text of a table of failure data, which `loaded` writes beside it.
     """
@@ -30,11 +30,13 @@ def mixed_model(seed):
     events = events_of(model)
     if choose.random() < 0.4:
         data = _rated(choose)
-        members = choose.sample(list(model["components"]), 2)
+        members = choose.sample(list(model["components"]), min(3, len(model["components"])))
         for name in members:
             model["components"][name]["malfunctions"]["twin"] = dict(data)
         members = [f"{name}.twin" for name in members]
-        model["common_causes"] = {"shared": {"members": members, "beta": 0.1}}
+        model["common_causes"] = {"shared": {"members": members[:2], "beta": 0.1}}
+        if choose.random() < 0.5:
+            model["common_causes"]["all"] = {"members": members, "beta": 0.02}
     if choose.random() < 0.3:
         plain = [event for event, data in events.items() if data.keys() == {"rate"}]
         model[TABLE] = "event,rate\n" + "".join(f"{e},{_rate(choose)}\n" for e in plain[:1])
@@ -76,17 +78,23 @@ def _distribution(choose):
     return choose.choice([lognormal, {"uniform": {"low": 0, "high": 2 * mean}}])
 
 
-def _rated(choose):
+def _rated(choose, may_bypass=True):
     rate = choose.choice([_rate(choose), _rate(choose), "base * stress", "wide", "wide * stress"])
     mending = choose.choice([{}, {}, {"mttr": 10}, {"test_interval": choose.choice([250, 2000])}])
+    if may_bypass and "test_interval" in mending and choose.random() < 0.4:
+        mending |= {"test_duration": 2, "first_test": choose.choice([100, 200])}
     return {"rate": rate, **mending}
+
+
+def _initiating(choose):
+    return {"frequency": choose.choice([_rate(choose), "base * stress"])}
 
 
 def _malfunction(choose):
     chance = choose.choice([1e-4, 0.01, 0.3])
     others = [
         {"probability": chance},
-        {"frequency": _rate(choose)},
+        _initiating(choose),
         {"probability": chance, "failure": False},
         {"frequency": _rate(choose), "failure": False},
         {"rate": _rate(choose), "mttr": 5, "failure": False},
@@ -97,7 +105,8 @@ def _malfunction(choose):
 
 def _component(choose):
     if choose.random() < 0.25:
-        modes = {"open": _rated(choose), "closed": _rated(choose)}
+        rival = _rated(choose, may_bypass=False) if choose.random() < 0.7 else _initiating(choose)
+        modes = {"open": _rated(choose), "closed": rival}
         return {"malfunctions": modes, "exclusive": list(modes)}
     return {"malfunctions": {f"m{n}": _malfunction(choose) for n in range(choose.randint(1, 2))}}
 

@@ -18,10 +18,12 @@ from hiphops_nc.model.located_text import place_of
 class Architecture:
     """Instances by path, outer ones first, with the parameters that each sees."""
 
-    def __init__(self, model: Model, log: DiagnosticLog) -> None:
+    def __init__(
+        self, model: Model, log: DiagnosticLog, draw_names: DrawNames | None = None
+    ) -> None:
         self.log = log
         self.types = Types(model.types)
-        self._draw_names = DrawNames(model)
+        self._draw_names = draw_names or DrawNames(model)
         self.instances: dict[str, Instance] = {}
         self.scopes: dict[str, Scope] = {}
         self.wires: list[Wire] = []

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from hiphops_nc.elaboration.architecture import Architecture
 from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
+from hiphops_nc.elaboration.draw_names import DrawNames
 from hiphops_nc.elaboration.equations import Equations
 from hiphops_nc.elaboration.events.latency import never_tested
 from hiphops_nc.elaboration.events.modes import exclusive_groups, whole_mission
@@ -73,8 +74,8 @@ def elaborate(model: Model) -> System:
     )
 
 
-def _equations(model: Model, log: DiagnosticLog) -> Equations:
-    architecture = Architecture(model, log)
+def _equations(model: Model, log: DiagnosticLog, draw_names: DrawNames | None = None) -> Equations:
+    architecture = Architecture(model, log, draw_names)
     equations = Equations(architecture, list(model.phases))
     for instance in architecture.instances.values():
         equations.add_component(instance)
@@ -111,7 +112,8 @@ def _events_in(model: Model, phase: str, usual: Equations) -> Mapping[str, Basic
         return usual.events
     system = replace(model.system, parameters={**model.system.parameters, **values})
     log = DiagnosticLog()
-    equations = _equations(replace(model, system=system), log)
+    # A distribution keeps its draw where the phase replaces the parameter that names it.
+    equations = _equations(replace(model, system=system), log, DrawNames(model))
     log.raise_errors()
     if equations.by_symbol != usual.by_symbol:
         message = f"the phase '{phase}' changes a vote, and not only rates"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
 from hiphops_nc.elaboration.architecture import Architecture
-from hiphops_nc.elaboration.events.common_causes import split_group
+from hiphops_nc.elaboration.events.common_causes import CommonCauses
 from hiphops_nc.elaboration.events.failure_data import kind_of, law_of, revealed_share
 from hiphops_nc.elaboration.system import (
     BasicEvent,
@@ -55,6 +55,7 @@ class Equations:
         self.mentions: dict[Symbol, Place | None] = {}
         self.malfunctions: dict[Symbol, Place | None] = {}
         self._events_behind: dict[str, list[Term]] = {}
+        self._common_causes = CommonCauses()
         self._laws: dict[tuple[int, int], tuple[Law | None, float | None, EventKind]] = {}
 
     def add_component(self, instance: Instance) -> None:
@@ -83,14 +84,14 @@ class Equations:
         members = [self._member(member, owner) for member in group.members]
         like = None if group.like is None else self._member(group.like, owner)
         scope = self.architecture.scopes[owner]
-        parts = list(split_group(name, group, members, like, owner, scope))
+        parts = list(self._common_causes.add(name, group, members, like, owner, scope))
         for member in members:
-            self._events_behind[member.name] = []
+            self._events_behind.setdefault(member.name, [Symbol("event", "", member.name)])
         for event in parts:
             if event.members:
                 self._add_event(event)
             self.events[event.name] = event
-            for member_name in event.members or [event.name]:
+            for member_name in event.members:
                 self._events_behind[member_name].append(Symbol("event", "", event.name))
 
     def complete(self) -> None:
@@ -214,10 +215,7 @@ class Equations:
             known = (e for e in self.events if e.startswith(start) and not self.events[e].members)
             hint = suggestion(str(text), (event.removeprefix(start) for event in known))
             raise refusal("unknown-name", message, place_of(text), hint)
-        if name not in self._events_behind:
-            return self.events[name]
-        message = f"'{text}' belongs to two common causes"
-        raise refusal("bad-common-cause", message, place_of(text), "keep it in one group")
+        return self.events[name]
 
     def _output_deviation(self, instance: Instance, key: str) -> Symbol:
         failure_class, name = parse_deviation(key)

@@ -67,6 +67,15 @@ def _blurred_tests(equations: Equations, mission_time: float) -> None:
             )
             hint = "check the units; give a failure that is found at once an `mttr` and no test"
             equations.log.warn("tiny-test-interval", message, event.place, hint)
+        elif (
+            isinstance(law, PeriodicTest)
+            and 0 < law.duration * _MOST_TESTS_TOLD_APART < mission_time
+        ):
+            message = (
+                f"the test duration of '{event.name}' is under a billionth of the mission, so "
+                "rounding blurs its bypass or hides it"
+            )
+            equations.log.warn("tiny-test-interval", message, event.place, "check its unit")
 
 
 def _unfed_ports(equations: Equations) -> None:

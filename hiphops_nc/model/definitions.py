@@ -47,6 +47,7 @@ class Malfunction:
     dal: str | None = None
     effort: Quantity | None = None
     failure: bool | None = None
+    test_duration: Quantity | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

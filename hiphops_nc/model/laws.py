@@ -2,13 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeVar
+
+from hiphops_nc.errors import Diagnostic
+from hiphops_nc.model.varied import Agreement, Varied, derived, identity
+
+_Laws = TypeVar("_Laws")
 
 
-@dataclass(frozen=True, slots=True)
-class Fixed:
+class _Data:
+    """Two laws are equal if they are in every sample. Equal means are not enough."""
+
+    __slots__: tuple[str, ...] = ()
+
+    def _values(self) -> list[Any]:
+        return [getattr(self, name) for name in self.__slots__]
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def _identity(self) -> tuple[object, ...]:
+        return tuple(map(identity, self._values()))
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Fixed(_Data):
     """A constant probability.
 
     With a `frequency` of None it is known at the mission's end only, and has no known intensity.
@@ -18,8 +42,8 @@ class Fixed:
     frequency: float | None = 0.0
 
 
-@dataclass(frozen=True, slots=True)
-class Exponential:
+@dataclass(frozen=True, slots=True, eq=False)
+class Exponential(_Data):
     """Constant rates of failure and repair, starting from the probability `initial`."""
 
     rate: float
@@ -27,8 +51,8 @@ class Exponential:
     initial: float = 0.0
 
 
-@dataclass(frozen=True, slots=True)
-class Weibull:
+@dataclass(frozen=True, slots=True, eq=False)
+class Weibull(_Data):
     """Wear-out or early failure, with no repair."""
 
     shape: float
@@ -36,19 +60,24 @@ class Weibull:
     location: float = 0.0
 
 
-@dataclass(frozen=True, slots=True)
-class PeriodicTest:
-    """A failure that is hidden until a test. With no `repair_rate`, the repair is instant."""
+@dataclass(frozen=True, slots=True, eq=False)
+class PeriodicTest(_Data):
+    """A failure that is hidden until a test. With no `repair_rate`, the repair is instant.
+
+    The part is bypassed for `duration` from the start of each test, and the test finds a failure
+    when it ends.
+    """
 
     rate: float
     interval: float
     first_test: float
     repair_rate: float | None = None
+    duration: float = 0.0
 
 
-@dataclass(frozen=True, slots=True)
-class Scaled:
-    """A share of another law: q, w and v are each multiplied by `factor`."""
+@dataclass(frozen=True, slots=True, eq=False)
+class Scaled(_Data):
+    """A share of another law: q, w and v are each multiplied by `factor`. A bypass is not."""
 
     law: Law
     factor: float
@@ -57,8 +86,8 @@ class Scaled:
 Plain = Fixed | Exponential | Weibull | PeriodicTest
 
 
-@dataclass(frozen=True, slots=True)
-class Mode:
+@dataclass(frozen=True, slots=True, eq=False)
+class Mode(_Data):
     """The mode `index` of a part whose `modes` compete.
 
     Each mode has a law for each phase, and the phases begin at `starts`.
@@ -69,16 +98,25 @@ class Mode:
     starts: tuple[float, ...] = (0.0,)
 
 
-@dataclass(frozen=True, slots=True)
-class During:
-    """True from just after `start` to `end`, which is infinite for the last phase."""
+@dataclass(frozen=True, slots=True, eq=False)
+class During(_Data):
+    """True from just after `start` to `end`, which is infinite for the last phase.
+
+    A bypass comes again after each `period`.
+    """
 
     start: float
     end: float
+    period: float = math.inf
+
+    @property
+    def is_bypass(self) -> bool:
+        """Whether it is the time of some tests, and not a phase."""
+        return self.period < math.inf
 
 
-@dataclass(frozen=True, slots=True)
-class Encoded:
+@dataclass(frozen=True, slots=True, eq=False)
+class Encoded(_Data):
     """One of the independent variables that stand for exclusive `modes`.
 
     `quantification.encoding` says what each role means.
@@ -105,10 +143,73 @@ def parts_of(laws: Iterable[Law]) -> list[Plain | During | Mode]:
 
 def own_law(law: Law) -> Whole:
     """The event's own data at the mission's start, whatever it competes with."""
+    return own_laws(law)[0]
+
+
+def own_laws(law: Law) -> tuple[Whole, ...]:
+    """The same in each phase, or once if the phases change nothing."""
     whole, _ = unscaled(law)
     if isinstance(whole, Encoded) and whole.role == "keeper":
-        return own_law(whole.modes[whole.index])
-    return whole.modes[whole.index][0] if isinstance(whole, Mode) else whole
+        return own_laws(whole.modes[whole.index])
+    return whole.modes[whole.index] if isinstance(whole, Mode) else (whole,)
+
+
+def with_values(laws: _Laws, value: Callable[[Varied], float] = float) -> _Laws:
+    """A law or a tuple of them, with a plain number for each that varies: by default its mean."""
+
+    def plain(item: Any) -> Any:
+        if isinstance(item, _Data):
+            return type(item)(*map(plain, item._values()))
+        if isinstance(item, tuple):
+            return tuple(map(plain, item))
+        return value(item) if isinstance(item, Varied) else item
+
+    found: _Laws = plain(laws)
+    return found
+
+
+def agreed(laws: Sequence[_Laws], objection: Diagnostic) -> _Laws:
+    """The first of some laws that are equal at their means. Samples that part them are refused."""
+
+    def merged(items: Sequence[Any]) -> Any:
+        distinct = {identity(item): item for item in items}
+        if len(distinct) == 1:
+            return items[0]
+        if isinstance(items[0], _Data):
+            columns = zip(*(item._values() for item in items), strict=True)
+            return type(items[0])(*map(merged, columns))
+        return derived(Agreement(objection), items[0], *distinct.values())
+
+    found: _Laws = merged(laws)
+    return found
+
+
+def bypass_of(law: Law) -> tuple[During, bool] | None:
+    """When the part is bypassed, and whether it is then in this event's state or a rival mode's."""
+    whole, _ = unscaled(law)
+    modes, own = (whole.modes, whole.index) if isinstance(whole, Mode) else (((whole,),), 0)
+    for index, (first, *_) in enumerate(modes):
+        if isinstance(first, PeriodicTest) and first.duration:
+            end = first.first_test + first.duration
+            return During(first.first_test, end, first.interval), index == own
+    return None
+
+
+def without_bypass(law: _Laws) -> _Laws:
+    """The failures alone, as if each test took no time and fell at its end."""
+
+    def shifted(item: Any) -> Any:
+        match item:
+            case PeriodicTest(first_test=first, duration=duration) if duration:
+                return replace(item, first_test=first + duration, duration=0.0)
+            case Scaled(inner, factor):
+                return Scaled(shifted(inner), factor)
+            case Mode(modes):
+                return replace(item, modes=tuple(tuple(map(shifted, mode)) for mode in modes))
+        return item
+
+    found: _Laws = shifted(law)
+    return found
 
 
 def is_tested_in_an_instant(law: Law) -> bool:
@@ -118,8 +219,7 @@ def is_tested_in_an_instant(law: Law) -> bool:
 
 def lasts_no_time(law: Law) -> bool:
     """Whether the event happens at some frequency, and is never present."""
-    whole, _ = unscaled(law)
-    phases = whole.modes[whole.index] if isinstance(whole, Mode) else (whole,)
+    phases = own_laws(law)
     instants = [each for each in phases if isinstance(each, Fixed) and not each.probability]
     return len(instants) == len(phases) and any(each.frequency for each in instants)
 
@@ -159,9 +259,10 @@ def data_of(law: Law) -> dict[str, object]:
             data = {"rate": rate, **{key: value for key, value in optional.items() if value}}
         case Weibull(shape, scale, location):
             data = {"weibull": {"shape": shape, "scale": scale, "location": location}}
-        case PeriodicTest(rate, interval, first_test, repair):
+        case PeriodicTest(rate, interval, first_test, repair, duration):
             data = {"rate": rate, "test_interval": interval, "first_test": first_test}
             data |= {} if repair is None else {"repair_rate": repair}
+            data |= {"test_duration": duration} if duration else {}
         case Mode(modes, index):
             phases = [data_of(each) for each in modes[index]]
             data = phases[0] if len(set(modes[index])) == 1 else {"phases": phases}

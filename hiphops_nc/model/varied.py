@@ -5,7 +5,16 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
+from hashlib import blake2b
 from typing import Any, Self
+
+from hiphops_nc.errors import Diagnostic
+
+# With its second argument at this value, the function gives its first.
+_NEUTRAL: dict[object, float] = {
+    **dict.fromkeys((operator.add, operator.sub), 0.0),
+    **dict.fromkeys((operator.mul, operator.truediv), 1.0),
+}
 
 
 @dataclass(frozen=True)
@@ -14,6 +23,17 @@ class Draw:
 
     name: str
     kind: str
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """Gives the first of some numbers that have to be equal. Sampling refuses them if not."""
+
+    objection: Diagnostic
+
+    def __call__(self, first: float, *_others: float) -> float:
+        """The first."""
+        return first
 
 
 def _operation(function: Callable[[float, float], float], *, reflected: bool = False) -> Any:
@@ -26,16 +46,21 @@ def _operation(function: Callable[[float, float], float], *, reflected: bool = F
 
 
 class Varied(float):
-    """The value at the distributions' means: `source` is a draw or a function, of `arguments`."""
+    """The value at the distributions' means: `source` is a draw or a function, of `arguments`.
+
+    It compares as that value. Numbers of one `origin` are equal in every sample too.
+    """
 
     source: Draw | Callable[..., float]
     arguments: tuple[float, ...]
+    origin: bytes
 
     def __new__(
         cls, value: float, source: Draw | Callable[..., float], arguments: tuple[float, ...]
     ) -> Self:
         number = super().__new__(cls, value)
         number.source, number.arguments = source, arguments
+        number.origin = _origin(source, arguments)
         return number
 
     def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
@@ -46,6 +71,20 @@ class Varied(float):
     __sub__, __rsub__ = _operation(operator.sub), _operation(operator.sub, reflected=True)
     __truediv__ = _operation(operator.truediv)
     __rtruediv__ = _operation(operator.truediv, reflected=True)
+
+
+def _origin(source: object, arguments: tuple[float, ...]) -> bytes:
+    parts = [each.origin if isinstance(each, Varied) else float(each) for each in arguments]
+    if source in (operator.add, operator.mul):
+        parts.sort(key=lambda part: (isinstance(part, float), part))
+    if len(parts) == 2 and isinstance(parts[0], bytes) and parts[1] == _NEUTRAL.get(source):
+        return parts[0]
+    return blake2b(repr((source, parts)).encode(errors="backslashreplace"), digest_size=16).digest()
+
+
+def identity(value: object) -> object:
+    """What tells a number from another with the same mean. Any other value stands for itself."""
+    return value.origin if isinstance(value, Varied) else value
 
 
 def derived(function: Callable[..., float], *arguments: float) -> float:

@@ -6,52 +6,72 @@ probability keeps its digits.
 """
 
 import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hiphops_nc.diagrams.arrays import Floats
 from hiphops_nc.errors import LimitError
-from hiphops_nc.model.laws import Exponential, Fixed, PeriodicTest, Plain
+from hiphops_nc.model.laws import PeriodicTest, Plain
+
+Modes = tuple[tuple[Plain, ...], ...]
 
 # Times that differ by less than this share are one instant.
 ROUNDING = 1e-13
 _MOST_TESTS = 200_000
+_MOST_STEPS_KEPT = 100_000
 # Enough for a step in which the fastest state is left with a probability of a half.
 _TERMS = 16
-_ORDERS = np.arange(_TERMS)
 _FACTORIALS = np.array([math.factorial(order) for order in range(_TERMS)], dtype=np.float64)
 
 
 class _Flow:
-    """The transitions of one phase, by uniformisation and squaring (Jensen, 1953)."""
+    """The transitions of one phase, by uniformisation and squaring (Jensen, 1953).
+
+    `rates` has a matrix for each sample.
+    """
 
     def __init__(self, rates: Floats) -> None:
         self.rates = rates
-        leaving = rates.sum(axis=1)
-        self._pace = float(leaving.max()) or 1e-300
-        step = (rates + np.diag(self._pace - leaving)) / self._pace
-        powers = [np.eye(len(rates))]
+        leaving, same = rates.sum(axis=2, keepdims=True), np.eye(rates.shape[1])
+        pace = np.maximum(leaving.max(axis=1, keepdims=True), 1e-300)
+        step = (rates + same * (pace - leaving)) / pace
+        powers = [np.broadcast_to(same, rates.shape)]
         for _ in range(1, _TERMS):
             powers.append(powers[-1] @ step)
-        self._powers = np.array(powers)
+        self._pace = pace.ravel()
+        self._powers = np.stack(powers, axis=1).reshape(len(rates), _TERMS, -1)
 
     def over(self, times: Floats) -> Floats:
-        """The matrix of transition probabilities for each time."""
-        halvings = math.ceil(math.log2(max(1.0, 2 * self._pace * times.max())))
-        weights = (self._pace * times[:, None] / 2.0**halvings) ** _ORDERS / _FACTORIALS
-        matrices = np.tensordot(weights, self._powers, 1)
+        """The matrix of transition probabilities for each time, or at one for each sample."""
+        moves = self._pace * times
+        halvings = math.ceil(math.log2(2 * moves.max(initial=0.5, where=np.isfinite(moves))))
+        weights = np.vander(moves / 2.0**halvings, _TERMS, increasing=True) / _FACTORIALS
+        matrices: Floats = (weights[:, None] @ self._powers).reshape(-1, *self.rates.shape[1:])
         for left in range(halvings, -1, -1):
-            matrices /= matrices.sum(axis=2, keepdims=True)
+            matrices /= np.einsum("tij->ti", matrices)[..., None]
             matrices = matrices @ matrices if left else matrices
         return matrices
 
 
 class Chain:
-    """`modes` has each mode's law in each of the phases, which begin at `starts`."""
+    """`modes` has each mode's law in each of the phases, which begin at `starts`.
 
-    def __init__(self, modes: tuple[tuple[Plain, ...], ...], starts: tuple[float, ...]) -> None:
+    `of` gives the values of a number in `width` samples. With several, take one time at once.
+    """
+
+    def __init__(
+        self,
+        modes: Modes,
+        starts: tuple[float, ...],
+        of: Callable[[float], Any] = float,
+        width: int = 1,
+    ) -> None:
         self._firsts, self._starts = [mode[0] for mode in modes], starts
+        self._of, self._width = of, width
         self._tested = {
             i: law for i, law in enumerate(self._firsts) if isinstance(law, PeriodicTest)
         }
@@ -60,6 +80,8 @@ class Chain:
         self._repaired_in |= {i: 1 + len(modes) + n for n, i in enumerate(slow)}
         self._size = 1 + len(modes) + len(slow)
         self._flows = [self._flow(laws) for laws in zip(*modes, strict=True)]
+        self._frequencies = [self._numbers(laws, "frequency") for laws in zip(*modes, strict=True)]
+        self._constant = self._numbers(self._firsts, "probability")
         self._holds = np.zeros((len(modes), self._size))
         for i, state in self._repaired_in.items():
             self._holds[i, [1 + i, state]] = 1
@@ -74,65 +96,87 @@ class Chain:
         return self._last[1]
 
     def _values(self, times: Floats, offsets: Floats) -> Floats:
-        values = np.zeros((4, len(self._firsts), len(times)))
+        values = np.zeros((4, len(self._firsts), len(times) * self._width))
         if times.max(initial=0) > self._until:
-            self._follow(float(times.max(initial=0)))
+            self._plan(float(times.max(initial=0)))
         slack = np.where(offsets > 0, 1 + ROUNDING, 1 - ROUNDING)
         latest = np.maximum(np.searchsorted(self._instants, times * slack, "right") - 1, 0)
         since = times - self._instants[latest]
         since = np.where(since <= ROUNDING * times, 0.0, since) + offsets
-        frequencies = [
-            [law.frequency or 0.0] if isinstance(law, Fixed) else [0.0] for law in self._firsts
-        ]
         repaired_in = list(self._repaired_in.values())
         for phase in np.unique(self._phases[latest]):
             flow, here = self._flows[phase], self._phases[latest] == phase
-            states = np.einsum("ti,tij->jt", self._states[latest[here]], flow.over(since[here]))
-            failing = flow.rates[0, 1 : 1 + len(self._firsts), None] * states[0]
-            mending = flow.rates[repaired_in, :1] * states[repaired_in]
+            before = self._states_after(latest[here])
+            states = np.einsum("ti,tij->jt", before, flow.over(since[here]))
+            failing = flow.rates[:, 0, 1 : 1 + len(self._firsts)].T * states[0]
+            mending = flow.rates[:, repaired_in, 0].T * states[repaired_in]
+            # A mode with a frequency comes only while no other mode is present.
+            is_free = np.where(self._constant < 1, states[0] / (1 - self._constant), 1.0)
+            passing = self._frequencies[phase] * is_free
             shares = self._holds @ states, (1 - self._holds) @ states
-            values[:, :, here] = *shares, failing + frequencies, mending + frequencies
+            values[:, :, here.repeat(self._width)] = *shares, failing + passing, mending + passing
         return values
 
-    def _flow(self, laws: tuple[Plain, ...]) -> _Flow:
-        rates = np.zeros((self._size, self._size))
-        for i, law in enumerate(laws):
-            if isinstance(law, Exponential | PeriodicTest):
-                rates[0, 1 + i] = law.rate
-                rates[self._repaired_in[i], 0] = law.repair_rate or 0.0
+    def _numbers(self, laws: Sequence[Plain], key: str) -> Floats:
+        """A row for each mode and a column for each sample, with 0 where a law has no such key."""
+        numbers = (self._of(getattr(law, key, None) or 0.0) for law in laws)
+        return np.array([np.broadcast_to(number, self._width) for number in numbers])
+
+    def _flow(self, laws: Sequence[Plain]) -> _Flow:
+        rates = np.zeros((self._width, self._size, self._size))
+        rates[:, 0, 1 : 1 + len(laws)] = self._numbers(laws, "rate").T
+        rates[:, list(self._repaired_in.values()), 0] = self._numbers(laws, "repair_rate").T
         return _Flow(rates)
 
-    def _follow(self, until: float) -> None:
-        """Find the state just after each test and change of phase up to this time."""
+    def _plan(self, until: float) -> None:
+        """List the start, and each test and change of phase up to this time."""
         changes: list[tuple[float, int | None]] = [(start, None) for start in self._starts[1:]]
         for i, law in self._tested.items():
-            tests = math.floor((until * (1 + 2 * ROUNDING) - law.first_test) / law.interval) + 1
+            first, interval = float(law.first_test), float(law.interval)
+            tests = math.floor((until * (1 + 2 * ROUNDING) - first) / interval) + 1
             if tests > _MOST_TESTS:
                 raise LimitError(f"a part with modes or phases has over {_MOST_TESTS:,} tests")
-            changes += ((law.first_test + n * law.interval, i) for n in range(tests))
-        state = np.zeros(self._size)
-        for i, first in enumerate(self._firsts):
-            state[1 + i] = getattr(first, "probability", getattr(first, "initial", 0.0))
-        state[0] = max(0.0, 1 - state.sum())
-        instants, states, phases = [0.0], [state], [0]
-        steps: dict[tuple[int, float], Floats] = {}
-        for instant, tested in sorted(changes, key=lambda change: change[0]):
-            step = phases[-1], instant - instants[-1]
-            if step not in steps:
-                steps[step] = self._flows[step[0]].over(np.array([step[1]]))[0]
-            state = states[-1] @ steps[step]
+            changes += ((first + n * interval, i) for n in range(tests))
+        self._changes = sorted(changes, key=lambda change: change[0])
+        self._instants = np.array([0.0, *(instant for instant, _ in self._changes)])
+        self._phases = np.cumsum([0, *(tested is None for _, tested in self._changes)])
+        self._until, self._walk, self._reached = until, self._follow(), -1
+        if self._width == 1:
+            self._states = np.concatenate(list(self._walk))
+
+    def _states_after(self, instants: NDArray[np.intp]) -> Floats:
+        """Samples keep the latest state alone, since all would not fit in memory."""
+        if self._width == 1:
+            return self._states[instants]
+        if instants.item() < self._reached:
+            self._walk, self._reached = self._follow(), -1
+        while self._reached < instants.item():
+            self._states, self._reached = next(self._walk), self._reached + 1
+        return self._states
+
+    def _follow(self) -> Iterator[Floats]:
+        """The state of each sample, just after each instant."""
+        state = np.zeros((self._width, self._size))
+        failed = self._constant + self._numbers(self._firsts, "initial")
+        state[:, 1 : 1 + len(failed)] = failed.T
+        state[:, 0] = np.maximum(0.0, 1 - state.sum(axis=1))
+        yield state
+
+        @lru_cache(maxsize=_MOST_STEPS_KEPT // self._width + 1)
+        def step(phase: int, length: float) -> Floats:
+            return self._flows[phase].over(np.array([length]))
+
+        steps = zip(self._phases.tolist(), np.diff(self._instants).tolist(), strict=False)
+        for (phase, length), (_, tested) in zip(steps, self._changes, strict=True):
+            state = (state[:, None] @ step(phase, length))[:, 0]
             if tested is not None:
                 is_instant = self._tested[tested].repair_rate is None
-                state[0 if is_instant else self._repaired_in[tested]] += state[1 + tested]
-                state[1 + tested] = 0
-            instants.append(instant)
-            states.append(state)
-            phases.append(phases[-1] + (tested is None))
-        self._instants, self._states = np.array(instants), np.array(states)
-        self._phases, self._until = np.array(phases), until
+                state[:, 0 if is_instant else self._repaired_in[tested]] += state[:, 1 + tested]
+                state[:, 1 + tested] = 0
+            yield state
 
 
 @lru_cache(maxsize=4096)
-def chain_of(modes: tuple[tuple[Plain, ...], ...], starts: tuple[float, ...]) -> Chain:
+def chain_of(modes: Modes, starts: tuple[float, ...]) -> Chain:
     """The chain of these modes, which all their events share."""
     return Chain(modes, starts)

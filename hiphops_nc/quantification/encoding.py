@@ -1,4 +1,4 @@
-"""A hazard with modes or phases as a function of independent variables, for its numbers.
+"""A hazard with modes, phases or bypasses as a function of independent variables, for its numbers.
 
 Each mode has a *choice*. The part is in the first mode whose choice is true, so a choice has the
 mode's probability given none of the earlier ones. Turning a choice would take the part from one
@@ -6,7 +6,8 @@ mode straight to another, so choices have no intensity. Each mode also has an *o
 never true, and would put the working part in that mode. Its criticalities are those of the mode
 against the working part, times the probability of working, by which its intensities are divided.
 A mode that a test repairs at once has a *keeper*, which is always true, and which that repair turns
-false. A phase is a variable whose probability is 0 or 1.
+false. A phase is a variable whose probability is 0 or 1. So is a *bypass*, which holds its
+part in one state whatever the part's other variables say.
 """
 
 import math
@@ -17,7 +18,14 @@ import numpy as np
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import TRUE, Circuit
-from hiphops_nc.model.laws import During, Encoded, Law, is_tested_in_an_instant
+from hiphops_nc.model.laws import (
+    During,
+    Encoded,
+    Law,
+    bypass_of,
+    is_tested_in_an_instant,
+    without_bypass,
+)
 from hiphops_nc.quantification.importance import importance
 from hiphops_nc.quantification.laws import Floats, encoded_values, evaluate, working_probability
 from hiphops_nc.quantification.measures import Importance
@@ -26,6 +34,7 @@ from hiphops_nc.synthesis.network import FaultTree
 
 # No name from a file holds this.
 _MARK = "\0"
+_BYPASS = f"{_MARK}{_MARK}bypass"
 
 
 class Encoding:
@@ -43,7 +52,7 @@ class Encoding:
 
         modes = {}
         for group in self.groups:
-            laws = tuple(law for mode in group if (law := network.events[mode].law))
+            laws = tuple(without_bypass(law) for mode in group if (law := network.events[mode].law))
             choices = [
                 variable(mode, Encoded(laws, i, "choice") if laws else None)
                 for i, mode in enumerate(group)
@@ -59,15 +68,28 @@ class Encoding:
                     kept = variable(f"{mode}{_MARK}keeper", Encoded(laws, i, "keeper"))
                 chosen = circuit.all_of([firsts[i], kept])
                 modes[mode] = circuit.any_of([chosen, firsts[len(group) + i]])
+        literals, failures = dict(modes), {}
+        part_of = {mode: group[0] for group in self.groups for mode in group}
+        for event in network.events_below([tree.top]):
+            if event.law and (bypass := bypass_of(event.law)):
+                name, (tests, is_own) = event.name, bypass
+                if name not in modes:
+                    literals[name], failures[name] = circuit.event(name), without_bypass(event.law)
+                in_test = variable(f"{part_of.get(name, name)}{_BYPASS}", tests)
+                literals[name] = (
+                    circuit.any_of([literals[name], in_test])
+                    if is_own
+                    else circuit.all_of([literals[name], in_test ^ 1])
+                )
         phases = {}
         for phase in network.phases:
             end = math.inf if phase is network.phases[-1] else phase.end
             phases[phase.name] = variable(f"{_MARK}{phase.name}", During(phase.start, end))
-        self.top = circuit.add_logic(tree, modes, phases)
+        self.top = circuit.add_logic(tree, literals, phases)
         self.is_plain = not special
         circuit.silent = special.keys() - set(map(_onset, modes))
         self.laws = {n: network.events[n].law for n in circuit.names.values() if n not in special}
-        self.laws |= special
+        self.laws |= special | failures
 
     def events_behind(self, variables: Iterable[str]) -> tuple[str, ...]:
         """The basic events that these variables stand for."""
@@ -87,7 +109,13 @@ class Encoding:
         groups = [[row_of[mode] for mode in group] for group in self.groups if group[0] in row_of]
         at_end = evaluate([law for name in structure.events if (law := self.laws[name])], [time])
         variables = {name: row for row, name in enumerate(structure.events)}
-        by_event = _ByEvent(structure, events, groups, variables, np.array(at_end[:2]))
+        states = np.array(at_end[:2])
+        # An event's own probability has its bypass in it.
+        states[:, [row for name, row in variables.items() if name.endswith(_BYPASS)]] = [
+            [[0]],
+            [[1]],
+        ]
+        by_event = _ByEvent(structure, events, groups, variables, states)
         return importance(by_event, laws, time, groups)
 
 

@@ -4,8 +4,9 @@ q is the probability of being failed and p that of working. Neither is got by su
 other from 1, so both keep their digits however small they are.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,30 +22,39 @@ from hiphops_nc.model.laws import (
     PeriodicTest,
     Plain,
     Weibull,
-    own_law,
+    bypass_of,
+    own_laws,
     parts_of,
     unscaled,
+    without_bypass,
 )
-from hiphops_nc.quantification.chains import ROUNDING, Chain, chain_of
+from hiphops_nc.model.varied import Varied, identity
+from hiphops_nc.quantification.chains import ROUNDING, chain_of
 
 Floats = NDArray[np.float64]
 Values = tuple[Floats, Floats, Floats, Floats]
 
 ROLES = ("choice", "onset", "keeper")
+JUST_AFTER = math.ulp(0)
 _NEVER = 1e-100
 
 
 def is_periodic(law: Law) -> bool:
     """Whether the event, or a mode that it competes with, is tested periodically."""
-    return any(isinstance(part, PeriodicTest) for part in parts_of([law]))
+    return any(
+        isinstance(part, PeriodicTest) or (isinstance(part, During) and part.is_bypass)
+        for part in parts_of([law])
+    )
 
 
 def has_intensity(law: Law) -> bool:
     """Whether the law says how often the event happens, as a bare probability does not."""
-    own = own_law(law)
-    if isinstance(own, Encoded):
-        return has_intensity(own.modes[own.index])
-    return bool(own.frequency) if isinstance(own, Fixed) else not isinstance(own, During)
+    phases = own_laws(law)
+    if isinstance(first := phases[0], Encoded):
+        return has_intensity(first.modes[first.index])
+    return any(
+        own.frequency if isinstance(own, Fixed) else not isinstance(own, During) for own in phases
+    )
 
 
 def known_over_time(law: Law) -> bool:
@@ -70,29 +80,56 @@ def evaluate(laws: Sequence[Law], times: ArrayLike) -> Values:
     return LawTable(laws).at(times)
 
 
-class LawTable:
-    """Laws gathered by kind into arrays, to be evaluated many times. Equal laws share a row."""
+class Means:
+    """What numbers with distributions stand for. Sampling gives each `width` values instead."""
 
-    def __init__(self, laws: Sequence[Law]) -> None:
+    width = 1
+
+    def spread(self, numbers: Sequence[float]) -> Floats:
+        """A row for each number, with one column or one for each sample."""
+        return np.array(numbers, dtype=np.float64).reshape(-1, 1)
+
+    def chain(self, law: Mode) -> Callable[[Floats, Floats], Floats]:
+        """What `Chain.at` is for the part that has this mode."""
+        return chain_of(law.modes, law.starts).at
+
+
+class LawTable:
+    """Laws gathered by kind into arrays, to be evaluated many times. Equal laws share a row.
+
+    With `numbers` of several samples, it takes one time at once, and the samples are the columns.
+    """
+
+    def __init__(self, laws: Sequence[Law], numbers: Means | None = None) -> None:
+        numbers = numbers or Means()
         row_of: dict[Law, int] = {}
         self._rows = np.array([row_of.setdefault(law, len(row_of)) for law in laws], dtype=np.intp)
-        self.distinct = [unscaled(law)[0] for law in row_of]
-        self._factors = np.array([unscaled(law)[1] for law in row_of])
+        self._distinct, self._width = len(row_of), numbers.width
         members = defaultdict(list)
-        self._modes: list[tuple[int, Chain, int]] = []
+        self._modes = []
         encoded: dict[int, list[tuple[int, Encoded]]] = defaultdict(list)
-        for row, law in enumerate(self.distinct):
+        factors, bypasses = {}, {}
+        for row, written in enumerate(row_of):
+            if bypass := bypass_of(written):
+                bypasses[row] = bypass
+            law, factor = unscaled(without_bypass(written) if bypass else written)
+            if identity(factor) != 1:
+                factors[row] = factor
             if isinstance(law, Mode):
-                self._modes.append((row, chain_of(law.modes, law.starts), law.index))
+                self._modes.append((row, numbers.chain(law), law.index))
             elif isinstance(law, Encoded):
                 encoded[len(law.modes)].append((row, law))
             else:
-                formula, parameters = formula_of(law)
-                members[formula].append((row, *parameters))
-        self._encoded = [_EncodedRows(rows) for rows in encoded.values()]
+                formula, parameters = _formula_of(law)
+                members[formula, Varied in map(type, parameters)].append((row, *parameters))
+        self._encoded = [_EncodedRows(rows, numbers) for rows in encoded.values()]
         self._kinds = [
-            (formula, np.array(rows, dtype=np.float64)) for formula, rows in members.items()
+            (formula, np.array(rows, dtype=np.intp), [numbers.spread(each) for each in parameters])
+            for (formula, _), table in members.items()
+            for rows, *parameters in [zip(*table, strict=True)]
         ]
+        self._scaled, self._factors = list(factors), numbers.spread(list(factors.values()))
+        self._bypassed = _BypassedRows(bypasses, numbers) if bypasses else None
 
     def at(self, times: ArrayLike, offsets: ArrayLike = 0.0) -> Values:
         """The values at `times` + `offsets`, where no test lies after a time and before its sum.
@@ -103,44 +140,58 @@ class LawTable:
         starts, after = np.broadcast_arrays(
             np.atleast_1d(np.asarray(times, dtype=np.float64)), np.asarray(offsets, np.float64)
         )
-        values = np.empty((4, len(self.distinct), len(starts)))
+        values = np.empty((4, self._distinct, len(starts) * self._width))
         with np.errstate(all="ignore"):
-            for formula, table in self._kinds:
-                rows = table[:, 0].astype(np.intp)
-                results = formula(starts, after, *table.T[1:, :, None])
+            for formula, rows, parameters in self._kinds:
+                results = formula(starts, after, *parameters)
                 for target, result in zip(values, results, strict=True):
                     target[rows] = result
             for row, chain, index in self._modes:
-                values[:, row] = chain.at(starts, after)[:, index]
+                values[:, row] = chain(starts, after)[:, index]
             for each in self._encoded:
                 values[:, each.rows] = each.at(starts, after)
             self._scale(values)
+        if self._bypassed:
+            self._bypassed.override(values, starts, after)
         np.minimum(values[:2], 1.0, out=values[:2])
-        q, p, w, v = values if len(self.distinct) == len(self._rows) else values[:, self._rows]
+        q, p, w, v = values if self._distinct == len(self._rows) else values[:, self._rows]
         return q, p, w, v
 
     def _scale(self, values: Floats) -> None:
-        rows = np.flatnonzero(self._factors != 1)
-        factor = self._factors[rows, None]
-        values[:, rows] = np.where(factor > 0, factor * values[:, rows], 0.0)
+        rows, factor = self._scaled, self._factors
+        values[:, rows] = np.where(factor == 0, 0.0, factor * values[:, rows])
         values[1, rows] += 1 - factor
+
+
+class _BypassedRows:
+    """The events of parts that are bypassed while they are tested."""
+
+    def __init__(self, bypasses: Mapping[int, tuple[During, bool]], numbers: Means) -> None:
+        self._rows = list(bypasses)
+        self._tests = LawTable([test for test, _ in bypasses.values()], numbers)
+        held = [(is_own, not is_own, 0, 0) for _, is_own in bypasses.values()]
+        self._held = np.array(held, dtype=np.float64).T[..., None]
+
+    def override(self, values: Floats, times: Floats, offsets: Floats) -> None:
+        is_in_test = self._tests.at(times, offsets)[0] > 0
+        values[:, self._rows] = np.where(is_in_test, self._held, values[:, self._rows])
 
 
 class _EncodedRows:
     """The variables of groups that have the same number of modes."""
 
-    def __init__(self, rows: Sequence[tuple[int, Encoded]]) -> None:
+    def __init__(self, rows: Sequence[tuple[int, Encoded]], numbers: Means) -> None:
         self.rows = [row for row, _ in rows]
         groups: dict[tuple[Law, ...], int] = {}
         self._groups = [groups.setdefault(law.modes, len(groups)) for _, law in rows]
         self._roles = [ROLES.index(law.role) for _, law in rows]
         self._indices = [law.index for _, law in rows]
-        self._shape = 4, -1, len(groups)
-        self._table = LawTable([law for mode in zip(*groups, strict=True) for law in mode])
+        self._shape = 4, len(rows[0][1].modes), len(groups)
+        self._table = LawTable([law for mode in zip(*groups, strict=True) for law in mode], numbers)
 
     def at(self, times: Floats, offsets: Floats) -> Floats:
-        values = np.reshape(self._table.at(times, offsets), (*self._shape, len(times)))
-        by_role = encoded_values(*values)
+        values = np.array(self._table.at(times, offsets))
+        by_role = encoded_values(*values.reshape(*self._shape, values.shape[-1]))
         return by_role[self._roles, :, self._indices, self._groups].swapaxes(0, 1)
 
 
@@ -163,10 +214,12 @@ def encoded_values(q: Floats, p: Floats, w: Floats, v: Floats) -> Floats:
     return np.array([choice, (zero, one, w / working, v / working), (one, zero, zero, zero)])
 
 
-def formula_of(
+def _formula_of(
     law: Plain | During,
 ) -> tuple[Callable[..., tuple[Any, ...]], tuple[float, ...]]:
     """The function that gives q, p, w and v, and what it takes after times and offsets."""
+    if isinstance(law, During) and law.is_bypass:
+        return _during_tests, (law.start, law.end, law.period)
     if isinstance(law, During):
         return _during, (law.start, law.end)
     if isinstance(law, Fixed):
@@ -183,6 +236,14 @@ def formula_of(
 def _during(times: Floats, offsets: Floats, start: Floats, end: Floats) -> Values:
     now = times * np.where(offsets > 0, 1 + ROUNDING, 1 - ROUNDING)
     is_true = ((now >= start) & (now < end)).astype(np.float64)
+    return is_true, 1 - is_true, np.zeros(1), np.zeros(1)
+
+
+def _during_tests(
+    times: Floats, offsets: Floats, start: Floats, end: Floats, period: Floats
+) -> Values:
+    begun, ended = (_test_history(times, offsets, period, first)[0] for first in (start, end))
+    is_true = (begun > ended).astype(np.float64)
     return is_true, 1 - is_true, np.zeros(1), np.zeros(1)
 
 

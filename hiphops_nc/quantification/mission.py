@@ -1,7 +1,6 @@
 """The measures that need the whole mission: mean and peak unavailability, and failures."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -9,28 +8,31 @@ import numpy as np
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.model.laws import (
-    During,
     Encoded,
     Law,
-    PeriodicTest,
     Weibull,
     own_law,
     unscaled,
 )
 from hiphops_nc.quantification.importance import finite_or_none
-from hiphops_nc.quantification.laws import Floats, LawTable, is_constant, known_over_time
+from hiphops_nc.quantification.laws import (
+    JUST_AFTER,
+    Floats,
+    LawTable,
+    is_constant,
+    known_over_time,
+)
 from hiphops_nc.quantification.measures import Curves, MissionMeasures
+from hiphops_nc.quantification.onsets import Onset, onsets_at_jumps
 from hiphops_nc.quantification.quadrature import integrate
 from hiphops_nc.quantification.structure import Quantifiable
 from hiphops_nc.quantification.timeline import (
-    Schedule,
     Timeline,
     flight_starts,
     is_among,
-    schedule_of,
+    schedules_of,
 )
 
-JUST_AFTER = math.ulp(0)
 _CELLS_AT_ONCE = 2_000_000
 _LARGE_STRUCTURE = 20_000
 _MOST_JUMPS_DRAWN = 250
@@ -42,12 +44,14 @@ def mission_measures(
     mission_time: float,
     budget: Budget,
     flight_time: float | None = None,
+    onset_of: Onset | None = None,
 ) -> MissionMeasures:
     """The measures of a hazard over a mission. `laws` are in the order of `structure.events`.
 
     Q and w are integrated by `quadrature.integrate`, at 24 passes for each panel and at least one
-    panel between two tests. The onsets that instant repairs cause at tests are added to ∫w. Raises
-    `LimitError` if the budget runs out or the integrals do not settle.
+    panel between two tests. The onsets at tests and at changes of phase are added to ∫w, and
+    `onset_of` may stand in for `structure.onset` to keep their diagrams. Raises `LimitError` if the
+    budget runs out or the integrals do not settle.
     """
     if not all(map(known_over_time, laws)):
         return MissionMeasures()
@@ -70,7 +74,7 @@ def mission_measures(
     integrals = integrate(history.sample, timeline, peaks)
     at_tests = np.zeros(len(timeline.starts))
     law_of = dict(zip(structure.events, laws, strict=True))
-    for onset, spans in onsets_at_tests(structure, laws, timeline, budget):
+    for onset, spans in onsets_at_jumps(structure, laws, timeline, budget, onset_of):
         before = _History(onset, [law_of[event] for event in onset.events], budget)
         at_tests[spans] = before.unavailability(timeline.starts[spans], 0.0)
     failures = integrals.failures + float(at_tests.sum())
@@ -175,9 +179,7 @@ def _curve_points(timeline: Timeline, mission_time: float, large: bool) -> tuple
     steps = 20 if large else 100
     grid = np.linspace(0, mission_time, steps + 1)
     early = grid[1] / 2.0 ** np.arange(1, 5)
-    tested = np.flatnonzero(np.bincount(np.concatenate([[0], *timeline.tests.values()])))
-    tested = tested[tested > 0][:: max(1, math.ceil(len(tested) / _MOST_JUMPS_DRAWN))]
-    jumps = timeline.starts[sorted({*tested.tolist(), *timeline.changes.values()})]
+    jumps = timeline.starts[sorted({*_tests_drawn(timeline), *timeline.changes.values()})]
     smooth = np.concatenate([grid[:-1], early])
     smooth = smooth[~np.isclose(smooth[:, None], jumps, rtol=1e-12, atol=0).any(axis=1)]
     times = np.concatenate([smooth, [mission_time], jumps, jumps])
@@ -187,9 +189,18 @@ def _curve_points(timeline: Timeline, mission_time: float, large: bool) -> tuple
     return times[order], offsets[order]
 
 
+def _tests_drawn(timeline: Timeline) -> list[int]:
+    """An even choice of the spans that begin with a test. A bypass is drawn whole or not at all."""
+    tested = np.flatnonzero(np.bincount(np.concatenate([[0], *timeline.tests.values()])))
+    stride = max(1, math.ceil(len(tested) / _MOST_JUMPS_DRAWN))
+    edges = [timeline.tests[each] for law in timeline.bypasses for each in schedules_of(law)]
+    others = np.setdiff1d(tested, np.concatenate([[0], *edges]))
+    return [span for spans in (others, *edges) for span in spans[::stride].tolist()]
+
+
 def _peaks_at_jumps(history: _History, timeline: Timeline) -> Floats:
     """The largest Q and w on either side of the spans' starts."""
-    starts = timeline.starts[1:]
+    starts = timeline.starts[0 if any(law.start == 0 for law in timeline.bypasses) else 1 :]
     offsets = np.repeat([0.0, JUST_AFTER], len(starts))
     values = history.sample(np.tile(starts, 2), offsets)[:2]
     return np.asarray(np.fmax.reduce(values, axis=1, initial=0.0))
@@ -217,43 +228,3 @@ def _has_unbounded_intensity(
         if critical > 0 or nearer > near * (1 + 1e-6):
             return True
     return False
-
-
-def onsets_at_tests(
-    structure: Quantifiable, laws: Sequence[Law], timeline: Timeline, budget: Budget
-) -> Iterator[tuple[Quantifiable, list[int]]]:
-    """The states in which instant repairs or a new phase bring the hazard on, and those spans."""
-    law_of = dict(zip(structure.events, laws, strict=True))
-    phases = {event: law for event, law in law_of.items() if isinstance(law, During)}
-    changes = {span: time for time, span in timeline.changes.items() if phases}
-    repaired_in: dict[int, frozenset[str]] = {}
-    for repaired, spans in _repaired_together(law_of, timeline, budget):
-        repaired_in |= {span: repaired for span in changes if span in spans}
-        others = [span for span in spans if span not in changes]
-        if others and not repaired.isdisjoint(structure.repair_critical):
-            yield structure.onset(repaired, frozenset()), others
-    for span, time in changes.items():
-        begun = frozenset(event for event, law in phases.items() if law.start <= time < law.end)
-        cleared = frozenset(phases.keys() - begun) | repaired_in.get(span, frozenset())
-        yield structure.onset(cleared, begun), [span]
-
-
-def _repaired_together(
-    law_of: dict[str, Law], timeline: Timeline, budget: Budget
-) -> Iterator[tuple[frozenset[str], list[int]]]:
-    """Each set of events that are repaired at one instant, and the spans that start so."""
-    events_on: dict[Schedule, list[str]] = defaultdict(list)
-    for event, law in law_of.items():
-        plain = own_law(law)
-        if isinstance(plain, PeriodicTest) and plain.repair_rate is None:
-            events_on[schedule_of(plain)].append(event)
-    due: dict[int, tuple[Schedule, ...]] = defaultdict(tuple)
-    for schedule in sorted(events_on):
-        budget.check()
-        for span in timeline.tests[schedule].tolist():
-            due[span] += (schedule,)
-    spans_of = defaultdict(list)
-    for span, schedules in due.items():
-        spans_of[schedules].append(span)
-    for schedules, spans in spans_of.items():
-        yield frozenset(event for schedule in schedules for event in events_on[schedule]), spans

@@ -36,18 +36,21 @@ class Timeline:
 
     A span has a start, a length and a scale: the shortest time in which anything changes just
     after its start. `tests` gives, for each schedule, the spans that begin with one of its tests,
-    and `changes` those that begin a phase, by its start.
+    and `changes` those that begin a phase, by its start. Each of the `bypasses` has two schedules:
+    its starts and its ends.
     """
 
     def __init__(self, laws: Sequence[Law], mission_time: float) -> None:
         plain = parts_of(laws)
         tested = [law for law in plain if isinstance(law, PeriodicTest)]
         worn = [law for law in plain if isinstance(law, Weibull) and law.location < mission_time]
-        tests = _test_times(tested, mission_time)
+        timed = [law for law in plain if isinstance(law, During)]
+        self.bypasses = list(dict.fromkeys(law for law in timed if law.is_bypass))
+        tests = _test_times(schedules_in(laws), mission_time)
         marks = [0.0, *(time for law in set(worn) for time in _landmarks(law))]
         chains = [law for law in plain if isinstance(law, Mode)]
         phases = {time for law in chains for time in law.starts}
-        phases |= {t for law in plain if isinstance(law, During) for t in (law.start, law.end)}
+        phases |= {t for law in timed if not law.is_bypass for t in (law.start, law.end)}
         changes = sorted(time for time in phases if 0 < time < mission_time * (1 - ROUNDING))
         self.starts = _distinct(np.concatenate([marks, changes, *tests.values()]), mission_time)
         self.lengths = np.diff(self.starts, append=mission_time)
@@ -70,9 +73,17 @@ class Timeline:
         return np.asarray(np.where(age > ROUNDING * self.starts, age, 0.0) + scales[latest])
 
 
-def schedule_of(law: PeriodicTest) -> Schedule:
-    """When the event is tested."""
-    return law.first_test, law.interval
+def schedules_of(law: PeriodicTest | During) -> list[Schedule]:
+    """When the event is tested, or when the bypass starts and when it ends."""
+    if isinstance(law, PeriodicTest):
+        return [(law.first_test, law.interval)]
+    return [(law.start, law.period), (law.end, law.period)] if law.is_bypass else []
+
+
+def schedules_in(laws: Sequence[Law]) -> list[Schedule]:
+    """Each schedule of some variables, once."""
+    timed = (law for law in parts_of(laws) if isinstance(law, PeriodicTest | During))
+    return list(dict.fromkeys(schedule for law in timed for schedule in schedules_of(law)))
 
 
 def flight_starts(mission_time: float, flight_time: float | None) -> Floats:
@@ -89,10 +100,10 @@ def is_among(times: Floats, instants: Floats) -> NDArray[np.bool_]:
     return np.asarray(earlier < np.searchsorted(instants, times * (1 + ROUNDING), "right"))
 
 
-def _test_times(laws: Sequence[PeriodicTest], mission_time: float) -> dict[Schedule, Floats]:
+def _test_times(schedules: Sequence[Schedule], mission_time: float) -> dict[Schedule, Floats]:
     counts = {
-        schedule_of(law): max(0.0, (mission_time - law.first_test) / law.interval + 1)
-        for law in laws
+        (first, interval): max(0.0, (mission_time - first) / interval + 1)
+        for first, interval in schedules
     }
     if sum(counts.values()) > MOST_TESTS:
         raise IntegrationError(f"the mission has more than {MOST_TESTS:,} periodic tests")

@@ -7,7 +7,16 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from hiphops_nc.model.laws import Exponential, Fixed, Law, PeriodicTest, Scaled, Weibull
+from hiphops_nc.model.laws import (
+    Exponential,
+    Fixed,
+    Law,
+    Mode,
+    PeriodicTest,
+    Scaled,
+    Weibull,
+    unscaled,
+)
 from hiphops_nc.verification.function import Cube, Events, Function
 
 Floats = NDArray[np.float64]
@@ -18,7 +27,14 @@ _BLOCKS, _CAPS = 8, 600
 
 def law_at(law: Law | None, time: float) -> tuple[float, float] | None:
     """The probabilities of being failed and of working, for the laws that have a short formula."""
+    whole = law and unscaled(law)[0]
+    for index, (mode, *_) in enumerate(whole.modes if isinstance(whole, Mode) else [[whole]]):
+        if isinstance(mode, PeriodicTest) and _is_bypassed(mode, time):
+            is_failed = not isinstance(whole, Mode) or index == whole.index
+            return float(is_failed), float(not is_failed)
     match law:
+        case Mode(modes, index) if isinstance(modes[index][0], Fixed):
+            return law_at(modes[index][0], time)
         case Fixed(probability):
             return probability, 1 - probability
         case Scaled(whole, share) if inner := law_at(whole, time):
@@ -30,12 +46,19 @@ def law_at(law: Law | None, time: float) -> tuple[float, float] | None:
         case Weibull(shape, scale, location):
             age = (time - location) / scale if time - location > 1e-13 * time else 0
             exposure = math.exp(min(shape * math.log(age), 700)) if age else 0
-        case PeriodicTest(rate, interval, first, None) if time < 1e9 * interval:
+        case PeriodicTest(rate, interval, start, None, duration) if time < 1e9 * interval:
+            first = start + duration
             tests = math.ceil((time * (1 - 1e-13) - first) / interval)  # not one at this instant
             exposure = rate * (time - first - (tests - 1) * interval if tests > 0 else time)
         case _:
             return None
     return -math.expm1(-exposure), math.exp(-exposure)
+
+
+def _is_bypassed(law: PeriodicTest, time: float) -> bool:
+    """Whether a test has begun before this instant, and has not ended before it."""
+    since = time * (1 - 1e-13) - law.first_test
+    return since > 0 and since % law.interval < law.duration
 
 
 def none_of(modes: Sequence[str], data: Data) -> float:

@@ -109,7 +109,12 @@ def test_the_split_is_of_the_rate_unless_asked():
         (group("mgl: [0.1, 0.1, 0.1]"), "3 factors"),
         (group("phi: [0.5, 0.1]"), "add up"),
         (group("beta: 0.1", "weibull: {shape: 2, scale: 9}"), "Weibull"),
-        (group("beta: 0.1}, h: {members: [a, b], beta: 0.1"), "two common causes"),
+        (group("beta: 0.6}, h: {members: [a, b], beta: 0.5"), "take 1.1 of its failures"),
+        (group("mgl: [0.1, 0.1]}, h: {members: [a, b], beta: 0.1"), "both have `beta`"),
+        (
+            group("beta: 0.1}, h: {members: [a, b], beta: 0.1, split: probability", "rate: 1"),
+            "another `split`",
+        ),
         (group("beta: 0.5}, h: {members: [g, c], beta: 0.1"), "'g' is no basic event"),
     ],
 )

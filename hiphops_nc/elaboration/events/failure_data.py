@@ -19,12 +19,13 @@ from hiphops_nc.model.laws import (
 )
 from hiphops_nc.model.located_text import place_of
 from hiphops_nc.model.quantities import Kind
-from hiphops_nc.model.varied import Varied, derived
+from hiphops_nc.model.varied import Varied, clipped, derived
 
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(("probability", "initial", "share", "revealed"), "probability"),
     **dict.fromkeys(("frequency", "rate", "repair_rate"), "rate"),
-    **dict.fromkeys(("mttf", "mttr", "test_interval", "first_test", "scale", "location"), "time"),
+    **dict.fromkeys(("mttf", "mttr", "scale", "location"), "time"),
+    **dict.fromkeys(("test_interval", "first_test", "test_duration"), "time"),
     "shape": "number",
 }
 _POSITIVE = ("mttf", "mttr", "test_interval", "shape", "scale")
@@ -38,7 +39,7 @@ _FORMS: tuple[tuple[set[str], set[str]], ...] = (
     ({"probability"}, {"frequency"}),
     ({"frequency"}, set()),
     ({"rate"}, {"repair_rate", "initial"}),
-    ({"rate", "test_interval"}, {"repair_rate", "first_test"}),
+    ({"rate", "test_interval"}, {"repair_rate", "first_test", "test_duration"}),
 )
 _NOT_OF_THE_LAW = (
     *("description", "share", "safe", "failure", "revealed", "source"),
@@ -47,7 +48,7 @@ _NOT_OF_THE_LAW = (
 _KEYS = [field.name for field in fields(Malfunction) if field.name not in _NOT_OF_THE_LAW]
 _HINT = (
     "give probability, frequency or both, rate or mttf (with repair_rate or mttr, and initial or "
-    "test_interval), weibull, state or same_as"
+    "test_interval), weibull, state or same_as; first_test and test_duration need test_interval"
 )
 
 
@@ -81,8 +82,7 @@ def revealed_share(malfunction: Malfunction, law: Law | None, scope: Scope) -> f
     if malfunction.revealed is not None:
         return scope.value(malfunction.revealed, "probability")
     plain = law and unscaled(law)[0]
-    is_repaired = isinstance(plain, Exponential) and plain.repair_rate > 0
-    return float(is_repaired or isinstance(plain, PeriodicTest))
+    return float(isinstance(plain, Exponential | PeriodicTest) and plain.repair_rate != 0)
 
 
 def _whole_law(name: str, malfunction: Malfunction, scope: Scope) -> Law | None:
@@ -113,10 +113,19 @@ def _whole_law(name: str, malfunction: Malfunction, scope: Scope) -> Law | None:
     if "shape" in known:
         return Weibull(**known)
     if interval := known.get("test_interval"):
-        if known.get("repair_rate") == 0:  # never repaired, so the tests change nothing
+        duration = known.get("test_duration", 0.0)
+        if duration >= interval:
+            message = (
+                f"the test of '{name}' takes {duration:g} h, which is not below its interval of "
+                f"{interval:g} h"
+            )
+            place = place_of(given["test_duration"]) or place
+            raise refusal("bad-failure-data", message, place, "check the units of both")
+        if known.get("repair_rate") == 0 and not duration:  # never repaired, so tests do nothing
             return Exponential(known["rate"])
+        duration = duration and derived(clipped, duration, 0.0, interval)
         first = known.get("first_test", interval)
-        return PeriodicTest(known["rate"], interval, first, known.get("repair_rate"))
+        return PeriodicTest(known["rate"], interval, first, known.get("repair_rate"), duration)
     return Exponential(**known)
 
 

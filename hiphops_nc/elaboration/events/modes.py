@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import permutations
+from typing import Any
 
 from hiphops_nc.elaboration.architecture import Architecture
 from hiphops_nc.elaboration.events.common_causes import share_of
 from hiphops_nc.elaboration.system import BasicEvent, Instance, join
 from hiphops_nc.elaboration.types import groups_in
-from hiphops_nc.errors import ModelError, Place, refusal
+from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
 from hiphops_nc.messages import suggestion
 from hiphops_nc.model.laws import (
     Exponential,
@@ -18,14 +20,20 @@ from hiphops_nc.model.laws import (
     Plain,
     Scaled,
     Weibull,
+    agreed,
+    bypass_of,
     unscaled,
+    with_values,
 )
 from hiphops_nc.model.located_text import place_of
 
 Events = Mapping[str, BasicEvent]
 Group = tuple[str, ...]
+ByPhase = tuple[Plain, ...]
 
 _ROUNDING = 1e-12
+# All that a phase may change.
+_RATES = ("rate", "repair_rate", "frequency")
 
 
 def exclusive_groups(architecture: Architecture, events: Events) -> dict[Group, Place | None]:
@@ -66,6 +74,9 @@ def whole_mission(
 ) -> dict[str, BasicEvent]:
     """The events with laws for the whole mission, given those of each phase by itself."""
     events = dict(phases[0])
+    for phase in phases[1:]:  # a frequency may be 0 in the first
+        for name in (name for name, event in phase.items() if event.kind == "initiating"):
+            events[name] = replace(events[name], kind="initiating")
     grouped = {name for group in groups for name in group}
     changing: dict[Group, Place | None] = {
         (name,): event.place
@@ -87,23 +98,22 @@ def _competing(
     """The modes' laws, or none if any is unknown, since each mode takes time from the others."""
     if any(law is None for laws in written.values() for law in laws):
         return {}
-    # Modes with a share of the same data are one way to fail.
-    ways: dict[object, tuple[Plain, ...]] = {}
-    way_of, shares = {}, {}
+    own, shares = {}, {}
     for name, laws in written.items():
-        plain, shares[name] = _over_the_phases(name, [law for law in laws if law], place)
-        way_of[name] = plain if shares[name] is not None else name
-        ways[way_of[name]] = plain
+        own[name], shares[name] = _over_the_phases(name, [law for law in laws if law], place)
+    _check_bypasses(own, place)
+    own = _with_one_weibull(own, place)
+    # Modes with a share of the same data are one way to fail.
+    way_of = {name: name if shares[name] is None else own[name] for name in written}
+    ways = {way_of[name]: own[name] for name in written}
     for way in ways:
         total = sum(shares[name] or 0 for name in written if way_of[name] == way)
         if total > 1 + _ROUNDING:
             raise _refuse(f"the shares of these modes add up to {total:g}, above 1", place)
-    is_constant = all(isinstance(mode[0], Fixed) for mode in ways.values())
+    is_constant = _is_constant(list(ways.values()))
     if len(ways) > 1 or is_constant:
         # Beside other data, each share is a mode with that share of the rate or the probability.
-        ways = {
-            name: tuple(_part(law, shares[name]) for law in ways[way_of[name]]) for name in written
-        }
+        ways = {name: tuple(_part(law, shares[name]) for law in own[name]) for name in written}
         way_of, shares = {name: name for name in written}, dict.fromkeys(written)
     modes = tuple(ways.values())
     if all(len(set(mode)) == 1 for mode in modes):
@@ -113,8 +123,7 @@ def _competing(
         raise _refuse(f"the probabilities of these modes add up to {at_first:g}, above 1", place)
     is_plain = is_constant or (len(modes) == 1 and len(starts) == 1)
     if not is_plain and any(isinstance(mode[0], Weibull) for mode in modes):
-        hint = "give all the modes the same Weibull law, each with its `share`"
-        raise _refuse("a Weibull law cannot compete with other modes", place, hint)
+        raise ModelError([_weibull_objection(place)])
     numbers = {way: number for number, way in enumerate(ways)}
     found: dict[str, Law] = {}
     for name, share in shares.items():
@@ -124,25 +133,62 @@ def _competing(
     return found
 
 
+def _is_constant(ways: Sequence[ByPhase]) -> bool:
+    """Whether each mode has the probability and the frequency that it would have alone."""
+    fixed = [way[0] for way in ways if isinstance(way[0], Fixed) and len(set(way)) == 1]
+    is_hindered = any(a.frequency and b.probability for a, b in permutations(fixed, 2))
+    return len(fixed) == len(ways) and not is_hindered
+
+
+def _check_bypasses(own: Mapping[str, ByPhase], place: Place | None) -> None:
+    if len(names := [name for name, laws in own.items() if bypass_of(laws[0])]) > 1:
+        message = (
+            f"'{names[0]}' and '{names[1]}' both have a `test_duration`, but a bypassed part "
+            "is in one mode only"
+        )
+        raise _refuse(message, place, "keep it on the mode that the bypassed part acts like")
+
+
+def _with_one_weibull(own: dict[str, ByPhase], place: Place | None) -> dict[str, ByPhase]:
+    """Weibull laws cannot compete, so those that are equal at their means have to be one."""
+    firsts = [laws[0] for laws in own.values()]
+    if not isinstance(firsts[0], Weibull) or len(set(map(with_values, firsts))) > 1:
+        return own
+    law = agreed(firsts, _weibull_objection(place))
+    return {name: (law,) * len(laws) for name, laws in own.items()}
+
+
+def _weibull_objection(place: Place | None) -> Diagnostic:
+    hint = "give all the modes the same Weibull law, each with its `share`"
+    return Diagnostic("bad-exclusive", "a Weibull law cannot compete with other modes", place, hint)
+
+
 def _over_the_phases(
     name: str, laws: Sequence[Law], place: Place | None
-) -> tuple[tuple[Plain, ...], float | None]:
+) -> tuple[ByPhase, float | None]:
     """The plain law of each phase, and the share if it has one."""
-    plain = tuple(whole for whole, _ in map(unscaled, laws) if isinstance(whole, Plain))
 
-    def lasting(law: Law) -> object:
+    def rates(law: Law) -> dict[str, Any]:
+        whole, _ = unscaled(law)
+        return {key: getattr(whole, key) for key in _RATES if hasattr(whole, key)}
+
+    def lasting(law: Law) -> Scaled:
         whole, share = unscaled(law)
-        if isinstance(whole, Exponential):
-            return whole.initial, share
-        if isinstance(whole, PeriodicTest):
-            return whole.interval, whole.first_test, whole.repair_rate is None, share
-        return law
+        blank: dict[str, Any] = dict.fromkeys(rates(law), 0.0)
+        if isinstance(whole, PeriodicTest) and whole.repair_rate is None:
+            del blank["repair_rate"]
+        return Scaled(replace(whole, **blank), share)
 
-    if len(set(map(lasting, laws))) > 1:
-        message = f"the phases change more of '{name}' than its rates of failure and repair"
-        hint = "for a probability that holds in one phase, use an event of its own and DURING"
-        raise refusal("bad-phase", message, place, hint)
-    return plain, unscaled(laws[0])[1] if isinstance(laws[0], Scaled) else None
+    message = f"the phases change more of '{name}' than its rates and its frequency"
+    hint = "for a probability that holds in one phase, use an event of its own and DURING"
+    objection = Diagnostic("bad-phase", message, place, hint)
+    each = [lasting(law) for law in laws]
+    if len(set(map(with_values, each))) > 1:
+        raise ModelError([objection])
+    kept = agreed(each, objection)
+    assert isinstance(kept.law, Plain)
+    plain = tuple(replace(kept.law, **rates(law)) for law in laws)
+    return plain, kept.factor if isinstance(laws[0], Scaled) else None
 
 
 def _part(law: Plain, share: float | None) -> Plain:

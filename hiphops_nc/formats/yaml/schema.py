@@ -121,6 +121,7 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "weibull": (_record(_WEIBULL, ["shape", "scale"]), "A Weibull life, with no repair."),
     "test_interval": (_QUANTITY, "The time between the tests that reveal the failure."),
     "first_test": (_QUANTITY, "The time of the first test."),
+    "test_duration": (_QUANTITY, "How long the part is unavailable from the start of each test."),
     "share": (_QUANTITY, "The share of these data that is this event's: it scales q, w and v."),
     "state": ({"type": ["boolean", "string"]}, "Makes this a house event: true or false."),
     "same_as": (_TEXT, "The event of an enclosing component that this one stands for."),

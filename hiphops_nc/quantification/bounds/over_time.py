@@ -11,7 +11,13 @@ from hiphops_nc.diagrams.arrays import Floats
 from hiphops_nc.model.laws import During, Law, PeriodicTest, parts_of
 from hiphops_nc.quantification.bounds.conditioning import condition
 from hiphops_nc.quantification.bounds.layers import Layers, weights_of
-from hiphops_nc.quantification.bounds.probability import FIRST_WIDTH, GROWTH, weights_at, widest
+from hiphops_nc.quantification.bounds.probability import (
+    FIRST_WIDTH,
+    GROWTH,
+    ROUNDING,
+    weights_at,
+    widest,
+)
 from hiphops_nc.quantification.bounds.schedule import Schedule
 from hiphops_nc.quantification.laws import evaluate
 
@@ -108,22 +114,32 @@ class Side:
 
     @property
     def repair_critical(self) -> frozenset[str]:
-        """No onset at a test is certain, and any is possible."""
+        """No onset at a repair is certain, and any is possible."""
         return self.runs.repairable if self.side else frozenset()
 
     def onset(self, cleared: frozenset[str], begun: frozenset[str]) -> "Side":
-        """An onset may never happen, and is no likelier than the hazard is afterwards."""
+        """The bound on the probability that this jump brings the hazard on."""
         return replace(self, cleared=cleared, begun=begun, is_onset=True)
 
     def probability(self, q: Floats, p: Floats) -> tuple[Floats, Floats]:
         """The bound on the hazard's probability, and 1 less that."""
-        if self.is_onset and not self.side:
-            return np.zeros(q.shape[1]), np.ones(q.shape[1])
+        present = self._onset(q, p) if self.is_onset else self._presence(q, p)
+        return present, 1 - present
+
+    def _presence(self, q: Floats, p: Floats) -> Floats:
+        return np.minimum(self._bound(self.runs.probability, weights_of(q, p, q, q)), 1)
+
+    def _onset(self, q: Floats, p: Floats) -> Floats:
+        """At least the rise of Q, and at most Q afterwards. With no way to fall, it is the rise."""
+        may_fall = self.cleared or not self.begun.isdisjoint(self.runs.repairable)
+        before = (
+            0.0 if self.side and may_fall else replace(self, side=1 - self.side)._presence(q, p)
+        )
         for value, events in enumerate((self.cleared, self.begun)):
             is_set = np.array([event in events for event in self.events]).reshape(-1, 1)
             q, p = np.where(is_set, value, q), np.where(is_set, 1 - value, p)
-        present = np.minimum(self._bound(self.runs.probability, weights_of(q, p, q, q)), 1)
-        return present, 1 - present
+        rounding = 1 - ROUNDING if self.side else 1 + ROUNDING
+        return np.maximum(self._presence(q, p) - before * rounding, 0)
 
     def intensity(
         self, q: Floats, p: Floats, w: Floats, v: Floats

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from hiphops_nc.errors import ModelError
 from hiphops_nc.model.distributions import bin_widths
-from hiphops_nc.model.varied import Draw, Varied, clipped
+from hiphops_nc.model.varied import Agreement, Draw, Varied, clipped
 from hiphops_nc.quantification.laws import Floats
 
 _ON_ARRAYS: dict[object, Callable[..., Any]] = {
@@ -58,8 +59,7 @@ class Batch:
         self.quantiles: dict[str, Floats] = {}
         self.clipped = np.zeros(size, dtype=bool)
         self._stream = seed, number
-        # A number is kept beside its values, so that its identity stays its own.
-        self._known: dict[int, tuple[Varied, Floats]] = {}
+        self._known: dict[bytes, Floats] = {}
 
     def of(self, number: float) -> Any:
         """An array with a value for each sample, or the number itself if it does not vary."""
@@ -69,20 +69,24 @@ class Batch:
         while pending:
             last = pending[-1]
             waiting = [
-                a for a in last.arguments if isinstance(a, Varied) and id(a) not in self._known
+                a for a in last.arguments if isinstance(a, Varied) and a.origin not in self._known
             ]
             if waiting:
                 pending += waiting
-            elif id(pending.pop()) not in self._known:
+            elif pending.pop().origin not in self._known:
                 with np.errstate(all="ignore"):
-                    self._known[id(last)] = last, self._computed(last)
-        return self._known[id(number)][1]
+                    self._known[last.origin] = self._computed(last)
+        return self._known[number.origin]
 
     def _computed(self, number: Varied) -> Floats:
         source = number.source
-        values = [self._known[id(a)][1] if isinstance(a, Varied) else a for a in number.arguments]
+        values = [self._known[a.origin] if isinstance(a, Varied) else a for a in number.arguments]
         if isinstance(source, Draw):
             return np.asarray(_QUANTILES[source.kind](self._uniform(source.name), *values))
+        if isinstance(source, Agreement):
+            if not all(np.allclose(values[0], each, 1e-12, 0, equal_nan=True) for each in values):
+                raise ModelError([source.objection])
+            return np.broadcast_to(values[0], self.size)
         if source is clipped:
             inside = np.clip(values[0], values[1], values[2])
             self.clipped |= inside != values[0]

@@ -157,3 +157,41 @@ def test_an_alignment_weighs_its_phases(tmp_path):
     [found] = analyse(load(tmp_path / "m.xml"), Settings(strict=True)).hazards
     assert found.unavailability == pytest.approx(0.7 * 0.01 + 0.3 * 0.1)
     assert found.implicants.count == 3
+
+
+def hazard_of(text):
+    return analyse(model_of(text)).hazards[0]
+
+
+@pytest.mark.parametrize(
+    ("mode", "rival", "intensity"),
+    [
+        ("frequency: 0.01", "rate: 0.002", 0.01 * exp(-1)),
+        ("frequency: 0.01", "probability: 0.3", 0.01 * 0.7),
+        ("frequency: 0.01", "frequency: 0.5", 0.01),
+        ("probability: 0.2, frequency: 0.01", "rate: 0.002", 0.01 * exp(-1)),
+        ("probability: 0.2, frequency: 0.01", "probability: 0.4", 0.01 * 0.4 / 0.8),
+        ("probability: 1, frequency: 0.01", "rate: 0.002", 0.01),
+        (*["probability: 0.2, frequency: 0.01, share: 0.5"] * 2, 0.005),
+    ],
+)
+def test_a_mode_with_a_frequency_comes_only_while_no_other_is_present(mode, rival, intensity):
+    found = hazard_of(f"""
+        mission_time: 500
+        malfunctions: {{a: {{{mode}}}, b: {{{rival}}}}}
+        exclusive: [a, b]
+        hazards: {{H: a}}
+    """)
+    assert found.failure_intensity == pytest.approx(intensity)
+
+
+@pytest.mark.parametrize("more", ["", ", probability: 0", ", probability: 0.1", ", share: 1"])
+def test_a_frequency_depends_on_the_phase(more):
+    found = hazard_of(f"""
+        parameters: {{birds: 0}}
+        phases: {{high: {{duration: 9}}, low: {{duration: 2, set: {{birds: 0.03}}}}}}
+        malfunctions: {{strike: {{frequency: birds{more}}}, weak: {{probability: 0.5}}}}
+        hazards: {{H: {{logic: strike AND weak, target: {{expected_failures: 0.01}}}}}}
+    """)
+    assert (found.expected_failures, found.peak_intensity) == pytest.approx((0.03, 0.015))
+    assert (found.targets[0].met, found.targets[0].reason) == (False, None)

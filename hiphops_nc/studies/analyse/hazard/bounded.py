@@ -29,6 +29,7 @@ from hiphops_nc.quantification.event_data import EventData
 from hiphops_nc.quantification.laws import is_constant, known_over_time
 from hiphops_nc.quantification.measures import Bounds, MissionMeasures
 from hiphops_nc.quantification.mission import end_measures, mission_measures
+from hiphops_nc.quantification.timeline import schedules_in
 from hiphops_nc.studies.analyse.hazard.figures import Figures, Wanted
 from hiphops_nc.studies.analyse.hazard.parts import Parts
 
@@ -87,10 +88,9 @@ def _words(bounds: Bounds) -> str:
 
 def _columns(laws: Sequence[Law], mission_time: float) -> int:
     """About how many points in time the mission's measures will take."""
-    plain = set(parts_of(laws))
     if is_constant(laws):
         return 3
-    schedules = {(law.first_test, law.interval) for law in plain if isinstance(law, PeriodicTest)}
+    schedules = schedules_in(laws)
     tests = sum(max(0, (mission_time - first) / interval) for first, interval in schedules)
     return 90 + 55 * math.ceil(min(tests, 1e6))
 
@@ -106,7 +106,7 @@ def _with_mission(
                 ends = ends[1] - ROUNDING, ends[0] + ROUNDING
             found = Bounds(*ends).widened(ROUNDING if name in _AT_AN_INSTANT else _INTEGRATION)
             bounds[name] = found & Bounds(0, 1) if name.endswith("availability") else found
-    # Even exact runs only bound the onsets that repairs at tests cause.
+    # Even exact runs only bound the onsets at tests.
     mission = replace(
         lower, **dict.fromkeys(bounds.keys() & {"expected_failures", "per_flight_hour"})
     )
