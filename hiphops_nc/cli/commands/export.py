@@ -43,6 +43,10 @@ def command(
     if model.time_unit is None and to in ("open-psa", "yaml"):
         message = "the model's times have no unit, and the export takes them to be hours"
         warnings += (Diagnostic("no-time-unit", message, hint="if they are not, convert them"),)
+    if to == "open-psa":
+        from hiphops_nc.formats.open_psa.writer import left_out
+
+        warnings += left_out(model)
     show_diagnostics(warnings)
     if output is None:
         click.echo(content, nl=False)

@@ -9,6 +9,8 @@ from hiphops_nc.model.located_text import Text
 # An attribute with this prefix holds what Open-PSA has no place for.
 OURS = "hiphops-nc-"
 MISSION_TIME = "mission-time"
+# The attribute which says that the exported model stated no mission time.
+ASSUMED = "mission_time_assumed"
 
 
 class Definition(NamedTuple):

@@ -5,8 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiphops_nc.model.varied import Varied, identity
 from hiphops_nc.quantification.chains import ROUNDING
 from hiphops_nc.quantification.laws import Floats, back_at_work
+
+# The format has no instant repair after a test that takes time, so this rate stands for one.
+INSTANT_REPAIR = 1e12
+# After so many mean times to repair, fewer repairs are unfinished than rounding can show.
+REPAIRS_ARE_OVER = 40
 
 
 class ImperfectTest(NamedTuple):
@@ -39,6 +45,21 @@ class ImperfectTest(NamedTuple):
     def is_perfect(self) -> bool:
         """Whether it is the `periodic-test` with 5 arguments."""
         return not (self.damage or self.duration or self.bad_restart) and self.coverage == 1
+
+    @property
+    def is_plain_bypass(self) -> bool:
+        """Whether it means what `test_duration` does, in every sample.
+
+        Our bypass comes at every test, even during a repair, so no repair may last that long.
+        """
+        flaws = self.damage, self.is_available, self.bad_restart, 1 - self.coverage
+        if any(map(identity, flaws)) or not 0 < self.duration < self.test_interval:
+            return False
+        if identity(self.repair_rate) == INSTANT_REPAIR:
+            return True
+        times = self.repair_rate * (self.test_interval - self.duration)
+        is_over = not isinstance(times, Varied) and times >= REPAIRS_ARE_OVER
+        return is_over and identity(self.rate) == identity(self.test_rate)
 
     def unavailability(self, time: float) -> float:
         """The probability that the part is not available. At a test, it is that just before it."""

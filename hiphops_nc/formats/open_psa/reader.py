@@ -12,6 +12,7 @@ from hiphops_nc.formats.files.xml_tree import Node
 from hiphops_nc.formats.open_psa.alignments import with_alignment
 from hiphops_nc.formats.open_psa.markup import check_markup
 from hiphops_nc.formats.open_psa.names import (
+    ASSUMED,
     MISSION_TIME,
     Definition,
     Names,
@@ -77,6 +78,8 @@ class _Reader:
         numbers = Stochastic(self.parameters, DEFAULT_MISSION_TIME if time is None else time, given)
         if saved and time is not None:
             numbers.values[MISSION_TIME] = numbers.time
+        is_untouched = mission_time is None and MISSION_TIME not in given
+        is_assumed = is_untouched and time == DEFAULT_MISSION_TIME and ASSUMED in self.exported
         conditions: dict[str, str] = {}
         for definition in self.events.by_name.values():
             node, name = definition.node, self.names[definition.name]
@@ -98,7 +101,7 @@ class _Reader:
             system=Component(malfunctions=self.malfunctions, conditions=conditions),
             hazards=dict(hazards),
             name=self.exported.get("name") or self.roots[0].optional("name") or ", ".join(trees),
-            mission_time=time,
+            mission_time=None if is_assumed else time,
             flight_time=self.exported.get("flight_time"),
             common_causes=dict(groups.items()),
             notes=(*self.notes.values(), *numbers.notes.values(), *unknown),
@@ -171,9 +174,15 @@ class _Reader:
                 if content(node)
                 else Malfunction()
             )
-        frequency = own_attributes(node).get("frequency") if self.exported else None
+        extra = own_attributes(node) if self.exported else {}
+        if extra.get("failure", "false") != "false":
+            message = f"the attribute `failure` is '{extra['failure']}'"
+            raise node.refuse(message, "write false for a circumstance, or leave it out")
         return replace(
-            data, description=self._description(node), frequency=frequency or data.frequency
+            data,
+            description=self._description(node),
+            frequency=extra.get("frequency") or data.frequency,
+            failure=False if "failure" in extra else None,
         )
 
     def _group(
@@ -198,7 +207,7 @@ class _Reader:
         values = [numbers.plain(_only(levels[level]), path) for level in sorted(levels)]
         if any(value.varies for value in values):
             raise node.unsupported("a common-cause factor that depends on time")
-        data = numbers.malfunction(_only(distributions[0]), path)
+        data = numbers.malfunction(_only(distributions[0]), path, is_split=True)
         names = [self.names[member.name] for member in members]
         self.malfunctions.update(dict.fromkeys(names, data))
         shares = [written(value.number, node) for value in values]

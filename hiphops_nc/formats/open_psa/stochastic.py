@@ -93,10 +93,12 @@ class Stochastic:
         value = self._parameter(parameter)
         return None if value.varies else in_hours(parameter.node, {"time": value})["time"]
 
-    def malfunction(self, node: Node, path: tuple[str, ...]) -> Malfunction:
-        """The failure data that an expression stands for."""
+    def malfunction(
+        self, node: Node, path: tuple[str, ...], *, is_split: bool = False
+    ) -> Malfunction:
+        """The failure data that an expression stands for, which a group may split."""
         value = self.plain(node, path)
-        if value.data:
+        if value.data and (_can_be_scaled(value.data) or not is_split):
             return value.data
         if value.varies:
             message = "this function of time gives a probability at the mission's end alone"
@@ -139,7 +141,7 @@ class Stochastic:
             message = "years and FIT are converted to hours in failure laws, but not in arithmetic"
             self._note("unit", message, node, "SCRAM converts neither, so its results may differ")
         if (tag, len(arguments)) in _LAWS:
-            return self._law(node, arguments)
+            return self._law(node, _LAWS[tag, len(arguments)], arguments)
         if (tag, len(arguments)) == ("periodic-test", 11):
             return self._imperfect_test(node, arguments)
         numbers = [argument.number for argument in arguments]
@@ -158,7 +160,8 @@ class Stochastic:
         varying = [argument for argument in arguments if argument.varies]
         if foreign:
             return Value(number, bool(varying), unit=MIXED)
-        if tag == "mul" and len(varying) == 1 and (data := varying[0].data) and not data.share:
+        data = varying[0].data if tag == "mul" and len(varying) == 1 else None
+        if data and not data.share and _can_be_scaled(data):
             share = math.prod(a.number for a in arguments if not a.varies)
             if 0 <= share <= 1:
                 return Value(number, True, data=replace(data, share=written(share, node)))
@@ -208,9 +211,9 @@ class Stochastic:
             value = Value(number, value.varies or other.varies, unit=unit)
         return Value(value.number, varies=True, unit=value.unit) if varies else value
 
-    def _law(self, node: Node, arguments: list[Value]) -> Value:
+    def _law(self, node: Node, names: tuple[str, ...], arguments: list[Value]) -> Value:
         *constants, time = arguments
-        keys = (*_LAWS[node.tag, len(arguments)], "time")
+        keys = (*names, "time")
         numbers = in_hours(node, dict(zip(keys, arguments, strict=True)))
         given = {key: written(number, node) for key, number in numbers.items()}
         parse_quantity(given.pop("time"), "time", node.place)
@@ -226,7 +229,7 @@ class Stochastic:
         return Value(number, any(a.varies for a in arguments), data=data if plain else None)
 
     def _imperfect_test(self, node: Node, arguments: list[Value]) -> Value:
-        from hiphops_nc.formats.open_psa.periodic_test import ImperfectTest
+        from hiphops_nc.formats.open_psa.periodic_test import INSTANT_REPAIR, ImperfectTest
 
         keys = (*ImperfectTest._fields, "time")
         *numbers, time = in_hours(node, dict(zip(keys, arguments, strict=True))).values()
@@ -234,8 +237,14 @@ class Stochastic:
         if not test.is_valid or time < 0:
             hint = "γ, σ and ω are probabilities, x is 0 or 1, and a test is no longer than τ"
             raise node.refuse("an argument of <periodic-test> is out of its range", hint)
-        if test.is_perfect:
-            return self._law(node, [arguments[index] for index in (0, 2, 3, 4, 10)])
+        if test.is_perfect or (test.is_plain_bypass and arguments[-1].is_time):
+            given = dict(zip(keys, arguments, strict=True))
+            kept = {key: given[key] for key in _LAWS["periodic-test", 5]}
+            if not test.is_perfect:
+                kept["test_duration"] = given["duration"]
+                if test.repair_rate == INSTANT_REPAIR:
+                    del kept["repair_rate"]
+            return self._law(node, tuple(kept), [*kept.values(), given["time"]])
         if test.bad_restart:
             message = "the ω of <periodic-test> is applied after each repair, as in SCRAM"
             hint = "if a test of a working part can end in a bad restart too, add that to γ"
@@ -252,6 +261,11 @@ def written(number: float, node: Node) -> Quantity:
     if isinstance(number, Varied) and number >= 0:
         return number
     return Text(repr(number), node.place)
+
+
+def _can_be_scaled(data: Malfunction) -> bool:
+    """In Open-PSA a factor scales the bypass too, and a `share` does not."""
+    return data.test_duration is None
 
 
 def _compute(node: Node, numbers: list[float]) -> float:

@@ -10,10 +10,14 @@ import numpy as np
 from lxml import etree
 from numpy.typing import NDArray
 
+from hiphops_nc.elaboration.elaborate import elaborate
 from hiphops_nc.elaboration.system import System
-from hiphops_nc.errors import refusal
-from hiphops_nc.formats.open_psa.names import MISSION_TIME, OURS
-from hiphops_nc.model.laws import Exponential, Fixed, Law, PeriodicTest, Scaled, Weibull
+from hiphops_nc.errors import Diagnostic, refusal
+from hiphops_nc.formats.open_psa.names import ASSUMED, MISSION_TIME, OURS
+from hiphops_nc.formats.open_psa.periodic_test import INSTANT_REPAIR, REPAIRS_ARE_OVER
+from hiphops_nc.messages import some
+from hiphops_nc.model.definitions import Model
+from hiphops_nc.model.laws import Exponential, Fixed, Law, PeriodicTest, Scaled, Weibull, unscaled
 from hiphops_nc.model.located_text import place_of
 from hiphops_nc.synthesis.network import Constant, Event, Gate, Network
 
@@ -66,6 +70,34 @@ def write_open_psa(system: System, network: Network) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}'
 
 
+def left_out(model: Model) -> tuple[Diagnostic, ...]:
+    """A notice of the accepted common causes, which the export cannot mark as such."""
+    if not (accepted := [event for event in elaborate(model).events.values() if event.is_residual]):
+        return ()
+    names = some([event.name for event in accepted], 3)
+    message = f"Open-PSA cannot state `residual`, so the export leaves it out of {names}"
+    hint = "common causes become ordinary events there; allocate levels from the model itself"
+    return (Diagnostic("left-out", message, accepted[0].place, hint),)
+
+
+def _check_bypass(event: Event) -> None:
+    """Refuse a `test_duration` with which the long `periodic-test` would mean something else."""
+    law, share = unscaled(event.law or Fixed(0.0))
+    if not (isinstance(law, PeriodicTest) and law.duration):
+        return
+    repair_rate = INSTANT_REPAIR if law.repair_rate is None else law.repair_rate
+    if isinstance(event.law, Scaled):
+        obstacle = f"a share of {share:g}, which would scale the bypass too"
+    elif repair_rate * (law.interval - law.duration) < REPAIRS_ARE_OVER:
+        obstacle = "a repair that may last until the next test"
+    elif not law.rate:
+        obstacle = "a rate of 0"
+    else:
+        return
+    message = f"Open-PSA cannot state the `test_duration` of '{event.name}' with {obstacle}"
+    raise refusal("unsupported", message, event.place, "export to yaml")
+
+
 def _remove_unused_gates(tree: Element, tops: list[str]) -> None:
     """A vote that is constant drops its inputs, and a reader would take those for hazards."""
     unused = {gate.get("name"): gate for gate in tree}
@@ -84,7 +116,10 @@ class _Writer:
         self._supports: dict[_Reference, int] = {}
         self._chance = np.random.default_rng(0)
         self.root = etree.Element("opsa-mef")
-        _annotate(self.root, None, {"name": system.name, "flight_time": system.flight_time})
+        extra = {"name": system.name, "flight_time": system.flight_time}
+        _annotate(
+            self.root, None, extra | {ASSUMED: "true" if system.mission_time_assumed else None}
+        )
         self.tree = etree.SubElement(self.root, "define-fault-tree", name=self._unique(system.name))
         self.data = etree.SubElement(self.root, "model-data")
         time = etree.SubElement(self.data, "define-parameter", name=MISSION_TIME, unit="hours")
@@ -92,6 +127,8 @@ class _Writer:
 
     def event(self, event: Event) -> _Reference:
         extra: dict[str, object] = {"description": event.description}
+        extra["failure"] = "false" if event.is_circumstance else None
+        _check_bypass(event)
         law = event.law
         if isinstance(law, Scaled) and isinstance(whole := law.law, Fixed):
             frequency = whole.frequency and whole.frequency * law.factor
@@ -224,6 +261,13 @@ def _law(parent: Element, law: Law) -> None:
             )
         case Weibull(shape, scale, location):
             tag, numbers = "Weibull", [scale, shape, location]
+        case PeriodicTest(rate, interval, first, repair, duration) if duration:
+            repair = INSTANT_REPAIR if repair is None else repair
+            # The test does no harm, takes the part out, finds every failure, and restarts it well.
+            tag, numbers = (
+                "periodic-test",
+                [rate, rate, repair, interval, first, 0, duration, 0, 1, 0],
+            )
         case PeriodicTest(rate, interval, first, repair):
             tag, numbers = "periodic-test", [rate, *([repair] if repair else []), interval, first]
     element = etree.SubElement(parent, tag)
