@@ -73,7 +73,6 @@ def random_case(seed, scheme, by):
     first, second, third, *_, last = faults
     pairs = [(first, third), (second, last), (first, third, last), (third, last), (first, second)]
     members = dict(enumerate(draw.sample(pairs, draw.choice([0, 0, 1, 1, 2]))))
-    members = {n: g for n, g in members.items() if not n or not set(g) & set(members[0])}
     residual = {f"G{n}": group for n, group in members.items() if draw.random() < 0.25}
     written, efforts = {}, {}
 

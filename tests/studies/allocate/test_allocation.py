@@ -110,6 +110,11 @@ def test_what_is_no_fault_takes_no_level(data):
         ("a AND b AND c", "G: {members: [a, b], beta: 0.1}", "D D QM QM"),
         ("a AND b", "G: {members: [a, b, c], mgl: [0.1]}", "D D QM QM"),
         ("a AND b", "G: {members: [a, c], beta: 0.1}", "B B QM QM"),
+        (
+            "a AND b",
+            "G: {members: [a, c], beta: 0.1}, F: {members: [b, c], beta: 0.1}",
+            "B B QM QM",
+        ),
         ("a AND b OR c AND d", "G: {members: [a, c], beta: 0.1}", "B B B B"),
     ],
 )
