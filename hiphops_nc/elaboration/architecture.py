@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
 from hiphops_nc.elaboration.draw_names import DrawNames
-from hiphops_nc.elaboration.parameters import Scope
+from hiphops_nc.elaboration.parameters import Origin, Scope
 from hiphops_nc.elaboration.system import Instance, Port, Wire, join
 from hiphops_nc.elaboration.types import Types
 from hiphops_nc.errors import Place, refusal
@@ -85,8 +85,8 @@ class Architecture:
         whole = self.types.applied(component)
         outer = Scope({}, self._draw_names) if parent is None else self.scopes[parent]
         scope = self.scopes[path] = outer.inner(whole.parameters, self.log)
-        for parameter in scope.visible.values() if parent is None else ():
-            parameter.can_be_set = True
+        for key, parameter in scope.visible.items() if parent is None else ():
+            parameter.origins += (Origin(str(key), False),)
         self.written[path] = component
         self._check_names(whole)
         self.instances[path] = Instance(

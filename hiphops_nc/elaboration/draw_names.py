@@ -15,10 +15,11 @@ class DrawNames:
         self._model = model
 
     def __call__(self, distribution: Distribution) -> str:
-        return self._names[_identity(distribution)]
+        return self.by_identity[identity_of(distribution)]
 
     @cached_property
-    def _names(self) -> dict[Hashable, str]:
+    def by_identity(self) -> dict[Hashable, str]:
+        """The name of every distribution in the model, be it used or not."""
         names: dict[Hashable, str] = {}
         taken, seen = set(), set()
         pending = [("", self._model.system), *self._model.types.items()]
@@ -27,17 +28,18 @@ class DrawNames:
                 continue
             seen.add(id(component))
             for parameter, value in component.parameters.items():
-                if isinstance(value, Mapping) and _identity(value) not in names:
+                if isinstance(value, Mapping) and identity_of(value) not in names:
                     name = join(path, parameter)
                     while name in taken:  # a type and a component can have one name
                         name += "'"
                     taken.add(name)
-                    names[_identity(value)] = name
+                    names[identity_of(value)] = name
             inner = *component.components.items(), *component.alternatives.items()
             pending += ((join(path, name), part) for name, part in inner)
         return names
 
 
-def _identity(distribution: Distribution) -> Hashable:
+def identity_of(distribution: Distribution) -> Hashable:
+    """What is equal for two distributions just if they are one draw."""
     # A YAML alias is read again, into another object with the same place.
     return place_of(*distribution) or id(distribution)

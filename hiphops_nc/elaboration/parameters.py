@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial, reduce
 from operator import and_
+from typing import NamedTuple
 
 from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
 from hiphops_nc.errors import ModelError, refusal
@@ -30,16 +31,24 @@ UNKNOWN = "unknown"
 _LOOKS_LIKE_ONE_NAME = re.compile(r"[^\W\d][\w.-]*")
 
 
+class Origin(NamedTuple):
+    """What can move a value from outside: a parameter of the system, or a distribution."""
+
+    name: str
+    is_distribution: bool
+
+
 @dataclass(slots=True)
 class Parameter:
     """A value as written, with every name followed to its end, or what its formula comes to.
 
-    `can_be_set` says that it is a parameter of the system, or depends on one.
+    `needs` are the parameters that it names, and `origins` those that it is itself.
     """
 
     value: Quantity | Amount = UNKNOWN
     used: bool = False
-    can_be_set: bool = False
+    needs: tuple[Parameter, ...] = field(default=(), repr=False, compare=False)
+    origins: tuple[Origin, ...] = ()
     mistake: ModelError | None = None
 
     def take(self, scope: Scope, value: Quantity | Distribution) -> None:
@@ -83,7 +92,9 @@ class Scope:
         for name in _needed_first(needs, log):
             with log.collecting():
                 own[name].take(beside, parameters[name])
-                own[name].can_be_set = any(beside.visible[n].can_be_set for n in names[name])
+                own[name].needs = tuple(beside.visible[other] for other in names[name])
+                if isinstance(value := parameters[name], Mapping):
+                    own[name].origins = (Origin(self._draw_name(value), True),)
         return Scope({**self.visible, **own}, self._draw_name)
 
     def names_used(self, value: Quantity | Distribution) -> Iterator[str]:
@@ -97,6 +108,18 @@ class Scope:
             for keys in filter(lambda keys: isinstance(keys, Mapping), value.values()):
                 for each in keys.values():
                     yield from self.names_used(each)
+
+    def origins(self, quantities: Iterable[Quantity]) -> set[Origin]:
+        """The parameters of the system, and the distributions, on which some quantities depend."""
+        found: set[Origin] = set()
+        seen = set()
+        pending = [self.visible[name] for each in quantities for name in self.names_used(each)]
+        for parameter in pending:  # the list grows as it is read
+            if id(parameter) not in seen:
+                seen.add(id(parameter))
+                found.update(parameter.origins)
+                pending += parameter.needs
+        return found
 
     def value(self, quantity: Quantity, kind: Kind) -> float | None:
         """The number that a quantity stands for, or None if it is unknown."""

@@ -1,15 +1,20 @@
 """XML files to a model, by what their root element says that they are."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, TypeVar
 
 from hiphops_nc.errors import Diagnostic, ModelError
 from hiphops_nc.formats.files.xml_tree import Node, parse_xml
-from hiphops_nc.model.definitions import Model, Quantity, SourceParameters
+from hiphops_nc.model.definitions import Malfunction, Model, Quantity, SourceParameters
 from hiphops_nc.model.overrides import override
 from hiphops_nc.model.quantities import parse_quantity
 
+if TYPE_CHECKING:
+    from hiphops_nc.formats.open_psa.tracing import Trace
+
 Files = Sequence[tuple[str, bytes]]
+T = TypeVar("T")
 
 
 def read_xml_models(
@@ -52,7 +57,49 @@ def _read_open_psa(
 class _OpenPsaParameters(SourceParameters):
     files: Files
     given: Mapping[str, Quantity]
+    # The data that tables put in place of the files' own, as the tables have them.
+    rows: Mapping[str, Malfunction] = field(default_factory=dict)
 
     def read_again(self, mission_time: Quantity | None, values: Mapping[str, Quantity]) -> Model:
         given = {**self.given, **values}
-        return read_xml_models(self.files, mission_time=mission_time, parameters=given)
+        model = read_xml_models(self.files, mission_time=mission_time, parameters=given)
+        return with_source_rows(model, self.rows)
+
+
+def with_source_rows(model: Model, rows: Mapping[str, Malfunction]) -> Model:
+    """An Open-PSA model with the data of tables, which may name its parameters and follow them."""
+    if not rows or not isinstance(source := model.source_parameters, _OpenPsaParameters):
+        return model
+    from hiphops_nc.formats.open_psa.tracing import worked_out
+
+    malfunctions = {**model.system.malfunctions, **worked_out(rows, source.values)}
+    model = replace(model, system=replace(model.system, malfunctions=malfunctions))
+    return replace(model, source_parameters=replace(source, model=model, rows=rows))
+
+
+def trace_of(model: Model) -> "Trace | None":
+    """How the data of an Open-PSA model follow from its parameters, deviates and mission time."""
+    source = model.source_parameters
+    if not isinstance(source, _OpenPsaParameters):
+        return None
+    if not source.values and not {"deviate", "function-of-time"} & {n.code for n in model.notes}:
+        return None
+    from hiphops_nc.formats.open_psa.tracing import traced, worked_out
+
+    roots = [parse_xml(data, file, []) for file, data in source.files]
+    time = source.model.mission_time
+    trace = traced(roots, None if time is None else float(time), source.given)
+    before = source.model
+    others = worked_out(source.rows, trace.parameters) | _edited(
+        model.system.malfunctions, before.system.malfunctions
+    )
+    groups = trace.common_causes | _edited(model.common_causes, before.common_causes)
+    return trace._replace(
+        malfunctions=trace.malfunctions | others,
+        common_causes={name: groups[name] for name in model.common_causes},
+        read={name: numbers for name, numbers in trace.read.items() if name not in others},
+    )
+
+
+def _edited(now: Mapping[str, T], before: Mapping[str, T]) -> dict[str, T]:
+    return {name: each for name, each in now.items() if each != before.get(name)}

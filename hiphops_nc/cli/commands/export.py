@@ -7,7 +7,6 @@ import click
 
 from hiphops_nc.cli.console import progress, say, show_diagnostics
 from hiphops_nc.cli.options import load_model, model_options
-from hiphops_nc.errors import Diagnostic
 
 
 @click.command("export")
@@ -28,7 +27,7 @@ def command(
 
     A table is CSV, unless the file's name ends in .xlsx or .tsv.
     """
-    from hiphops_nc.formats.export import export
+    from hiphops_nc.formats.export import export, export_notices
     from hiphops_nc.formats.files.output import write_files
     from hiphops_nc.formats.tables.writer import table_bytes
     from hiphops_nc.studies.check.validation import check
@@ -40,13 +39,7 @@ def command(
             content = table_bytes(model, output.suffix)
         else:
             content = export(model, to).encode()
-    if model.time_unit is None and to in ("open-psa", "yaml"):
-        message = "the model's times have no unit, and the export takes them to be hours"
-        warnings += (Diagnostic("no-time-unit", message, hint="if they are not, convert them"),)
-    if to == "open-psa":
-        from hiphops_nc.formats.open_psa.writer import left_out
-
-        warnings += left_out(model)
+        warnings += tuple(export_notices(model, to))
     show_diagnostics(warnings)
     if output is None:
         click.echo(content, nl=False)

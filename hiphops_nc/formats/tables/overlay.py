@@ -10,7 +10,9 @@ from hiphops_nc.elaboration.system import join
 from hiphops_nc.elaboration.types import Types
 from hiphops_nc.errors import Diagnostic, ModelError, refusal
 from hiphops_nc.formats.files.sources import source_of
+from hiphops_nc.formats.tables.dependence import lost_dependence
 from hiphops_nc.formats.tables.reader import WEIBULL, Row, read_table
+from hiphops_nc.formats.xml_models import with_source_rows
 from hiphops_nc.messages import suggestion
 from hiphops_nc.model.definitions import Component, Malfunction, Model
 from hiphops_nc.model.expressions import split_path
@@ -18,6 +20,7 @@ from hiphops_nc.model.located_text import Text
 from hiphops_nc.model.overrides import override
 
 _FIELDS = {"event": "malfunctions", "parameter": "parameters"}
+_NO_PART_OF_THE_LAW = {"safe", "failure", "revealed", "asil", "dal", "effort"}
 # The rows for one component or type, by their subject and their name inside it.
 _Rows = dict[tuple[str, str], Row]
 
@@ -38,13 +41,18 @@ def with_tables(model: Model, files: Sequence[tuple[str, bytes]], kept: Collecti
     for name in kept:
         overlay.by_path.get("", {}).pop(("parameter", name), None)
         overlay.of_source.pop(("parameter", name), None)
+    values = {name: _text(row, "value") for (_, name), row in overlay.of_source.items()}
     try:
-        changed = overlay.model()
+        changed = overlay.applied_to(override(model, parameters=values))
     except RecursionError:
         raise refusal("limit", "the model nests too deeply to take a table") from None
-    values = {name: _text(row, "value") for (_, name), row in overlay.of_source.items()}
+    if model.source_parameters:
+        named = {name for subject, name in overlay.by_path.get("", {}) if subject == "event"}
+        events = changed.system.malfunctions
+        changed = with_source_rows(changed, {n: events[n] for n in events if n in named})
+    notes += lost_dependence(model, changed)
     sources = *model.sources, *(source_of(*file) for file in files)
-    return replace(override(changed, parameters=values), notes=tuple(notes), sources=sources)
+    return replace(changed, notes=tuple(notes), sources=sources)
 
 
 class _Overlay:
@@ -98,9 +106,8 @@ class _Overlay:
         if source and row.subject == "parameter" and text in source.values:
             yield self.of_source, text, None
 
-    def model(self) -> Model:
+    def applied_to(self, model: Model) -> Model:
         """The rows of types first, so that those of paths win."""
-        model = self._model
         if self.by_type:
             types = {name: self._by_type(part, name) for name, part in model.types.items()}
             model = replace(model, types=types, system=self._by_type(model.system))
@@ -157,7 +164,7 @@ def _text(row: Row, key: str) -> str:
 
 def _data(row: Row, old: Malfunction) -> Malfunction:
     """What is no part of the law stays, unless the table has a column for it."""
-    kept = {"description", *({"safe", "revealed", "asil", "dal", "effort"} - row.columns)}
+    kept = {"description", *(_NO_PART_OF_THE_LAW - row.columns)}
     values: dict[str, Any] = {key: getattr(old, key) for key in kept} | dict(row.values)
     weibull: Mapping[str, str] = {key: values.pop(key) for key in WEIBULL if key in values}
     return Malfunction(**values, weibull=weibull or None)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
+from itertools import takewhile
 from typing import NamedTuple
 
 from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
@@ -20,7 +21,7 @@ from hiphops_nc.model.quantities import parse_quantity
 WEIBULL = ("shape", "scale", "location")
 _SUBJECTS = ("event", "parameter")
 _PROSE = ("description", "source", "same_as", "asil", "dal")
-_TRUTHS = ("state", "safe")
+_TRUTHS = {field.name for field in fields(Malfunction) if field.type == "bool | None"}
 _KEYS = {*_SUBJECTS, "value", *WEIBULL, *(f.name for f in fields(Malfunction))} - {"weibull"}
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?", re.S)
@@ -90,9 +91,9 @@ class _SheetReader:
     def rows(self) -> Iterator[Row]:
         """The rows under each header. What stands above the first is a title."""
         body = []
-        for row in self._sheet.rows:
+        for at, row in enumerate(self._sheet.rows, 1):
             if _is_header(row):
-                self._header, self._columns = row, self._columns_of(row)
+                self._header, self._columns = row, self._columns_of(row, self._sheet.rows[at:])
             elif self._header and any(cell.text for cell in row):
                 body.append((self._header, self._columns, row))
                 self._note_decimal_marks(row)
@@ -100,11 +101,13 @@ class _SheetReader:
             with self._log.collecting():
                 yield from self._row(row)
 
-    def _columns_of(self, header: Sequence[Cell]) -> dict[int, _Column]:
+    def _columns_of(
+        self, header: Sequence[Cell], below: Sequence[Sequence[Cell]]
+    ) -> dict[int, _Column]:
         columns: dict[int, _Column] = {}
         for at, cell in enumerate(header):
             key, unit = _heading(cell.text)
-            if key not in _KEYS:
+            if key not in _KEYS or (key == "failure" and _is_prose(below, at)):
                 if cell.text:
                     self._unknown.setdefault(cell.text, cell.place)
             elif any(key == other.key for other in columns.values()):
@@ -180,6 +183,13 @@ class _SheetReader:
             )
             raise _refuse(cell, "may have a separator of thousands", hint)
         return number.replace(",", ".") + cell.text[match.end() :]
+
+
+def _is_prose(rows: Sequence[Sequence[Cell]], column: int) -> bool:
+    """Whether a column has several words and no truth, as one that describes failures has."""
+    body = takewhile(lambda row: not _is_header(row), rows)
+    texts = {row[column].text.lower() for row in body if column < len(row)}
+    return texts.isdisjoint(_TRUTH) and len(" ".join(texts).split()) > 1
 
 
 def _has_split_number(row: Sequence[Cell]) -> bool:

@@ -8,9 +8,11 @@ from datetime import datetime
 
 from hiphops_nc.elaboration.architecture import Architecture
 from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
+from hiphops_nc.elaboration.events.failure_data import KINDS
 from hiphops_nc.elaboration.parameters import Scope
 from hiphops_nc.elaboration.system import join
 from hiphops_nc.formats.tables.csv_table import csv_bytes
+from hiphops_nc.formats.xml_models import trace_of
 from hiphops_nc.messages import printable
 from hiphops_nc.model.definitions import Malfunction, Model, Quantity
 from hiphops_nc.model.formulas import Amount
@@ -28,13 +30,24 @@ def table_bytes(model: Model, suffix: str = ".csv") -> bytes:
     return csv_bytes(rows, "\t" if suffix.lower() in (".tsv", ".tab") else ",")
 
 
+def with_formulas(model: Model) -> tuple[Model, list[str]]:
+    """The model whose data the cells hold, and the events that no row can state as they are."""
+    if (trace := trace_of(model)) is None:
+        return model, []
+    from hiphops_nc.formats.open_psa.formulas import for_table
+
+    return for_table(model, trace)
+
+
 def _rows(model: Model) -> list[list[str]]:
+    model, frozen = with_formulas(model)
+    left_out = set(frozen)
     architecture = Architecture(model, DiagnosticLog())
     entries = [
         {"event": join(path, name), **_cells(malfunction, architecture.scopes[path])}
         for path, instance in architecture.instances.items()
         for name, malfunction in instance.definition.malfunctions.items()
-        if malfunction.state is None and malfunction.same_as is None
+        if malfunction.state is None and malfunction.same_as is None and name not in left_out
     ]
     used = (key for entry in entries for key in entry if key not in _LAST)
     columns = list(dict.fromkeys([*_ALWAYS, *used, *_LAST]))
@@ -46,7 +59,7 @@ def _cells(malfunction: Malfunction, scope: Scope) -> dict[str, str]:
     given = {field.name: getattr(malfunction, field.name) for field in fields(malfunction)}
     given |= given.pop("weibull") or {}
     cells = {
-        key: str(value if key in (*_LAST, "safe", "asil", "dal") else _followed(value, scope))
+        key: str(_followed(value, scope) if key in (*KINDS, "effort") else value)
         for key, value in given.items()
         if value is not None
     }
@@ -58,9 +71,9 @@ def _cells(malfunction: Malfunction, scope: Scope) -> dict[str, str]:
 
 def _followed(quantity: Quantity, scope: Scope) -> Quantity:
     """Its value, unless `--set` or sampling has to reach through it."""
-    value = scope.written(quantity)
-    can_be_set = any(scope.visible[name].can_be_set for name in scope.names_used(quantity))
-    return quantity if can_be_set or isinstance(value, Amount) else value
+    if not any(scope.names_used(quantity)) or scope.origins([quantity]):
+        return quantity
+    return quantity if isinstance(value := scope.written(quantity), Amount) else value
 
 
 def _workbook(rows: Sequence[Sequence[str]]) -> bytes:

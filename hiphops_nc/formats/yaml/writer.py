@@ -1,17 +1,19 @@
 """A model as one YAML file, with the types that it uses."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import fields, is_dataclass, replace
 
 import yaml
 
+from hiphops_nc.elaboration.draw_names import DrawNames, identity_of
 from hiphops_nc.errors import refusal
 from hiphops_nc.model.definitions import Component, Hazard, Malfunction, Model
 
 _NUMBER = re.compile(r"[0-9]+\.?[0-9]*(e[-+]?[0-9]+)?")
 _PADDING = re.compile(r"(?:\.0*|(\.[0-9]*[1-9])0*)(?=e|$)")
 _NEXT_BLOCK = re.compile(r"(?<=\n)(?=  [^\s:][^\n]*:\n)")
+_NEXT_KEY = re.compile(r"(?<=\n)(?=[a-z_]+:)")
 _WIDTH = 100
 _NO_UNIT = "# The source gave its times and rates no unit. Here they are hours and per hour.\n"
 _NO_NUMBERS = ("description", "weibull", "state", "same_as", "safe", "failure", "source")
@@ -27,12 +29,18 @@ _ON_ONE_LINE = (
     "target",
     "exclusive",
 )
+_ANCHOR = "draw{}"
 
 
 class _Dumper(yaml.SafeDumper):
     def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
         """Lists are indented under their keys, as maps are."""
         super().increase_indent(flow, False)
+
+    def generate_anchor(self, node: yaml.Node) -> str:
+        """Only distributions have anchors."""
+        self.last_anchor_id += 1
+        return _ANCHOR.format(self.last_anchor_id)
 
 
 def write_yaml(model: Model) -> str:
@@ -57,20 +65,22 @@ def write_yaml(model: Model) -> str:
         "hazards": model.hazards,
     }
     try:
-        sections = [_given(head), *({key: value} for key, value in _given(body).items())]
         note = "" if model.time_unit else _NO_UNIT
-        return note + "\n".join(map(_section, sections))
+        return note + _spaced(_node(_given(head | body), "", {}), len(_given(head)))
     except RecursionError:
         hint = "move inner components into types"
         raise refusal("limit", "the model nests too deeply to be written", hint=hint) from None
 
 
-def _section(entries: Mapping[str, object]) -> str:
-    text = str(yaml.serialize(_node(entries, ""), Dumper=_Dumper, allow_unicode=True, width=_WIDTH))
-    if entries.keys() <= {"types", "components"}:
-        key, _, rest = text.partition("\n")
-        return key + "\n" + _NEXT_BLOCK.sub("\n", rest)
-    return text
+def _spaced(document: yaml.Node, head: int) -> str:
+    """The text, with an empty line before each key after the head, and each type and component."""
+    text = str(yaml.serialize(document, Dumper=_Dumper, allow_unicode=True, width=_WIDTH))
+    sections = _NEXT_KEY.split(text)
+    for at, section in enumerate(sections):
+        key, _, rest = section.partition("\n")
+        if key in ("types:", "components:"):
+            sections[at] = key + "\n" + _NEXT_BLOCK.sub("\n", rest)
+    return "\n".join(["".join(sections[:head]), *sections[head:]])
 
 
 def _used_types(model: Model) -> dict[str, Component]:
@@ -82,15 +92,21 @@ def _used_types(model: Model) -> dict[str, Component]:
         if component.type and component.type in model.types and component.type not in used:
             used.add(component.type)
             pending.append(model.types[component.type])
-    return {name: component for name, component in model.types.items() if name in used}
+    kept = {name: component for name, component in model.types.items() if name in used}
+    # A draw's name decides its samples, and an unused type may be what gives it that name.
+    names, fewer = (DrawNames(each).by_identity for each in (model, replace(model, types=kept)))
+    return kept if fewer.items() <= names.items() else dict(model.types)
 
 
 def _given(entries: Mapping[str, object]) -> dict[str, object]:
     return {key: value for key, value in entries.items() if value not in (None, (), [], {})}
 
 
-def _node(value: object, key: str, parent: str = "") -> yaml.Node:
-    flow = key in _ON_ONE_LINE or key == "weibull"
+def _node(value: object, key: str, draws: dict[Hashable, yaml.Node], parent: str = "") -> yaml.Node:
+    """`draws` has the node of each distribution, which is written once and then as an alias."""
+    if parent == "parameters" and isinstance(value, Mapping):
+        return draws.setdefault(identity_of(value), _node(value, "distribution", draws))
+    flow = key in _ON_ONE_LINE or key in ("weibull", "distribution")
     if isinstance(value, Malfunction):
         data = _given({field.name: getattr(value, field.name) for field in fields(value)})
         flow = not value.description
@@ -100,11 +116,11 @@ def _node(value: object, key: str, parent: str = "") -> yaml.Node:
         value = value.logic if isinstance(value, Hazard) and len(entries) == 1 else entries
     if isinstance(value, Mapping):
         flow |= parent == "components" and set(value) <= {"type", "parameters"}
-        pairs = [(_scalar(name), _node(item, name, key)) for name, item in value.items()]
+        pairs = [(_scalar(name), _node(item, name, draws, key)) for name, item in value.items()]
         return yaml.MappingNode("tag:yaml.org,2002:map", pairs, flow_style=flow)
     if isinstance(value, list | tuple):
         return yaml.SequenceNode(
-            "tag:yaml.org,2002:seq", [_node(item, key) for item in value], flow_style=flow
+            "tag:yaml.org,2002:seq", [_node(item, key, draws) for item in value], flow_style=flow
         )
     return _scalar(value)
 
