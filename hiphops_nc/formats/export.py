@@ -1,11 +1,13 @@
 """A model in another format."""
 
 from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
 from typing import Literal
 
 from hiphops_nc.errors import Diagnostic, refusal
 from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Model
+from hiphops_nc.model.varied import Varied
 from hiphops_nc.synthesis.preparation import prepare
 
 
@@ -40,6 +42,9 @@ def export_notices(model: Model, to: str) -> Iterator[Diagnostic]:
         message = f"YAML has no formula for the data of {some(frozen)}, so they become numbers"
         hint = "use the Open-PSA files for --set, --time and --samples"
         yield Diagnostic("frozen-data", message, hint=hint)
+    if to == "open-psa" and (drawn := _with_distributions(model)):
+        message = f"the data of {some(drawn)} have distributions, which become their means"
+        yield Diagnostic("frozen-data", message, hint="use the model itself for --samples")
     if to == "table":
         from hiphops_nc.formats.tables.writer import with_formulas
 
@@ -47,6 +52,16 @@ def export_notices(model: Model, to: str) -> Iterator[Diagnostic]:
             message = f"no cell can state the data of {some(frozen)}, so they have no row"
             hint = "they keep the data of the model unless you add one"
             yield Diagnostic("frozen-data", message, hint=hint)
+
+
+def _with_distributions(model: Model) -> list[str]:
+    return [name for name, event in prepare(model)[1].events.items() if _varies(event.law)]
+
+
+def _varies(value: object) -> bool:
+    if is_dataclass(value):
+        return any(_varies(getattr(value, field.name)) for field in fields(value))
+    return isinstance(value, Varied)
 
 
 def _for_yaml(model: Model) -> tuple[Model, list[str]]:

@@ -124,6 +124,23 @@ def test_yaml_drops_padding_from_numbers(padded, plain):
     assert f"a: {{rate: {plain}}}" in export(with_one_event(rate=padded), "yaml")
 
 
+ONE_DRAW = """
+parameters: {p: &both {uniform: {low: 0, high: 0.1}}, q: *both}
+phases: {up: {duration: 1}, down: {duration: 1, set: {p: 0}}}
+components: {A: &part {parameters: {r: *both}, malfunctions: {f: {rate: r}}}, B: *part}
+hazards: {H: A.f AND B.f}
+"""
+
+
+def test_one_draw_stays_one_through_aliases_phases_and_yaml(tmp_path):
+    (tmp_path / "m.yaml").write_text(ONE_DRAW)
+    model = load(tmp_path / "m.yaml")
+    for each in (model, load(written(model, "yaml", tmp_path))):
+        found = analyse(each, Settings(samples=2000)).hazards[0].uncertainty
+        assert [parameter.name for parameter in found.parameters] == ["p"]
+        assert found.unavailability.p95 == pytest.approx(math.expm1(-0.19) ** 2, rel=0.04)
+
+
 def test_awkward_names_stay_text(tmp_path):
     name = 'a "b" <c> & d.e \\'
     model = Model(

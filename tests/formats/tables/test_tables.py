@@ -86,6 +86,57 @@ def test_set_wins_over_a_table(folder):
     assert [note.code for note in load("m.yaml", data="t.csv").notes] == ["unknown-column"]
 
 
+def test_a_row_leaves_a_circumstance_one_unless_it_has_the_column(folder):
+    def kinds(table):
+        (folder / "t.csv").write_text(table)
+        events = prepare(load("m.yaml", data="t.csv"))[0].events
+        return [events[name].kind for name in "ab"]
+
+    (folder / "m.yaml").write_text("malfunctions: {a: {rate: 1, failure: false}, b: {rate: 1}}")
+    assert kinds("event,rate\na,2\nb,2\n") == ["circumstance", "rated"]
+    assert kinds("event,rate,Failure\na,2,\nb,2,No\n") == ["rated", "circumstance"]
+    assert kinds("event,rate,Failure\na,2,Ices up\nb,2,Burns\n") == ["circumstance", "rated"]
+    assert kinds(export(load("m.yaml"), "table")) == ["circumstance", "rated"]
+    with pytest.raises(ModelError, match=r"t.csv:3:3.*neither true nor false"):
+        kinds("event,rate,failure\na,2,no\nb,2,flase\n")
+
+
+STRESSED = """
+parameters: {stress: 1, base: 1e-5, wide: {uniform: {low: 0, high: 1e-5}}}
+phases: {climb: {duration: 10 h, set: {stress: 20}}, cruise: {duration: 10 h}}
+types:
+  Pump:
+    parameters: {own: 2e-5 * stress, drawn: {uniform: {low: 0, high: 1e-5}}, fixed: 1e-6}
+    malfunctions: {worn: {rate: own}, stuck: {rate: drawn}, leaks: {rate: fixed}}
+components: {P: {type: Pump}}
+malfunctions: {a: {rate: base * stress}, b: {rate: wide}}
+hazards: {H: a OR b OR P.worn OR P.stuck OR P.leaks}
+"""
+
+
+@pytest.mark.parametrize(
+    ("table", "told"),
+    [
+        ("event,rate\na,1e-5", ["'base', so --set", "'stress', so they do not follow"]),
+        ("event,rate\na,1e-5 * stress", ["'base'"]),
+        ("event,rate\nb,1e-5", ["distribution 'wide'"]),
+        ("event,rate\nPump.worn,1e-5", ["'P.worn' that depended on the parameter 'stress'"]),
+        ("event,rate\nP.stuck,1e-5", ["distribution 'Pump.drawn'"]),
+        ("parameter,value\nP.own,1e-5", ["phase 'climb'"]),
+        ("parameter,value\nwide,1e-5", ["distribution 'wide'"]),
+        ("parameter,value\nstress,2", []),
+        ("event,rate\nP.leaks,1e-5", []),
+    ],
+)
+def test_a_notice_where_a_row_cuts_data_off(folder, table, told):
+    (folder / "m.yaml").write_text(STRESSED)
+    (folder / "t.csv").write_text(table)
+    notes = load("m.yaml", data="t.csv").notes
+    for note, words in zip(notes, told, strict=True):
+        assert (note.is_notice, note.place.file, note.place.line) == (True, "t.csv", 2)
+        assert words in note.message
+
+
 def workbook(*cells):
     book = openpyxl.Workbook()
     book.active.append(["event", "probability [%]"])
