@@ -42,9 +42,13 @@ def export_notices(model: Model, to: str) -> Iterator[Diagnostic]:
         message = f"YAML has no formula for the data of {some(frozen)}, so they become numbers"
         hint = "use the Open-PSA files for --set, --time and --samples"
         yield Diagnostic("frozen-data", message, hint=hint)
-    if to == "open-psa" and (drawn := _with_distributions(model)):
-        message = f"the data of {some(drawn)} have distributions, which become their means"
-        yield Diagnostic("frozen-data", message, hint="use the model itself for --samples")
+    if to == "open-psa":
+        from hiphops_nc.formats.open_psa.writer import left_out
+
+        yield from left_out(model)
+        if drawn := _with_distributions(model):
+            message = f"the data of {some(drawn)} have distributions, which become their means"
+            yield Diagnostic("frozen-data", message, hint="use the model itself for --samples")
     if to == "table":
         from hiphops_nc.formats.tables.writer import with_formulas
 

@@ -79,13 +79,12 @@ class _Writer:
 
     def malfunctions(self, model: Model, trace: Trace) -> dict[str, Malfunction]:
         in_time = any(note.code == "function-of-time" for note in model.notes)
-        of_groups = origins_of(f for each in trace.common_causes.values() for f in _factors(each))
         written = {}
         for name, data in model.system.malfunctions.items():
             self._subject, tracing = name, trace.malfunctions.get(name, data)
             numbers, read = quantities_of(tracing), trace.read.get(name, [])
             # A parameter's value may also have decided which law the event has.
-            is_whole = origins_of(read) - of_groups <= origins_of(numbers.values())
+            is_whole = origins_of(read) <= origins_of(numbers.values())
             is_timed = in_time and name in trace.read and data.frequency == UNKNOWN
             if is_whole and not is_timed and numbers.keys() == quantities_of(data).keys():
                 written[name] = with_quantities(tracing, lambda _, value: self._quantity(value))
@@ -188,7 +187,3 @@ def _error_factor(sigma: float) -> float:
 
 def _error_factor_of(sigma: float) -> float:
     return math.exp(sigma * NormalDist().inv_cdf(0.95))
-
-
-def _factors(group: CommonCause) -> list[Quantity]:
-    return [*(group.mgl or group.alpha or group.phi or ()), 0 if group.beta is None else group.beta]

@@ -55,6 +55,12 @@ class _TracingNumbers(Stochastic):
         self.read: list[float] = []
         self._read_for: dict[str, list[float]] = {}
 
+    def malfunction(
+        self, node: Node, path: tuple[str, ...], *, is_split: bool = False
+    ) -> Malfunction:
+        self.read.clear()  # of a group's factors, which are no part of its members' data
+        return super().malfunction(node, path, is_split=is_split)
+
     def _parameter(self, definition: Definition) -> Value:
         name = str(definition.name)
         if name not in self._read_for:

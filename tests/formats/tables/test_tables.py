@@ -101,6 +101,15 @@ def test_a_row_leaves_a_circumstance_one_unless_it_has_the_column(folder):
         kinds("event,rate,failure\na,2,no\nb,2,flase\n")
 
 
+def test_a_bypass_goes_through_a_table(folder):
+    (folder / "t.csv").write_text(
+        "event,rate,test_interval,Test duration [min]\nPump.seized,1,9,90"
+    )
+    assert laws("t.csv")["A.P.seized"].duration == 1.5
+    (folder / "again.csv").write_text(export(load("m.yaml", data="t.csv"), "table"))
+    assert laws("again.csv") == laws("t.csv")
+
+
 STRESSED = """
 parameters: {stress: 1, base: 1e-5, wide: {uniform: {low: 0, high: 1e-5}}}
 phases: {climb: {duration: 10 h, set: {stress: 20}}, cruise: {duration: 10 h}}
