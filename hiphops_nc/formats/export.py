@@ -10,6 +10,8 @@ from hiphops_nc.model.definitions import Model
 from hiphops_nc.model.varied import Varied
 from hiphops_nc.synthesis.preparation import prepare
 
+_TOLERANCE = "hardware_fault_tolerance"
+
 
 def export(model: Model, to: Literal["open-psa", "yaml", "dot", "table"]) -> str:
     """The model as YAML, its fault trees as Open-PSA or DOT, or its failure data as CSV."""
@@ -43,12 +45,7 @@ def export_notices(model: Model, to: str) -> Iterator[Diagnostic]:
         hint = "use the Open-PSA files for --set, --time and --samples"
         yield Diagnostic("frozen-data", message, hint=hint)
     if to == "open-psa":
-        from hiphops_nc.formats.open_psa.writer import left_out
-
-        yield from left_out(model)
-        if drawn := _with_distributions(model):
-            message = f"the data of {some(drawn)} have distributions, which become their means"
-            yield Diagnostic("frozen-data", message, hint="use the model itself for --samples")
+        yield from _open_psa_notices(model)
     if to == "table":
         from hiphops_nc.formats.tables.writer import with_formulas
 
@@ -58,8 +55,19 @@ def export_notices(model: Model, to: str) -> Iterator[Diagnostic]:
             yield Diagnostic("frozen-data", message, hint=hint)
 
 
-def _with_distributions(model: Model) -> list[str]:
-    return [name for name, event in prepare(model)[1].events.items() if _varies(event.law)]
+def _open_psa_notices(model: Model) -> Iterator[Diagnostic]:
+    from hiphops_nc.formats.open_psa.writer import left_out
+
+    yield from left_out(model)
+    events = prepare(model)[1].events
+    if drawn := [name for name, event in events.items() if _varies(event.law)]:
+        message = f"the data of {some(drawn)} have distributions, which become their means"
+        yield Diagnostic("frozen-data", message, hint="use the model itself for --samples")
+    is_asked = any(h.demand or _TOLERANCE in h.target for h in model.hazards.values())
+    if is_asked and (common := [name for name, event in events.items() if event.members]):
+        message = f"the common causes {some(common, 3)} become ordinary events"
+        hint = "they lower the hardware fault tolerance there, so take that from the model itself"
+        yield Diagnostic("left-out", message, hint=hint)
 
 
 def _varies(value: object) -> bool:
