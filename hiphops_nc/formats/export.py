@@ -59,7 +59,8 @@ def _open_psa_notices(model: Model) -> Iterator[Diagnostic]:
     from hiphops_nc.formats.open_psa.writer import left_out
 
     yield from left_out(model)
-    events = prepare(model)[1].events
+    system, network = prepare(model)
+    events = {name: system.events[name] for name in network.events}
     if drawn := [name for name, event in events.items() if _varies(event.law)]:
         message = f"the data of {some(drawn)} have distributions, which become their means"
         yield Diagnostic("frozen-data", message, hint="use the model itself for --samples")
