@@ -4,6 +4,7 @@ from .errors import DisagreementError as DisagreementError
 from .errors import HiphopsError as HiphopsError
 from .errors import LimitError as LimitError
 from .errors import ModelError as ModelError
+from .errors import StopReason as StopReason
 from .formats.aadl.recognition import AadlOptions as AadlOptions
 from .formats.export import export as export
 from .formats.loading import load as load

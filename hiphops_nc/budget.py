@@ -1,5 +1,10 @@
-"""Time and memory limits, and the stack and node capacity that decision diagrams need."""
+"""Limits on work and memory, and the stack and node capacity that decision diagrams need.
 
+Work is counted in steps, each about a microsecond on the benchmark's machine. With no time limit
+the clock is never read: a second is then a million steps, so every run stops at the same place.
+"""
+
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -8,14 +13,14 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from hiphops_nc import machine
-from hiphops_nc.errors import LimitError
+from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.machine import MEBIBYTE
 
 Result = TypeVar("Result")
 
 DEFAULT_SECONDS = 240.0
+STEPS_PER_SECOND = 1_000_000
 RAISE_THE_LIMITS = "raise --time-limit or --memory-limit"
-OUT_OF_REACH = "it is out of reach in the time that is spent by default"
 _DEFAULT_MEMORY = 4 << 30
 # A node with its share of the unique table, the cache and the arrays made from it.
 _BYTES_PER_NODE = 64
@@ -24,8 +29,11 @@ STACK_PER_VARIABLE = 1024
 _FIRST_STACK = 16 * MEBIBYTE
 # A manager's first capacity: at least this, and this many times the nodes that are expected.
 _LEAST_CAPACITY, _HEADROOM = 1 << 18, 512
-_MEMORY_CHECK_INTERVAL = 0.05
-_GRACE_SECONDS = 2.0
+_STEPS_BETWEEN_MEMORY_CHECKS = 30_000
+# What a turn of a loop costs that does not say.
+_STEPS_OF_A_CHECK = 20
+# One diagram operation cannot be interrupted. It is waited for this share of the time limit.
+_GRACE = 0.02
 
 
 @dataclass
@@ -35,6 +43,13 @@ class _Reservation:
     stack: int = _FIRST_STACK
     whole_capacity: bool = False
     was_sparing: bool = False
+
+
+@dataclass
+class _Tally:
+    """The steps of a budget and all its shares."""
+
+    steps: float = 0.0
 
 
 class _StackTooSmallError(Exception):
@@ -49,6 +64,12 @@ def default_memory() -> int:
     return min(_DEFAULT_MEMORY, machine.total_memory() // 2)
 
 
+def out_of_reach() -> LimitError:
+    """The error for work that takes more steps than are spent with no time limit."""
+    message = "it is out of reach of the effort that is spent by default"
+    return LimitError(message, StopReason.EFFORT)
+
+
 class Budget:
     """Seconds from now, and bytes that the work may add to the process. None is the default.
 
@@ -59,16 +80,16 @@ class Budget:
     def __init__(self, seconds: float | None = None, memory: int | None = None) -> None:
         self.seconds = DEFAULT_SECONDS if seconds is None else seconds
         self.is_default = seconds is None
-        self._is_hurried = False
+        self._tally, self._grace = _Tally(), _GRACE * self.seconds
         self.memory = default_memory() if memory is None else memory
         free = machine.free_address_space()
         self._kept_free = None if free is None else free // 4
         self._is_capped = free is not None and free // 2 < self.memory
         if free is not None:
             self.memory = min(self.memory, free // 2)
-        self._deadline = time.monotonic() + self.seconds
+        self._deadline = self.now() + self.seconds
         self._baseline = machine.resident_bytes()
-        self._next_memory_check = 0.0
+        self._next_memory_check, self._last_step = 0.0, math.inf
 
     @property
     def node_capacity(self) -> int:
@@ -76,18 +97,38 @@ class Budget:
         return max(1024, min(self.memory // _BYTES_PER_NODE, 1 << 30))
 
     @property
+    def steps(self) -> float:
+        """Those spent so far, by this budget and all that share its work."""
+        return self._tally.steps
+
+    def now(self) -> float:
+        """The seconds on this budget's clock, which counts steps if there is no time limit."""
+        return self._tally.steps / STEPS_PER_SECOND if self.is_default else time.monotonic()
+
+    @property
     def remaining(self) -> float:
         """The seconds left."""
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._deadline - self.now())
 
     def share(self, fraction: float) -> "Budget":
         """A budget with a fraction of the time that is left, and the memory that is left."""
         part = copy(self)
         part.seconds = self.remaining * fraction
-        part._deadline = time.monotonic() + part.seconds
+        part._deadline = self.now() + part.seconds
         part._next_memory_check = 0.0
         # Freed memory is not always given back, which must not starve all later parts.
         part._baseline = max(self._baseline, machine.resident_bytes() - self.memory * 9 // 10)
+        return part
+
+    def afresh(self, fraction: float = 1) -> "Budget":
+        """A budget for an independent task, which gets this share of a time limit.
+
+        With no limit its steps are its own, so that no task's result depends on the others.
+        """
+        part = self.share(fraction)
+        part._tally, part._last_step = _Tally(), math.inf
+        if self.is_default:
+            part.seconds = part._deadline = DEFAULT_SECONDS
         return part
 
     def by_default(self, seconds: float) -> "Budget":
@@ -97,21 +138,33 @@ class Budget:
         """
         if not self.is_default or seconds >= self.remaining:
             return self
-        part = self.share(seconds / self.remaining)
-        part._is_hurried = True
+        return self.share(seconds / self.remaining)
+
+    def at_most(self, steps: float) -> "Budget":
+        """The same budget, but of at most this many steps, with a time limit or without."""
+        part = copy(self)
+        part._last_step = min(self._last_step, self.steps + steps)
         return part
 
     def out_of_time(self) -> LimitError:
         """The error for work that takes too long."""
-        return LimitError(OUT_OF_REACH if self._is_hurried else "the time limit was reached")
+        if self.is_default:
+            return out_of_reach()
+        return LimitError("the time limit was reached", StopReason.TIME)
 
     def check(self) -> None:
-        """Raise `LimitError` if the time or the memory is used up."""
-        now = time.monotonic()
-        if now > self._deadline:
+        """Spend what one small turn of a loop takes."""
+        self.spend(_STEPS_OF_A_CHECK)
+
+    def spend(self, steps: float) -> None:
+        """Count work. Raises `LimitError` if the time or the memory is used up."""
+        self._tally.steps += steps
+        if self.now() > self._deadline:
             raise self.out_of_time()
-        if now > self._next_memory_check:
-            self._next_memory_check = now + _MEMORY_CHECK_INTERVAL
+        if self._tally.steps > self._last_step:
+            raise out_of_reach()
+        if self._tally.steps > self._next_memory_check:
+            self._next_memory_check = self._tally.steps + _STEPS_BETWEEN_MEMORY_CHECKS
             if machine.resident_bytes() - self._baseline > self.memory:
                 raise self.out_of_memory()
             if self._kept_free and (machine.free_address_space() or 0) < self._kept_free:
@@ -121,7 +174,11 @@ class Budget:
         """The error for work that does not fit."""
         cause = ", which is what `ulimit` leaves," if self._is_capped else ""
         size = f"{self.memory / MEBIBYTE:,.0f} MiB"
-        return LimitError(f"the memory limit of {size}{cause} was reached")
+        return LimitError(f"the memory limit of {size}{cause} was reached", StopReason.MEMORY)
+
+    def stop(self, error: LimitError | MemoryError) -> LimitError:
+        """The error as a limit that was reached, without the frames that hold its work's memory."""
+        return error.with_traceback(None) if isinstance(error, LimitError) else self.out_of_memory()
 
     def capacity_for(self, nodes: int) -> int:
         """The capacity to reserve for work on about this many nodes.
@@ -180,11 +237,12 @@ class Budget:
 
         thread = _start_thread(target, reservation.stack)
         try:
-            # One diagram operation cannot be interrupted; past the grace it is left behind.
-            while thread.is_alive() and time.monotonic() < self._deadline + _GRACE_SECONDS:
-                thread.join(0.2)
+            while thread.is_alive() and (
+                self.is_default or self.now() < self._deadline + self._grace
+            ):
+                thread.join(0.05)
         except KeyboardInterrupt:
-            self._deadline = 0.0
+            self._deadline = -1.0
             raise
         if errors:
             raise errors.pop()
@@ -209,7 +267,9 @@ def _start_thread(target: Callable[[], None], stack: int) -> threading.Thread:
         thread = threading.Thread(target=target)
         thread.start()
     except (ValueError, RuntimeError):  # the system refuses a stack this large
-        raise LimitError("there is not enough memory to start the analysis") from None
+        raise LimitError(
+            "there is not enough memory to start the analysis", StopReason.MEMORY
+        ) from None
     finally:
         threading.stack_size(usual)
     return thread

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import StrEnum
 
 # Warnings of these kinds say what was assumed of input that may well be right.
 _NOTICES = frozenset(
@@ -66,8 +67,24 @@ class ModelError(HiphopsError):
         return "\n".join(map(str, self.errors))
 
 
+class StopReason(StrEnum):
+    """Why work stopped. Only `TIME` and `MEMORY` depend on the computer."""
+
+    TIME = "time_limit"
+    MEMORY = "memory_limit"
+    # No time limit was given, and the work took more steps than are spent by default.
+    EFFORT = "default_effort"
+    # No limit can be raised far enough, as for a mission with millions of tests.
+    BEYOND_METHOD = "beyond_method"
+    INTERRUPTED = "interrupted"
+
+
 class LimitError(HiphopsError):
-    """A time or memory limit stopped the work."""
+    """A limit stopped the work. `reason` says which."""
+
+    def __init__(self, message: str = "", reason: StopReason = StopReason.BEYOND_METHOD) -> None:
+        super().__init__(message)
+        self.reason = reason
 
 
 class DisagreementError(HiphopsError):

@@ -12,7 +12,7 @@ import click
 
 from hiphops_nc import __version__
 from hiphops_nc.cli.console import Status, prepare_streams, say, show_diagnostics
-from hiphops_nc.errors import DisagreementError, HiphopsError, LimitError, ModelError
+from hiphops_nc.errors import DisagreementError, HiphopsError, LimitError, ModelError, StopReason
 from hiphops_nc.machine import MEBIBYTE, free_address_space
 
 _COMMANDS = (
@@ -79,7 +79,7 @@ class _Commands(click.Group):
             _discard_output()
             ctx.exit(Status.PIPE_CLOSED)
         except MemoryError:
-            ctx.exit(_report(LimitError("this computer ran out of memory")))
+            ctx.exit(_report(LimitError("this computer ran out of memory", StopReason.MEMORY)))
         except OSError as error:
             _discard_output()
             ctx.exit(_report(HiphopsError(error)))

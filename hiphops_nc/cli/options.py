@@ -15,7 +15,8 @@ from hiphops_nc.studies.analyse.settings import PARTS, Settings
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 TOP_IN_TABLES = 20
-_AMOUNT = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*")
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_AMOUNT = re.compile(rf"\s*({_NUMBER})\s*([a-z]*)\s*")
 _SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 _BYTES = {
     prefix + suffix: 1024**power
@@ -46,6 +47,13 @@ def parse_size(context: click.Context, option: click.Parameter, text: str | None
     if size < _LEAST_MEMORY:
         raise click.BadParameter(f"{text!r} is less than 1M; give a unit, as in 500M or 4G")
     return size
+
+
+def parse_share(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    found = re.fullmatch(rf"\s*({_NUMBER})\s*(%?)\s*", text or "0", re.IGNORECASE)
+    if not found or (share := float(found[1]) / (100 if found[2] else 1)) >= 1:
+        raise click.BadParameter(f"{text!r} is not a share below 1, such as 1e-3 or 0.1%")
+    return None if text is None else share
 
 
 def parse_top(
@@ -109,7 +117,11 @@ model_argument = click.argument(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 strict_option = click.option("--strict", is_flag=True, help="Treat warnings as errors.")
 hazard_option = click.option(
-    "--hazard", "hazards", metavar="NAME", multiple=True, help="Only this hazard. Repeatable."
+    "--hazard",
+    "hazards",
+    metavar="NAME",
+    multiple=True,
+    help="Only this hazard, or those that match a pattern with * and ?. Repeatable.",
 )
 top_option = click.option(
     "--top",
@@ -142,14 +154,20 @@ memory_option = click.option(
     callback=parse_size,
     help="Such as 500M or 8G.  [default: 4G, or half of the memory if that is less]",
 )
+precision_option = click.option(
+    "--precision",
+    metavar="P",
+    callback=parse_share,
+    help="Stop once each figure's bounds are within this share of it, such as 1e-3 or 0.1%.",
+)
 limit_options = _together(
     click.option(
         "--time-limit",
         metavar="S",
         callback=parse_seconds,
         help="Spend up to S seconds (or 10min, 2h), and report what is done. More time buys "
-        "narrower bounds and causes of a higher order.  [default: 240, and "
-        "under a minute on what may never finish]",
+        "narrower bounds and causes of a higher order.  [default: a fixed amount of work, so "
+        "that every run gives the same]",
     ),
     memory_option,
 )
@@ -195,6 +213,7 @@ analysis_options = _together(
     click.option("--scheduler", metavar="ADDRESS", help="Spread the samples over a Dask cluster."),
     strict_option,
     jobs_option,
+    precision_option,
     limit_options,
 )
 

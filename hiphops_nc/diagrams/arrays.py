@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.zbdd import ZBDDFunction, ZBDDManager
 
-from hiphops_nc.errors import LimitError
+from hiphops_nc.errors import LimitError, StopReason
 
 Rows = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -111,7 +111,8 @@ def _export(
                 file.seek(-len(line), 1)
                 text = file.read().removesuffix(b".end\n")
     except OSError as error:
-        raise LimitError(f"the folder for temporary files is full or closed: {error}") from error
+        message = f"the folder for temporary files is full or closed: {error}"
+        raise LimitError(message, StopReason.MEMORY) from error
     nodes = np.fromstring(text, dtype=np.int32, sep=" ").reshape(count, 4)
 
     def numbers(key: bytes) -> Rows:

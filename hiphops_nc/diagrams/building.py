@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
-from hiphops_nc.budget import OUT_OF_REACH, Budget
+from hiphops_nc.budget import Budget, out_of_reach
 from hiphops_nc.diagrams.circuit import Cell
 from hiphops_nc.diagrams.managers import new_manager
 from hiphops_nc.diagrams.modules import Formula
 from hiphops_nc.diagrams.ordering import candidate_orders
-from hiphops_nc.errors import LimitError
 
 # The limit on nodes in each round of trials, and how many of the best orders are tried in it.
 _TRIALS = ((20_000, 6), (120_000, 3), (600_000, 1))
@@ -28,6 +27,7 @@ _HOPELESS_SHARE = 0.3
 _MOST_NODES_BY_DEFAULT = 24_000_000
 # A node of the result is copied and passed over, which costs more than making one.
 _WORTH_OF_A_KEPT_NODE = 5
+_STEPS_OF_AN_OPERATION, _STEPS_OF_A_NODE = 8, 0.3
 
 
 # Called after each operation, to end the work by raising an error.
@@ -75,7 +75,7 @@ def build(formula: Formula, budget: Budget) -> Built:
         orders, share = _ranked_on_subproblems(formula, orders, most, budget)
         if share <= _HOPELESS_SHARE:
             if budget.is_default:
-                raise LimitError(OUT_OF_REACH)
+                raise out_of_reach()
             budget = budget.share(0.4)
     runs: list[tuple[list[int], int | None]] = [(order, None) for order in orders[:2]]
     if budget.is_default and has_room_for(_MOST_NODES_BY_DEFAULT):
@@ -85,7 +85,7 @@ def build(formula: Formula, budget: Budget) -> Built:
     for order, nodes in runs:
         if isinstance(outcome := _attempt(formula, order, nodes, budget), Built):
             return outcome
-    raise budget.out_of_memory() if nodes is None else LimitError(OUT_OF_REACH)
+    raise budget.out_of_memory() if nodes is None else out_of_reach()
 
 
 def _ranked_on_subproblems(
@@ -139,8 +139,10 @@ def _attempt(
     else:
         manager = new_manager(BCDDManager, len(order), min(limit, largest), budget, limit * 9 // 8)
 
+    count = counter(manager, budget)
+
     def check() -> None:
-        budget.check()
+        count()
         # Near its capacity a manager collects garbage again and again, and cannot be interrupted.
         if limit and (manager.approx_num_inner_nodes() > limit or manager.gc_count()):
             raise MemoryError
@@ -156,6 +158,18 @@ def _attempt(
     except MemoryError:
         return done
     return Built(order, manager, top)
+
+
+def counter(manager: BCDDManager, budget: Budget) -> Check:
+    """What to call after each operation, to spend the steps of the nodes that it made."""
+    counted = manager.approx_num_inner_nodes()
+
+    def count() -> None:
+        nonlocal counted
+        before, counted = counted, manager.approx_num_inner_nodes()
+        budget.spend(_STEPS_OF_AN_OPERATION + _STEPS_OF_A_NODE * max(0, counted - before))
+
+    return count
 
 
 def functions_of(

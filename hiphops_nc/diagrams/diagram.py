@@ -10,7 +10,7 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.arrays import Floats, Rows, Table, flatten_bdd
-from hiphops_nc.diagrams.building import build
+from hiphops_nc.diagrams.building import build, counter
 from hiphops_nc.diagrams.managers import new_manager
 from hiphops_nc.diagrams.modules import Formula
 
@@ -77,7 +77,7 @@ class Diagram:
             manager = new_manager(BCDDManager, len(self.order), 8 * len(self.table), budget)
             functions = [manager.false(), manager.true()]
             for _, test, high, low in self.table.layers():
-                budget.check()
+                budget.spend(len(high))
                 choose = manager.var(int(test[0])).ite
                 for one, zero in zip(high[::2].tolist(), low[::2].tolist(), strict=True):
                     function = choose(functions[one], functions[zero])
@@ -118,10 +118,10 @@ class Diagram:
             table.test, list(both_ways)
         )
         rows = np.flatnonzero(wanted).astype(np.int32)
-        roots = []
+        roots, count = [], counter(manager, budget)
         for high, low in zip(table.high[rows].tolist(), table.low[rows].tolist(), strict=True):
-            budget.check()
             roots.append(functions[high] & functions[low ^ 1])
+            count()
         return rows, flatten_bdd(manager, roots)
 
     @cached_property
@@ -165,9 +165,10 @@ class Diagram:
         after, before = self._children(variable, direction)
         if self._is_seen(after, before):
             return True
-        _, functions = self.live(budget)
+        manager, functions = self.live(budget)
+        count = counter(manager, budget)
         for one, other in zip(after.tolist(), before.tolist(), strict=True):
-            budget.check()
+            count()
             if (functions[one] & functions[other ^ 1]).satisfiable():
                 return True
         return False
@@ -198,6 +199,7 @@ def _upward_closure(table: Table, written: list[int], budget: Budget) -> Table:
     for rows, _, high, low in table.layers(downwards=True):
         here = needed[rows] = needed[rows] & ~at_rest[rows]
         needed[high[here]] = needed[low[here]] = True
+    count = counter(manager, budget)
     closed = [manager.false()] + [manager.true()] * (len(table) - 1)
     for rows, test, high, low in table.layers():
         choose = manager.var(int(test[0])).ite
@@ -205,7 +207,7 @@ def _upward_closure(table: Table, written: list[int], budget: Budget) -> Table:
         here = np.flatnonzero(needed[rows])
         columns = (here + rows.start).tolist(), high[here].tolist(), low[here].tolist()
         for row, one, zero in zip(*columns, strict=True):
-            budget.check()
+            count()
             high_side = closed[one] if rising else closed[one] | closed[zero]
             closed[row] = choose(high_side, closed[zero])
     return flatten_bdd(manager, [closed[table.roots[0]]])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
 from hiphops_nc.budget import Budget
-from hiphops_nc.diagrams.building import build, functions_of
+from hiphops_nc.diagrams.building import build, counter, functions_of
 from hiphops_nc.diagrams.circuit import Cell, Circuit
 from hiphops_nc.diagrams.managers import new_manager
 from hiphops_nc.diagrams.modules import extract
@@ -51,7 +51,9 @@ def _build_jointly(trees: Sequence[FaultTree], all_modes: bool, budget: Budget) 
     for top in tops:
         formula, leaves = extract(circuit, top, ())
         inputs = [manager.var(variables[leaf]) for leaf in leaves]
-        functions += deque(functions_of(formula, manager, inputs, budget.check), maxlen=1)
+        functions += deque(
+            functions_of(formula, manager, inputs, counter(manager, budget)), maxlen=1
+        )
     events = tuple(circuit.names[leaf] for leaf in variables)
     circumstances = tuple(tree.network.circumstances for tree in trees)
     return JointDiagram(events, manager, tuple(functions), circumstances)

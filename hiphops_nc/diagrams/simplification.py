@@ -7,6 +7,7 @@ from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import FALSE, Circuit, translate
 
 _MOST_ROUNDS = 6
+_STEPS_OF_A_GATE = 8
 
 
 def simplify(circuit: Circuit, top: int, budget: Budget) -> tuple[Circuit, int]:
@@ -18,8 +19,8 @@ def simplify(circuit: Circuit, top: int, budget: Budget) -> tuple[Circuit, int]:
     """
     size = None
     for _ in range(_MOST_ROUNDS):
-        budget.check()
         cone = circuit.cone(top)
+        budget.spend(_STEPS_OF_A_GATE * len(cone))
         new_size = sum(len(circuit.cells[node].inputs) for node in cone)
         if new_size == size:
             return _group_companions(circuit, top)

@@ -118,7 +118,7 @@ def _consensus_terms(terms: set[Term], failed: int, known: _Absorbers, budget: B
     whole_zeros, zeros = _split(zeros, _Absorbers([*ones, *whole_ones]), budget)
     found = {*whole_ones, *whole_zeros}
     for one in ones:
-        budget.check()
+        budget.spend(10 + len(zeros))
         opposite = frozenset(literal ^ 1 for literal in one)
         extras = {zero - one for zero in zeros if opposite.isdisjoint(zero)}
         joined = (one | extra for extra in extras)

@@ -28,7 +28,7 @@ def module_cut_sets(diagram: Diagram, budget: Budget) -> Table:
     supersets = _SupersetFilter(zbdd)
     sets = {0: zbdd.manager.empty(), 1: zbdd.manager.base()}
     for rows, test, high, low in table.layers():
-        budget.check()
+        zbdd.spend(len(test) / 2)
         node = zbdd.literals[2 * test[0]].make_node
         rising = diagram.written[test[0]] == RISES
         here = np.flatnonzero(table.reached[rows])
@@ -55,7 +55,7 @@ class _SupersetFilter:
         while True:
             result = self._at_once(*wanted)
             if result is None:
-                self.zbdd.budget.check()
+                self.zbdd.spend(3)
                 calls.append(self._split(*wanted))
                 wanted = next(calls[-1])
                 continue

@@ -74,7 +74,7 @@ class Family:
         ends = np.searchsorted(last_use[spent], table.bounds).tolist()
         for layer, (rows, test, high, low) in enumerate(table.layers()):
             if budget:
-                budget.check()
+                budget.spend(10 + len(test) / 4)
             values[rows] = values[test] * values[high] + values[low]
             values[spent[ends[layer] : ends[layer + 1]]] = 0
         return int(values[table.roots[0]])
@@ -95,7 +95,7 @@ class Family:
             return len(nodes) - 1
 
         for _, *columns in table.layers():
-            budget.check()
+            budget.spend(3 * len(columns[0]) * (most + 1))
             for test, high, low in zip(*(column.tolist() for column in columns), strict=True):
                 orders = dict(split[low])
                 for one, left in split[test].items():

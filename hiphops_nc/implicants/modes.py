@@ -54,7 +54,7 @@ def primes_with_modes(
     wanted = function
     while function not in known:
         if wanted not in known:
-            zbdd.budget.check()
+            zbdd.spend(8)
             top = wanted.node_var() or 0
             call = grouped(wanted, group_of[top]) if top in group_of else single(wanted, top)
             calls.append((wanted, call))

@@ -13,16 +13,24 @@ from hiphops_nc.diagrams.arrays import Table, flatten_zbdd
 from hiphops_nc.diagrams.diagram import RISES, Diagram
 from hiphops_nc.diagrams.managers import new_manager
 
-_STEPS_BETWEEN_CHECKS = 1024
+_TURNS_BETWEEN_CHECKS = 1024
+_STEPS_OF_A_TURN, _STEPS_OF_A_NODE = 4, 0.25
 
 
 class ImplicantManager:
     """A ZBDD manager for the implicants of functions of the same variables."""
 
     def __init__(self, variables: int, nodes: int, budget: Budget) -> None:
-        self.budget = budget
+        self.budget, self._nodes = budget, 0
         self.manager = new_manager(ZBDDManager, 2 * variables, nodes + 4 * variables, budget)
         self.literals = [self.manager.singleton(index) for index in range(2 * variables)]
+
+    def spend(self, turns: float) -> None:
+        """Count some operations, and the nodes that were made since the last count."""
+        before, self._nodes = self._nodes, self.manager.approx_num_inner_nodes()
+        self.budget.spend(
+            _STEPS_OF_A_TURN * turns + _STEPS_OF_A_NODE * max(0, self._nodes - before)
+        )
 
     def flatten(self, family: ZBDDFunction) -> Table:
         """The table of a family."""
@@ -33,7 +41,7 @@ class ImplicantManager:
         primes = {0: self.manager.empty(), 1: self.manager.base()}
         reached = table.reached.reshape(-1, 2)[:, ::-1].ravel() if negated else table.reached
         for rows, test, high, low in table.layers():
-            self.budget.check()
+            self.spend(len(test) / 2)
             variable = int(test[0])
             larger, smaller = (high, low) if rising[variable] else (low, high)
             node = self.literals[2 * variable + (not rising[variable])].make_node
@@ -58,11 +66,11 @@ class ImplicantManager:
         allowed = min(most_failed or 0, len(self.literals) // 2)
         known = [{true: base, false: empty} for _ in range(allowed + 1)]
         pending = [(function, allowed)]
-        steps = 0
+        turns = 0
         while pending:
-            steps += 1
-            if not steps % _STEPS_BETWEEN_CHECKS:
-                self.budget.check()
+            turns += 1
+            if not turns % _TURNS_BETWEEN_CHECKS:
+                self.spend(_TURNS_BETWEEN_CHECKS)
             current, left = pending[-1]
             memo = known[left]
             cofactors, variable = current.cofactors(), current.node_var()

@@ -60,7 +60,7 @@ def most_probable(
     implicants = []
     for literals in islice(_cheapest_first(table, costs), top and min(top, sys.maxsize)):
         if budget:
-            budget.check()
+            budget.spend(10 + 2 * len(literals))
         failed = tuple(sorted(events[row // 2 - 1] for row in literals if not row & 1))
         working = tuple(sorted(events[row // 2 - 1] for row in literals if row & 1))
         implicants.append(

@@ -26,10 +26,10 @@ from hiphops_nc.model.laws import (
     is_tested_in_an_instant,
     without_bypass,
 )
+from hiphops_nc.quantification.forms import Rankable
 from hiphops_nc.quantification.importance import importance
 from hiphops_nc.quantification.laws import Floats, encoded_values, evaluate, working_probability
 from hiphops_nc.quantification.measures import Importance
-from hiphops_nc.quantification.structure import Quantifiable
 from hiphops_nc.synthesis.network import FaultTree
 
 # No name from a file holds this.
@@ -99,24 +99,28 @@ class Encoding:
         rivals = (group for group in self.groups if not named.isdisjoint(group))
         return tuple(sorted(named.union(*rivals)))
 
-    def importance(self, structure: Quantifiable, time: float) -> dict[str, Importance]:
-        """The measures of each basic event, from a structure of this circuit."""
-        events = self.events_behind(structure.events)
+    def variables_of(self, event: str) -> tuple[str, ...]:
+        """Those that are never true if this basic event never happens."""
+        return event, _onset(event)
+
+    def importance(self, form: Rankable, time: float, budget: Budget) -> dict[str, Importance]:
+        """The measures of each basic event, from a form of this circuit."""
+        events = self.events_behind(form.events)
         laws = [law for event in events if (law := self._events[event].law)]
         if self.is_plain:
-            return importance(structure, laws, time)
+            return importance(form, laws, time, budget)
         row_of = {event: row for row, event in enumerate(events)}
         groups = [[row_of[mode] for mode in group] for group in self.groups if group[0] in row_of]
-        at_end = evaluate([law for name in structure.events if (law := self.laws[name])], [time])
-        variables = {name: row for row, name in enumerate(structure.events)}
+        at_end = evaluate([law for name in form.events if (law := self.laws[name])], [time])
+        variables = {name: row for row, name in enumerate(form.events)}
         states = np.array(at_end[:2])
         # An event's own probability has its bypass in it.
         states[:, [row for name, row in variables.items() if name.endswith(_BYPASS)]] = [
             [[0]],
             [[1]],
         ]
-        by_event = _ByEvent(structure, events, groups, variables, states)
-        return importance(by_event, laws, time, groups)
+        by_event = _ByEvent(form, events, groups, variables, states)
+        return importance(by_event, laws, time, budget, groups)
 
 
 def _onset(mode: str) -> str:
@@ -125,23 +129,25 @@ def _onset(mode: str) -> str:
 
 @dataclass(frozen=True)
 class _ByEvent:
-    """An encoded structure, with a row for each basic event. Other variables keep `at_end`."""
+    """An encoded form, with a row for each basic event. Other variables keep `at_end`."""
 
-    structure: Quantifiable
+    form: Rankable
     events: tuple[str, ...]
     groups: Sequence[list[int]]
     variables: Mapping[str, int]
     at_end: Floats
 
     @property
-    def budget(self) -> Budget:
-        return self.structure.budget
+    def sides(self) -> int:
+        return self.form.sides
 
-    def probability(self, q: Floats, p: Floats) -> tuple[Floats, Floats]:
-        return self.structure.probability(*self._encoded(q, p))
+    def presence(self, q: Floats, p: Floats, budget: Budget) -> Floats:
+        failed, working = self._encoded(q, p)
+        return self.form.presence(failed, working, budget)
 
-    def criticality(self, q: Floats, p: Floats) -> tuple[Floats, Floats]:
-        found = np.array(self.structure.criticality(*self._encoded(q, p)))
+    def criticality(self, q: Floats, p: Floats, budget: Budget) -> tuple[Floats, Floats]:
+        failed, intact = self._encoded(q, p)
+        found = np.array(self.form.criticality(failed, intact, budget))
         names, working = list(self.events), np.ones_like(q)
         for rows in self.groups:
             working[rows] = working_probability(q[rows], p[rows])

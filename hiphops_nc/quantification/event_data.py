@@ -17,10 +17,9 @@ class EventData:
         self,
         laws: Mapping[str, Law | None],
         time: float,
-        flight_time: float | None = None,
         exclusive: Sequence[Sequence[str]] = (),
     ) -> None:
-        self.time, self.flight_time = time, flight_time
+        self.time = time
         self._laws = {name: law for name, law in laws.items() if law is not None}
         q, p, _, _ = evaluate(list(self._laws.values()), np.array([time]))
         pairs = zip(q[:, 0].tolist(), p[:, 0].tolist(), strict=True)

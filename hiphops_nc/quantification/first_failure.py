@@ -4,57 +4,87 @@ This is the S·¬P of Sharvia and Papadopoulos (2008), section 2. The phase in w
 with its mode, is one of several states that exclude one another.
 """
 
+import math
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import Circuit
-from hiphops_nc.model.laws import Exponential, Fixed, Law, PeriodicTest, parts_of
-from hiphops_nc.quantification.laws import evaluate
-from hiphops_nc.quantification.structure import Structure
+from hiphops_nc.model.laws import Fixed
+from hiphops_nc.quantification.compiled import CompiledHazard
+from hiphops_nc.quantification.data_sets import DataSets, SetTable
+from hiphops_nc.quantification.figures import Figures, Question
+from hiphops_nc.quantification.laws import Floats
 from hiphops_nc.synthesis.network import FaultTree
 
 
-def is_never_repaired(laws: Sequence[Law]) -> bool:
-    """Whether every event that has failed stays so."""
-    return not any(
-        isinstance(law, PeriodicTest)
-        or (isinstance(law, Exponential) and law.repair_rate)
-        or (isinstance(law, Fixed) and law.frequency != 0)
-        for law in parts_of(laws)
-    )
+def mission_failure_gaps(gap: float) -> dict[str, float]:
+    """What to ask for the bounds "ever_present", whose upper one is the PMHF times the mission."""
+    return {"unavailability": gap, "peak_unavailability": math.inf, "pmhf": gap}
 
 
-def first_failures(tree: FaultTree, events: Sequence[str], budget: Budget) -> list[float]:
-    """One for each phase. `events` are those that the hazard depends on, and all have data."""
-    network, circuit = tree.network, Circuit()
-    laws = [law for event in events if (law := network.events[event].law)]
-    failed, working, _, _ = evaluate(laws, [phase.end for phase in network.phases])
-    row_of = {event: row for row, event in enumerate(events)}
-    groups = [[mode for mode in group if mode in row_of] for group in tree.exclusive]
-    grouped = {mode for group in groups for mode in group}
-    chances: dict[str, tuple[float, float]] = {}
-    by_phase = [dict.fromkeys(network.events, 0) for _ in network.phases]
-    for group in (*filter(None, groups), *([event] for event in events if event not in grouped)):
-        rows = [row_of[mode] for mode in group]
-        q = np.maximum(np.diff(failed[rows], prepend=0), 0).T.ravel()
-        steps = [(phase, mode) for phase in range(len(by_phase)) for mode in group]
-        # Its last entry is the probability of working at the mission's end.
-        left = max(0.0, working[rows[0], -1] - failed[rows[1:], -1].sum())
-        tails = np.maximum(np.cumsum([left, *q[::-1]])[::-1], 1e-300)
-        choices = [circuit.event(f"{phase} {mode}") for phase, mode in steps]
-        firsts = circuit.first_of(choices) if len(group) > 1 else choices
-        for at, (phase, mode) in enumerate(steps):
-            chances[f"{phase} {mode}"] = q[at] / tails[at], tails[at + 1] / tails[at]
-            for later in by_phase[phase:]:
-                later[mode] = circuit.any_of([later[mode], firsts[at]])
-    found: list[float] = []
-    absent: list[int] = []
-    for span, literals in zip(network.phases, by_phase, strict=True):
-        present = circuit.add_logic(network.in_phase(span.name).tree(tree.hazard), literals, {})
-        structure = Structure.of_circuit(circuit, circuit.all_of([present, *absent]), budget)
-        pairs = np.array([chances[name] for name in structure.events]).reshape(-1, 2)
-        found.append(float(structure.probability(pairs[:, :1], pairs[:, 1:])[0][0]))
-        absent.append(present ^ 1)
-    return found
+class FirstFailures:
+    """A compiled hazard for each phase. `events` are those that the hazard depends on."""
+
+    def __init__(self, tree: FaultTree, events: Sequence[str]) -> None:
+        network, circuit, named = tree.network, Circuit(), set(events)
+        groups = [[mode for mode in group if mode in named] for group in tree.exclusive]
+        grouped = {mode for group in groups for mode in group}
+        self._events, self._ends = events, np.array([phase.end for phase in network.phases])
+        self._laws = {event: law for event in events if (law := network.events[event].law)}
+        self._parts = [*filter(None, groups), *([e] for e in events if e not in grouped)]
+        mentioned = (event.name for event in network.events_below([tree.top]))
+        by_phase = [never := dict.fromkeys(mentioned, 0), *(dict(never) for _ in self._ends[1:])]
+        for part in self._parts:
+            steps = [(phase, mode) for phase in range(len(by_phase)) for mode in part]
+            choices = [circuit.event(f"{phase} {mode}") for phase, mode in steps]
+            firsts = circuit.first_of(choices) if len(part) > 1 else choices
+            for (phase, mode), first in zip(steps, firsts, strict=False):
+                for later in by_phase[phase:]:
+                    later[mode] = circuit.any_of([later[mode], first])
+        self._phases: list[CompiledHazard] = []
+        absent: list[int] = []
+        for span, literals in zip(network.phases, by_phase, strict=True):
+            present = circuit.add_logic(network.in_phase(span.name).tree(tree.hazard), literals, {})
+            self._phases.append(CompiledHazard(circuit, circuit.all_of([present, *absent])))
+            absent.append(present ^ 1)
+
+    def copy(self) -> "FirstFailures":
+        """One whose further narrowing leaves this one as it is."""
+        other = copy(self)
+        other._phases = [phase.copy() for phase in self._phases]
+        return other
+
+    def add_to(self, found: Figures, data: DataSets, question: Question, budget: Budget) -> Floats:
+        """Add their sum as "mission_failure". Gives them by phase, side and set."""
+        choices, count = self._choices(replace(data, laws=self._laws)), len(self._phases)
+        gaps = {"unavailability": question.gaps["unavailability"]}
+        question = replace(question, gaps=gaps, patience=question.patience / count)
+        by_phase = np.zeros((count, 2, data.count))
+        for done, phase in enumerate(self._phases):
+            own = phase.figures(choices, question, budget.share(1 / (count - done)))
+            by_phase[done] = own.ranges.get("unavailability", [[0], [1]])
+            if not own.meets(question) and own.stopped_by:
+                found.stops["first failures"] = own.stopped_by
+        found.narrow({"mission_failure": np.minimum(by_phase.sum(axis=0), 1)})
+        return by_phase
+
+    def _choices(self, data: DataSets) -> DataSets:
+        """For each step of a part, the probability of taking it, given none of the earlier ones."""
+        values = SetTable(data, self._events).at(self._ends, np.zeros(len(self._ends)))
+        shape = len(self._events), len(self._ends), data.count
+        failed, working = values[0].reshape(shape), values[1].reshape(shape)
+        row_of = {event: row for row, event in enumerate(self._events)}
+        held: dict[str, Floats] = {}
+        for part in self._parts:
+            rows = [row_of[mode] for mode in part]
+            gains = np.maximum(np.diff(failed[rows], axis=1, prepend=0), 0)
+            q = gains.swapaxes(0, 1).reshape(-1, data.count)
+            left = np.maximum(working[rows[0], -1] - failed[rows[1:], -1].sum(axis=0), 0)
+            tails = np.maximum(np.cumsum([left, *q[::-1]], axis=0)[:0:-1], 1e-300)
+            names = (f"{phase} {mode}" for phase in range(len(self._ends)) for mode in part)
+            held.update(zip(names, q / tails, strict=True))
+        return DataSets(dict.fromkeys(held, Fixed(0.0)), data.time, held=held)

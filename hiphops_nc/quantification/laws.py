@@ -67,6 +67,16 @@ def is_constant(laws: Sequence[Law]) -> bool:
     return all(isinstance(part, Fixed) for part in parts_of(laws))
 
 
+def is_never_repaired(laws: Sequence[Law]) -> bool:
+    """Whether every variable that has turned true stays so."""
+    return not any(
+        isinstance(law, PeriodicTest | During)
+        or (isinstance(law, Exponential) and law.repair_rate)
+        or (isinstance(law, Fixed) and law.frequency != 0)
+        for law in parts_of(laws)
+    )
+
+
 def evaluate(laws: Sequence[Law], times: ArrayLike) -> Values:
     """q, p, w and v, with a row for each law and a column for each time.
 
@@ -92,6 +102,22 @@ class Means:
     def chain(self, law: Mode) -> Callable[[Floats, Floats], Floats]:
         """What `Chain.at` is for the part that has this mode."""
         return chain_of(law.modes, law.starts).at
+
+    def some(self, samples: NDArray[np.intp]) -> "Means":
+        """The numbers of just these samples."""
+        return self
+
+    def in_sample(self, laws: tuple[Law, ...], sample: int) -> tuple[Law, ...]:
+        """The laws with the numbers of one sample."""
+        return laws
+
+    def at_their_highest(self, laws: tuple[Law, ...]) -> tuple[Law, ...]:
+        """The laws with the largest value that each number takes."""
+        return laws
+
+    def have_own_instants(self, laws: Sequence[Law]) -> bool:
+        """Whether no one timeline suits all the samples."""
+        return False
 
 
 class LawTable:

@@ -1,7 +1,9 @@
 """The numbers that quantification gives. None is unknown or undefined."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from hiphops_nc.errors import LimitError
 
@@ -44,23 +46,12 @@ class Curves:
     failure_intensity: tuple[float | None, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
-class MissionMeasures:
-    """What needs the whole mission and not only its end.
+class Importances(NamedTuple):
+    """The measures of each event, if they were in reach, and what kept them from being exact."""
 
-    `mean_availability` is integrated by itself, so it keeps its digits where Q is near 1.
-    """
-
-    initial_unavailability: float | None = None
-    mean_availability: float | None = None
-    mean_unavailability: float | None = None
-    peak_unavailability: float | None = None
-    failure_intensity: float | None = None
-    peak_intensity: float | None = None
-    conditional_intensity: float | None = None
-    expected_failures: float | None = None
-    per_flight_hour: float | None = None
-    curves: Curves | None = None
+    rows: Mapping[str, Importance] | None
+    is_estimated: bool = False
+    stopped_by: LimitError | None = None
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
@@ -21,30 +20,6 @@ from hiphops_nc.quantification import passes
 _CANCELLATION = 1e-7
 
 Variable = tuple[int, int]
-
-
-class Rankable(Protocol):
-    """What importances need of a hazard. `Structure` says what each gives."""
-
-    @property
-    def events(self) -> tuple[str, ...]: ...
-    @property
-    def budget(self) -> Budget: ...
-    def probability(self, q: Floats, p: Floats) -> tuple[Floats, Floats]: ...
-    def criticality(self, q: Floats, p: Floats) -> tuple[Floats, Floats]: ...
-
-
-class Quantifiable(Rankable, Protocol):
-    """What mission measures need as well."""
-
-    @property
-    def size(self) -> int: ...
-    @property
-    def repair_critical(self) -> frozenset[str]: ...
-    def onset(self, cleared: frozenset[str], begun: frozenset[str]) -> Quantifiable: ...
-    def intensity(
-        self, q: Floats, p: Floats, w: Floats, v: Floats
-    ) -> tuple[Floats, Floats, Floats]: ...
 
 
 class Structure:
@@ -97,6 +72,11 @@ class Structure:
     def size(self) -> int:
         """The number of values that a pass computes for each column."""
         return len(self._table)
+
+    @property
+    def depth(self) -> int:
+        """The number of layers that a pass takes in turn."""
+        return len(self._table.bounds)
 
     @cached_property
     def coherent(self) -> bool:

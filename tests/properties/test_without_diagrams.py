@@ -1,5 +1,6 @@
 """With no diagram to be had, random architectures still give what their enumeration gives."""
 
+import math
 from collections import Counter
 from dataclasses import replace
 from functools import cache
@@ -8,9 +9,10 @@ from itertools import combinations
 import pytest
 from pytest import approx
 
-from hiphops_nc import Hazard, LimitError, Settings, analyse
+from hiphops_nc import Hazard, Settings, analyse
+from hiphops_nc.budget import out_of_reach
 from hiphops_nc.diagrams import diagram
-from hiphops_nc.quantification.bounds import conditioning, over_time, probability, schedule
+from hiphops_nc.quantification.bounds import bounding, conditioning, narrowing, schedule
 from tests.enumeration import Architecture, minimal_cut_sets
 from tests.random_models import random_model
 
@@ -29,16 +31,14 @@ def exact(seed):
 
 def no_diagram(monkeypatch, width=None):
     def refuse(*_):
-        raise LimitError("the memory limit was reached")
+        raise out_of_reach()
 
     monkeypatch.setattr(diagram, "build", refuse)
     if width:
-        for module in (probability, over_time):
-            monkeypatch.setattr(module, "FIRST_WIDTH", width)
-            monkeypatch.setattr(module, "widest", lambda *_: width)
-        monkeypatch.setattr(probability, "GROWTH", 1)
-        monkeypatch.setattr(probability, "interval_bounds", lambda *_: ())
-        monkeypatch.setattr("hiphops_nc.studies.analyse.hazard.bounded.WIDEST_FOR_ESTIMATES", 1e9)
+        monkeypatch.setattr(narrowing, "FIRST_WIDTH", width)
+        monkeypatch.setattr(narrowing, "widest", lambda *_: width)
+        monkeypatch.setattr(narrowing, "interval_bounds", lambda *_: ())
+        monkeypatch.setattr(bounding, "WIDEST_FOR_THE_MISSION", math.inf)
         monkeypatch.setattr(conditioning, "_LEAST_INNER", 2 * width)
         monkeypatch.setattr(schedule, "_SHORTEST", 1)
         monkeypatch.setattr(schedule, "_LONGEST", 2)

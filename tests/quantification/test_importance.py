@@ -4,6 +4,7 @@ from pytest import approx
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.model.laws import Fixed
+from hiphops_nc.quantification.forms import DiagramForm
 from hiphops_nc.quantification.importance import importance
 from tests.small_trees import tree_of
 from tests.written_models import structure_of_tree
@@ -11,7 +12,9 @@ from tests.written_models import structure_of_tree
 
 def rows(formula, **laws):
     structure = structure_of_tree(tree_of(formula), Budget())
-    return importance(structure, [laws[event] for event in structure.events], 1)
+    return importance(
+        DiagramForm(structure), [laws[event] for event in structure.events], 1, Budget()
+    )
 
 
 def test_risk_reduction_beside_a_dominant_event():

@@ -2,14 +2,18 @@
 
 import math
 import random
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.errors import LimitError
 from hiphops_nc.model.laws import Exponential, Fixed, PeriodicTest, Scaled, Weibull
-from hiphops_nc.quantification.measures import MissionMeasures
-from hiphops_nc.quantification.mission import mission_measures
+from hiphops_nc.quantification.data_sets import DataSets
+from hiphops_nc.quantification.forms import DiagramForm
+from hiphops_nc.quantification.mission.measures import mission_figures
+from hiphops_nc.quantification.mission.quadrature import FINE
 from tests.small_trees import tree_of
 from tests.written_models import structure_of_tree
 
@@ -21,9 +25,11 @@ def close(value):
 
 
 def measures(formula, time, budget=None, **laws):
-    structure = structure_of_tree(tree_of(formula), Budget())
-    ordered = [laws[event] for event in structure.events]
-    return mission_measures(structure, ordered, time, budget or Budget())
+    form = DiagramForm(structure_of_tree(tree_of(formula), Budget()))
+    data, budget = DataSets(laws, time), budget or Budget()
+    found, curves = mission_figures(form, data, ["peak_intensity"], FINE, budget, with_curves=True)
+    values = {name: None if np.isnan(each).any() else each.item() for name, each in found.items()}
+    return SimpleNamespace(**values, curves=curves) if found else None
 
 
 @pytest.mark.parametrize(
@@ -133,7 +139,7 @@ def test_fixed_probabilities():
 
 
 def test_a_probability_known_only_at_the_end_gives_nothing():
-    assert measures(ONLY_A, 10, a=Fixed(0.1, None), b=Exponential(1)) == MissionMeasures()
+    assert measures(ONLY_A, 10, a=Fixed(0.1, None), b=Exponential(1)) is None
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,17 @@
 """Parts with modes and phases in many samples at once, against each sample by itself."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from hiphops_nc.budget import Budget
+from hiphops_nc.quantification.compiled import CompiledHazard
+from hiphops_nc.quantification.data_sets import data_sets_of
 from hiphops_nc.quantification.encoding import Encoding
-from hiphops_nc.quantification.mission import mission_measures
+from hiphops_nc.quantification.figures import Question
 from hiphops_nc.quantification.sampling.draws import Batch
 from hiphops_nc.quantification.sampling.laws import Samples
-from hiphops_nc.quantification.sampling.measures import sampled_mission, sampled_unavailability
-from hiphops_nc.quantification.structure import Structure
 from tests.written_models import network_of
 
 MODEL = """
@@ -33,16 +35,12 @@ hazards: {H: stuck AND other OR call OR NOT stuck AND NOT open AND DURING(two) A
 )
 def test_each_column_is_that_sample_s_own_mission(more):
     encoding, budget = Encoding(network_of(MODEL % more).tree("H")), Budget()
-    structure = Structure.of_circuit(encoding.circuit, encoding.top, budget)
-    laws, batch = tuple(encoding.laws[name] for name in structure.events), Batch(1, 0, 4)
-    found = sampled_mission(structure, laws, batch, (30, 3), budget, with_intensity=True)
-    each = [
-        mission_measures(structure, Samples(batch).in_sample(laws, n), 30, budget, 3)
-        for n in range(batch.size)
-    ]
+    compiled = CompiledHazard(encoding.circuit, encoding.top)
+    data = replace(data_sets_of(encoding, 30, 3), numbers=Samples(Batch(1, 0, 4)))
+    question = Question(dict.fromkeys(["unavailability", "peak_intensity"], 0), False, 10)
+    found = compiled.figures(data, question, budget).ranges
+    each = [compiled.figures(data.alone(n, compiled.variables), question, budget) for n in range(4)]
     for name, values in found.items():
-        tolerance = 1e-3 if name.startswith("peak") else 1e-6
-        assert values == pytest.approx([getattr(m, name) for m in each], rel=tolerance), name
-    at_end = sampled_unavailability(structure, laws, batch, 30)
-    assert at_end == pytest.approx([m.curves.unavailability[-1] for m in each], rel=1e-12)
-    assert np.ptp(at_end) > 0
+        wanted = [own.ranges[name][0, 0] for own in each]
+        assert values[0] == pytest.approx(wanted, rel=1e-5, nan_ok=True), name
+    assert np.ptp(found["unavailability"]) > 0

@@ -16,7 +16,7 @@ def never_tested(
         for event in events.values()
         if event.law
         and isinstance(law := own_law(event.law), PeriodicTest)
-        and law.first_test >= mission_time
+        and law.first_test + law.duration >= mission_time
     ]
 
     def is_claimed(name: str) -> bool:

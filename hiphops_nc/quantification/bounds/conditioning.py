@@ -10,6 +10,7 @@ A segment reads few of the slots. It runs once for each pattern of those, and it
 joined to all the states, so the cost is about the width times the number of segments.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -25,6 +26,7 @@ from hiphops_nc.quantification.bounds.states import Indices, Words
 # Within a segment there may be this share of the width, and so many states in any case.
 _INNER_SHARE, _LEAST_INNER = 0.25, 400
 _EDGES_PER_STATE = 4
+_STEPS_OF_A_SEGMENT, _STEPS_OF_AN_EVENT, _STEPS_OF_A_WORD = 200, 60, 0.025
 _BITS = [np.uint64(1 << bit) for bit in range(64)]
 
 
@@ -36,6 +38,11 @@ class Outcome:
     unknown: float
     is_exact: bool
     layers: Layers | None
+
+    @property
+    def gap(self) -> float:
+        """The unknown as a share of the certain."""
+        return self.unknown / self.certain if self.certain else math.inf if self.unknown else 0.0
 
 
 def condition(
@@ -90,9 +97,12 @@ class _Run:
         self.states = np.zeros((self.copies * self.words + 1, 1), dtype=np.uint64)
         self.mass = np.ones(1)
 
+    def spend(self, steps: float, states: int) -> None:
+        """Count the work on some states."""
+        self.budget.spend(steps + _STEPS_OF_A_WORD * states * (len(self.states) + 2))
+
     def advance(self, steps: Sequence[Step]) -> Segment:
         """Run one segment on all the states."""
-        self.budget.check()
         words, read = _touched(steps)
         rows = [copy * self.words + word for copy in range(self.copies) for word in words] + [-1]
         mask = np.array([*read * self.copies, st.TAG_BITS], dtype=np.uint64)[:, None]
@@ -105,6 +115,7 @@ class _Run:
         inner.run(steps)
         source, outcome = st.matches(*inner.affordable(pattern_of, self.mass))
 
+        self.spend(_STEPS_OF_A_SEGMENT, len(source) + len(self.mass))
         self.states[rows] &= ~mask
         inner.states[-1] &= st.TAG_BITS
         after = self.states.take(source, 1)
@@ -139,8 +150,8 @@ class _Inner:
     def run(self, steps: Sequence[Step]) -> None:
         starts = [index for index, step in enumerate(steps) if step.kind == "event"]
         for start, end in zip(starts, [*starts[1:], len(steps)], strict=True):
-            self.outer.budget.check()
             states, source, weight = self._split(steps[start])
+            self.outer.spend(_STEPS_OF_AN_EVENT, len(source))
             was_open = st.is_open(states)
             present, absent = self._compute(states, steps[start:end])
             states[:-1] *= was_open
@@ -175,7 +186,9 @@ class _Inner:
         states, self.chance = self.states.take(source, 1), self.chance[source]
         states[-1] = states[-1] & st.TAG_BITS | group.astype(np.uint64) << st.PATTERN
         sizes = np.bincount(group_of)
-        order = np.argsort(-self.chance * (np.bincount(group_of, mass) / sizes)[group])
+        order = np.argsort(
+            -st.coarse(self.chance * (np.bincount(group_of, mass) / sizes)[group]), kind="stable"
+        )
         dropped = st.is_open(states)
         dropped[order[sizes[group[order]].cumsum() <= most]] = False
         target = self._merge(*st.without(states, dropped))

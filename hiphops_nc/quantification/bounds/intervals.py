@@ -72,7 +72,9 @@ def interval_bounds(
         bounds = _evaluate(gates, events, np.where(is_free, chances[:, :, None], fixed), budget)
         shares = _shares(gates, top, events, bounds, budget)
         # A free event comes before any fixed one, even with no share.
-        ranked = np.argsort(np.where(is_free[:, 0], -shares, 1), axis=0)[:_EVENTS_PER_SPLIT]
+        ranked = np.argsort(np.where(is_free[:, 0], -shares, 1), axis=0, kind="stable")[
+            :_EVENTS_PER_SPLIT
+        ]
         for (mass, each), own, rows in zip(fresh, bounds[top].T, ranked.T.tolist(), strict=True):
             lower, upper = (mass * own).tolist()
             split = [row for row in rows if each[row] == _FREE]
@@ -87,6 +89,10 @@ def interval_bounds(
         count = columns // (_EVENTS_PER_SPLIT + 1)
         fresh = [part for case in waiting[:count] for part in _divided(case, chances)]
         waiting = waiting[count : _MOST_WAITING * columns]
+
+
+def _steps(groups: Sequence[tuple[list[int], bool]], columns: int) -> float:
+    return sum(len(members) for members, _ in groups) * (4 + columns / 30)
 
 
 def _total(cases: Sequence[_Case]) -> tuple[float, float]:
@@ -115,7 +121,7 @@ def _shares(
     nothing = np.zeros(bounds[top].shape[1])
     flow = defaultdict(lambda: nothing, {top: nothing + 1})
     for node, groups in reversed(gates):
-        budget.check()
+        budget.spend(_steps(groups, len(nothing)))
         if (here := flow.pop(2 * node, nothing)).any():
             for members, _ in groups:
                 least = np.min([bounds[literal][1] for literal in members], axis=0)
@@ -139,7 +145,7 @@ def _evaluate(
     for node, (failed, working) in zip(events, cases, strict=True):
         bounds[2 * node], bounds[2 * node + 1] = np.stack([failed] * 2), np.stack([working] * 2)
     for node, groups in gates:
-        budget.check()
+        budget.spend(_steps(groups, columns))
         true, false = bounds[TRUE], bounds[FALSE]
         for (first, *others), is_monotone in groups:
             all_true, any_false = bounds[first], bounds[first ^ 1]

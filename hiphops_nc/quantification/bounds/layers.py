@@ -2,17 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.arrays import Floats, Rows
 
-_CELLS_AT_ONCE = 1_000_000
+# More cases or cells at once would fall out of the processor's cache.
+_CASES_AT_ONCE, _CELLS_AT_ONCE = 32, 2_000_000
+# With fewer products than this in a pass, it is not worth making sparse matrices.
+_WORTH_MATRICES = 10_000_000
+STEPS_OF_AN_EDGE, _STEPS_OF_A_LAYER = 0.003, 10
 
 
-class Layer(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Layer:
     """Edges from one list of states to the next, each with the position of its weight."""
 
     source: Rows
@@ -20,13 +26,31 @@ class Layer(NamedTuple):
     weight: Rows
     size: int
 
-    def forward(self, values: Floats, weights: Floats) -> Floats:
-        """The values of the next states. Each row of the arrays is a case of its own."""
-        flow = values.take(self.source, 1)
-        flow *= weights.take(self.weight, 1)
-        cells = self.target + self.size * np.arange(len(values))[:, None]
-        sums = np.bincount(cells.ravel(), flow.ravel(), self.size * len(values))
-        return sums.reshape(len(values), self.size).astype(np.float64, copy=False)
+    def __getstate__(self) -> dict[str, object]:
+        return {key: value for key, value in self.__dict__.items() if key != "_sums"}
+
+    @cached_property
+    def _sums(self) -> Any:
+        """The matrix that adds up the edges into each state."""
+        from scipy.sparse import csc_array
+
+        edges = len(self.source)
+        ones, starts = _ones_and_starts(edges.bit_length())
+        return csc_array((ones[:edges], self.target, starts[: edges + 1]), (self.size, edges))
+
+    def forward(self, values: Floats, weights: Floats, *, by_matrix: bool = False) -> Floats:
+        """The values of the next states. Each column of the arrays is a case of its own.
+
+        Both ways add the edges in their order, and so give the same digits.
+        """
+        flow = values.take(self.source, 0)
+        flow *= weights.take(self.weight, 0)
+        if by_matrix:
+            return np.asarray(self._sums @ flow)
+        cases = flow.shape[1]
+        cells = self.target[:, None] * np.intp(cases) + np.arange(cases)
+        sums = np.bincount(cells.ravel(), flow.ravel(), self.size * cases)
+        return sums.reshape(self.size, cases).astype(np.float64, copy=False)
 
     def backward(self, after: Floats, values: Floats, weights: Floats) -> tuple[Floats, Floats]:
         """For one case: the derivatives by `values` and by `weights`, from those `after`."""
@@ -36,12 +60,27 @@ class Layer(NamedTuple):
         return by_values.astype(np.float64), by_weights.astype(np.float64)
 
 
+@cache
+def _ones_and_starts(bits: int) -> tuple[Floats, Rows]:
+    """Arrays that all matrices of about one size share."""
+    return np.ones(1 << bits), np.arange(1 << bits, dtype=np.int32)
+
+
 class Segment(NamedTuple):
     """The `inner` layers lead from `patterns` to outcomes, which weight the `outer` layer."""
 
     patterns: int
     inner: Sequence[Layer]
     outer: Layer
+
+    @property
+    def edges(self) -> int:
+        """The products that one case takes."""
+        return sum(len(layer.source) for layer in (*self.inner, self.outer))
+
+    def steps(self, cases: int) -> float:
+        """The work of this many cases."""
+        return _STEPS_OF_A_LAYER * (len(self.inner) + 1) + STEPS_OF_AN_EDGE * self.edges * cases
 
 
 @dataclass(frozen=True)
@@ -56,29 +95,30 @@ class Layers:
     certain: Rows
     unknown: Rows
 
-    @property
+    @cached_property
     def edges(self) -> int:
         """The products that one case takes."""
-        return sum(len(layer.source) for s in self.segments for layer in (*s.inner, s.outer))
+        return sum(segment.edges for segment in self.segments)
 
-    def bounds(self, weights: Floats, budget: Budget) -> Floats:
-        """Rows of the lower and the upper bound, for each row of `weights`."""
+    def masses(self, weights: Floats, budget: Budget) -> Floats:
+        """Rows of the certain and the unknown mass, for each row of `weights`."""
         widest = max((len(segment.outer.source) for segment in self.segments), default=1)
-        step = max(1, _CELLS_AT_ONCE // max(1, widest))
-        parts = []
+        step = max(1, min(_CASES_AT_ONCE, _CELLS_AT_ONCE // max(1, widest)))
+        by_matrix = len(weights) > 1 and self.edges * len(weights) > _WORTH_MATRICES
+        parts = [np.zeros((2, 0))]
         for start in range(0, len(weights), step):
-            some = weights[start : start + step]
-            values = np.ones((len(some), 1))
+            some = np.ascontiguousarray(weights[start : start + step].T)
+            values = np.ones((1, some.shape[1]))
             for segment in self.segments:
-                budget.check()
-                values = segment.outer.forward(values, _inner_values(segment, some)[-1])
-            lower = values[:, self.certain].sum(axis=1)
-            parts.append([lower, lower + values[:, self.unknown].sum(axis=1)])
-        return np.concatenate(parts, axis=1) if parts else np.zeros((2, 0))
+                budget.spend(segment.steps(some.shape[1]))
+                outcomes = _inner_values(segment, some, by_matrix)[-1]
+                values = segment.outer.forward(values, outcomes, by_matrix=by_matrix)
+            parts.append(np.array([values[last].sum(0) for last in (self.certain, self.unknown)]))
+        return np.concatenate(parts, axis=1)
 
     def derivatives(self, weights: Floats, budget: Budget) -> Floats:
         """For one case: the derivative of the lower bound by each weight, in reverse mode."""
-        case = weights[None]
+        case = weights[:, None]
         outer = [np.ones((1, 1))]
         for segment in self.segments:
             outer.append(segment.outer.forward(outer[-1], _inner_values(segment, case)[-1]))
@@ -86,11 +126,11 @@ class Layers:
         after[self.certain] = 1
         total = np.zeros(len(weights))
         for segment in reversed(self.segments):
-            budget.check()
+            budget.spend(4 * segment.steps(1))
             inner = _inner_values(segment, case)
-            after, within = segment.outer.backward(after, outer.pop()[0], inner.pop()[0])
+            after, within = segment.outer.backward(after, outer.pop()[:, 0], inner.pop()[:, 0])
             for layer in reversed(segment.inner):
-                within, by_weights = layer.backward(within, inner.pop()[0], weights)
+                within, by_weights = layer.backward(within, inner.pop()[:, 0], weights)
                 total += by_weights
         return total
 
@@ -103,8 +143,8 @@ def weights_of(q: Floats, p: Floats, w: Floats, v: Floats) -> Floats:
     return weights
 
 
-def _inner_values(segment: Segment, weights: Floats) -> list[Floats]:
-    values = [np.ones((len(weights), segment.patterns))]
+def _inner_values(segment: Segment, weights: Floats, by_matrix: bool = False) -> list[Floats]:
+    values = [np.ones((segment.patterns, weights.shape[1]))]
     for layer in segment.inner:
-        values.append(layer.forward(values[-1], weights))
+        values.append(layer.forward(values[-1], weights, by_matrix=by_matrix))
     return values

@@ -16,6 +16,7 @@ from hiphops_nc.diagrams.circuit import FALSE, TRUE, Circuit
 from hiphops_nc.diagrams.simplification import merge_gates
 from hiphops_nc.quantification.bounds.terms import Graph, narrow_order
 
+_STEPS_OF_A_GATE = 30
 _PLANS = ((100, True), (100, False), (400, True), (25, True))
 # The events in one segment, and the most events over which a node counts as briefly held.
 _SHORTEST, _LONGEST, _BRIEFLY = 6, 40, 80
@@ -61,7 +62,7 @@ def schedules(circuit: Circuit, top: int, budget: Budget) -> Iterator[Schedule]:
         return
     tried: list[tuple[set[int], list[int]]] = []
     for largest, is_reordered in _PLANS:
-        budget.check()
+        budget.spend(_STEPS_OF_A_GATE * len(graph.cone))
         collectors = graph.collectors(largest)
         order = graph.terms(collectors)
         if is_reordered:

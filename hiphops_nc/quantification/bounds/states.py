@@ -54,6 +54,11 @@ def distinct(states: Words) -> tuple[Words, Indices]:
     return ordered.compress(starts, 1), position
 
 
+def coarse(priority: Floats) -> NDArray[np.int32]:
+    """Whole numbers in the same order, without the last digits, in which processors differ."""
+    return (priority.view(np.int64) >> 32).astype(np.int32)
+
+
 def narrowed(states: Words, priority: Floats, width: int) -> tuple[Words, Indices] | None:
     """The same, once all open states but the `width` of highest priority have become unknown.
 
@@ -65,7 +70,11 @@ def narrowed(states: Words, priority: Floats, width: int) -> tuple[Words, Indice
     if len(candidates) <= width:
         return None
     dropped = np.zeros(len(priority), dtype=bool)
-    dropped[candidates[np.argpartition(-priority[candidates], width)[width:]]] = True
+    ranks = coarse(priority[candidates])
+    least = np.partition(ranks, -width)[-width]
+    # Which of equal states a partition keeps depends on the processor, so the first ones stay.
+    spare = width - np.count_nonzero(ranks > least)
+    dropped[candidates[ranks < least]] = dropped[candidates[ranks == least][spare:]] = True
     return without(states, dropped)
 
 

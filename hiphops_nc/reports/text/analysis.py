@@ -11,6 +11,7 @@ from hiphops_nc.reports.text.fault_tree import tree_lines
 from hiphops_nc.reports.text.standards import standard_tables
 from hiphops_nc.reports.text.terminal import implicant_text, line, table
 from hiphops_nc.reports.wording import hazard as words
+from hiphops_nc.reports.wording.analysis import weakest
 from hiphops_nc.reports.wording.numbers import duration, number, per
 from hiphops_nc.studies.analyse.results import (
     Analysis,
@@ -99,6 +100,8 @@ def _hazard(hazard: HazardResult, analysis: Analysis) -> Parts:
     if hazard.phases:
         yield _BLANK
         yield table(words.PHASE_HEADINGS, map(words.phase_row, hazard.phases), right=(1, 2, 3))
+        if shares := [f"{event} {share:.1%}" for event, share in weakest(hazard)[0]]:
+            yield line(f"Weakest parts, by share of the mission failure: {', '.join(shares)}")
     for phase, during in words.by_phase(hazard):
         if phase and (during.implicants or during.causes):
             yield from _section(f"During {phase}", "cyan")

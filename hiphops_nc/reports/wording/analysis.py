@@ -106,9 +106,12 @@ def without_intensity(analysis: Analysis, hazard: HazardResult) -> list[str]:
 def weakest(hazard: HazardResult, most: int = 3) -> tuple[list[tuple[str, float]], int]:
     """The events whose removal would take away the largest shares of the unavailability.
 
-    Also gives how many more have the same share as the last of them.
+    With phases they are shares of the mission failure. Also gives how many more have the same share
+    as the last of them.
     """
     shares = [(event, row.fussell_vesely or 0) for event, row in (hazard.importance or {}).items()]
+    if hazard.phases:
+        shares = list((hazard.mission_shares or {}).items())
     ranked = sorted(shares, key=lambda pair: rank(*pair))
     first = [(event, share) for event, share in ranked[:most] if share >= ranked[0][1] / 100 > 0]
     rest = ranked[len(first) :] if first else []
@@ -178,6 +181,7 @@ def settings_rows(analysis: Analysis) -> list[tuple[str, str]]:
             if settings.samples
             else []
         ),
+        *([("Precision", f"{settings.precision:g}")] if settings.precision else []),
         ("Time limit", "default" if seconds is None else f"{seconds:g} s"),
         ("Memory limit", "default" if memory is None else f"{memory / 2**20:,.0f} MiB"),
     ]

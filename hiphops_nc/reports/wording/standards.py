@@ -9,7 +9,7 @@ from hiphops_nc.reports.wording.hazard import figure
 from hiphops_nc.reports.wording.numbers import number
 from hiphops_nc.studies.analyse.results import HazardResult
 from hiphops_nc.studies.analyse.standards import USUAL_TARGETS, standard_measures
-from hiphops_nc.studies.analyse.targets import AT_LEAST, RATIO_ROUNDING
+from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON, RATIO_ROUNDING
 
 if TYPE_CHECKING:
     from hiphops_nc.studies.analyse.sampled_results import Uncertainty
@@ -110,7 +110,14 @@ def figure_notes(hazard: HazardResult) -> Iterator[str]:
 
 def spread_rows(uncertainty: Uncertainty) -> list[tuple[str, list[float]]]:
     """Each sampled figure, with the numbers under `SPREAD_HEADINGS`."""
-    return [(MEASURES[name], list(vars(spread).values())) for name, spread in uncertainty.spreads()]
+    rows = []
+    for name, spread in uncertainty.spreads():
+        sides = {"": spread}
+        if other := uncertainty.other_bound.get(name):
+            lower, upper = (spread, other) if name in AT_LEAST else (other, spread)
+            sides = {", lower bound": lower, ", upper bound": upper}
+        rows += [(MEASURES[name] + side, list(vars(each).values())) for side, each in sides.items()]
+    return rows
 
 
 def uncertainty_title(uncertainty: Uncertainty) -> str:
@@ -126,7 +133,8 @@ def chances(uncertainty: Uncertainty) -> Iterator[str]:
             yield f"{target} cannot be judged."
         else:
             met = round(chance * uncertainty.samples)
-            yield f"{target} is met in {met:,} of {uncertainty.samples:,} samples."
+            at_least = "at least " * (JUDGED_ON.get(measure, measure) in uncertainty.other_bound)
+            yield f"{target} is met in {at_least}{met:,} of {uncertainty.samples:,} samples."
 
 
 def ranking_heading(uncertainty: Uncertainty) -> str:

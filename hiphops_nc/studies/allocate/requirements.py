@@ -45,7 +45,7 @@ class Requirement:
             yield None, [()]
             return
         for order in range(1, len(logic.names) + 2):
-            search = Search(logic, order, lambda steps: budget.check(), free=logic.free)
+            search = Search(logic, order, budget.spend, free=logic.free)
             try:
                 found = search.changes(logic.rest)
             except LimitError:

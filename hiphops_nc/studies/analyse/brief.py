@@ -7,7 +7,10 @@ from hiphops_nc.elaboration.system import BasicEvent, TopEvent
 
 
 class Brief(NamedTuple):
-    """`hazards` are those that were asked for, and `events` all of the model."""
+    """`hazards` are those that were asked for, and `events` all of the model.
+
+    With `is_compared`, the result is for `diff`, which narrows the intensities as far as it must.
+    """
 
     hazards: Mapping[str, TopEvent]
     events: Mapping[str, BasicEvent]
@@ -15,3 +18,4 @@ class Brief(NamedTuple):
     flight_time: float | None
     is_phased: bool
     is_time_assumed: bool = False
+    is_compared: bool = False

@@ -15,15 +15,11 @@ class Cache:
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """What was kept under this key, or else what `compute` gives."""
-        self.keep(key)
+        if self._previous and key in self._previous:
+            self._current[key] = self._previous.pop(key)
         if key not in self._current:
             self._current[key] = compute()
         return cast(Value, self._current[key])
-
-    def keep(self, key: Hashable) -> None:
-        """Carry what the last run had under this key on to the next."""
-        if self._previous and key in self._previous:
-            self._current[key] = self._previous.pop(key)
 
     def drop(self, key: Hashable) -> None:
         """Forget what is under this key."""

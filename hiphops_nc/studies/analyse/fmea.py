@@ -1,7 +1,9 @@
 """The FMEA: the hazards' prime implicants, read by event."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 
 from hiphops_nc.implicants.roles import Roles
 from hiphops_nc.quantification.measures import Importance
@@ -48,11 +50,14 @@ def known_to_prevent(
 
 def fmea_rows(events: Mapping[str, Event], effects: Mapping[str, Effects]) -> tuple[FmeaRow, ...]:
     """A row for each basic event, in the order of their names."""
-    pairs = list(effects.items())
-    return tuple(_row(events[name], pairs) for name in sorted(events))
+    by_event: dict[str, dict[str, Effects]] = defaultdict(dict)
+    for hazard, each in effects.items():
+        for name in chain(each.direct, each.further, each.prevents, each.undetermined):
+            by_event[name][hazard] = each
+    return tuple(_row(events[name], by_event.get(name, {}).items()) for name in sorted(events))
 
 
-def _row(event: Event, effects: Sequence[tuple[str, Effects]]) -> FmeaRow:
+def _row(event: Event, effects: Collection[tuple[str, Effects]]) -> FmeaRow:
     name = event.name
     co_failures = {hazard: e.further[name] for hazard, e in effects if name in e.further}
     return FmeaRow(

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
+from hiphops_nc.errors import StopReason
 from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.studies.analyse.event_results import EventResult, event_results
 
@@ -71,10 +72,11 @@ class Causes:
 
 @dataclass(frozen=True)
 class Stop:
-    """A part that a limit stopped. The message says why, and what to try."""
+    """A part that a limit stopped. `reason` says which, and the message also what to try."""
 
     part: str
     message: str
+    reason: StopReason = StopReason.BEYOND_METHOD
 
 
 @dataclass(frozen=True)
@@ -132,7 +134,8 @@ class HazardResult:
     are not exact. If no cause was found, `min_order` is None and is above `min_order_above`.
     `sil` is the band of the pessimistic bound, where there are only bounds, and
     `sil_by_fault_tolerance` the highest that IEC 61511 allows the architecture. `not_judged` says,
-    by measure, why a standard's figure does not hold for this hazard.
+    by measure, why a standard's figure does not hold for this hazard. With phases, `mission_shares`
+    has the share of the mission failure, or of its upper bound, that goes without each event.
     """
 
     name: str
@@ -179,6 +182,7 @@ class HazardResult:
     not_judged: Mapping[str, str] = field(default_factory=dict)
     initial_unavailability: float | None = None
     mean_availability: float | None = None
+    mission_shares: Mapping[str, float] | None = None
 
     def value_of(self, measure: str) -> float | None:
         """A figure by its name, which may be that of a hardware metric."""

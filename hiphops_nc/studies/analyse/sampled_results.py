@@ -1,7 +1,7 @@
 """What sampling gives."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,9 @@ class Uncertainty:
 
     `targets` has the chance that each is met. `parameters` and `histogram` are of the figure
     `ranked_by`. `clipped` counts the samples in which a value had to be moved into its range.
+
+    Where the samples have only bounds, all this is of the pessimistic ones. `other_bound` then has
+    each such figure's spread of the optimistic ones, and the true percentiles lie between the two.
     """
 
     samples: int
@@ -59,9 +62,12 @@ class Uncertainty:
     spfm: Spread | None = None
     lfm: Spread | None = None
     pmhf: Spread | None = None
+    pfh: Spread | None = None
+    mission_failure: Spread | None = None
+    other_bound: Mapping[str, Spread] = field(default_factory=dict)
 
     def spreads(self) -> Iterator[tuple[str, Spread]]:
         """Each figure that was sampled."""
-        for field in fields(self):
-            if isinstance(spread := getattr(self, field.name), Spread):
-                yield field.name, spread
+        for each in fields(self):
+            if isinstance(spread := getattr(self, each.name), Spread):
+                yield each.name, spread

@@ -9,6 +9,8 @@ from hiphops_nc.errors import Diagnostic, ModelError, refusal
 
 Method = Literal["zbdd", "consensus", "both"]
 PARTS = ("probability", "implicants", "causes", "importance", "fmea")
+# The integrals over a mission are no more accurate than this.
+LEAST_PRECISION = 1e-5
 _MOST_SAMPLES = 20_000_000
 
 
@@ -18,7 +20,8 @@ class Settings:
 
     `top` of None lists every implicant. `time_limit` is in seconds and `memory_limit` in bytes;
     None takes the default. `coherent_approximation` adds, for each non-coherent hazard, what
-    ignoring NOT would have given.
+    ignoring NOT would have given. With a `precision`, bounds that are within that share of a figure
+    count as done.
     """
 
     hazards: Sequence[str] | None = None
@@ -35,6 +38,7 @@ class Settings:
     samples: int | None = None
     seed: int | None = None
     scheduler: str | None = None
+    precision: float | None = None
 
 
 def check_settings(settings: Settings) -> None:
@@ -64,6 +68,12 @@ def check_settings(settings: Settings) -> None:
             problems.append(f"`{name}` must be at least {least}, not {value}")
     if seconds is not None and not (isinstance(seconds, int | float) and seconds > 0):
         problems.append(f"`time_limit` must be above 0, not {seconds!r}")
+    if (share := settings.precision) is not None and not (
+        isinstance(share, int | float) and LEAST_PRECISION <= share < 1
+    ):
+        problems.append(
+            f"`precision` must be at least {LEAST_PRECISION:g} and below 1, not {share!r}"
+        )
     for name in ("cut_sets", "coherent_approximation", "strict"):
         if (value := getattr(settings, name)) not in (True, False):
             problems.append(f"`{name}` is True or False, not {value!r}")

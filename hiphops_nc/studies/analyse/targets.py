@@ -39,6 +39,8 @@ def _verdict(result: HazardResult, measure: str, limit: float, mission_time: flo
         tolerance = result.hardware_fault_tolerance
         return Verdict(measure, limit, tolerance, tolerance is None or tolerance >= limit)
     if measure == "min_order":
+        if (result.min_order, result.min_order_above, result.single_points) == (None,) * 3:
+            return Verdict(measure, limit, None, False, "a limit stopped the work")
         if (above := result.min_order_above) is None:
             order = result.min_order
             return Verdict(measure, limit, order, order is None or order >= limit)

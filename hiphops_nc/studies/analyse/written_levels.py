@@ -33,7 +33,9 @@ def with_level_verdicts(
         elif order is not None:
             reason = f"cut sets were checked up to order {order} only"
             verdict = Verdict(measure, 0, None, False, reason)
-            stop = Stop("integrity levels", f"{reason}; {RAISE_THE_LIMITS}")
+            stop = Stop(
+                "integrity levels", f"{reason}; {RAISE_THE_LIMITS}", budget.out_of_time().reason
+            )
             result = replace(result, stopped=(*result.stopped, stop))
         results[name] = replace(result, targets=(*result.targets, verdict))
     if checks and (residual := common_causes(system, residual=True)):

@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 
-from hiphops_nc.budget import OUT_OF_REACH, Budget
+from hiphops_nc.budget import Budget, out_of_reach
 from hiphops_nc.diagrams.circuit import Circuit
 from hiphops_nc.diagrams.joint import build_jointly
-from hiphops_nc.errors import LimitError
 from hiphops_nc.implicants.comparison import compare_implicants
 from hiphops_nc.implicants.family import Family
 from hiphops_nc.implicants.ranking import ranked
@@ -69,7 +68,7 @@ def compare_logic(
 
     results = (each for side in (old, new) for each in side.hazards if each.name == hazard)
     if budget.is_default and any(s.part == "decision diagram" for r in results for s in r.stopped):
-        raise LimitError(OUT_OF_REACH)
+        raise out_of_reach()
 
     def on_diagrams() -> LogicChange:
         joint = build_jointly(trees, budget, all_modes=True)

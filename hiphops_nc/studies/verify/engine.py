@@ -55,10 +55,10 @@ class Hints:
         top, budget = (MOST_PRIMES if primes else MOST_CUT_SETS) + 1, budget.share(0.5)
         settings = Settings(only=["implicants"], cut_sets=not primes, max_order=order, top=top)
         parts = Parts(self._tree.hazard, budget, lambda _: None)
-        study = HazardStudy(self._tree, self._brief, settings, _PATIENCE, parts)
+        study = HazardStudy(self._tree, self._brief, settings, _PATIENCE, parts, self._cache)
         if not primes and (not self._has_diagram or (order is not None and order <= 2)):
             found = study.cut_sets_by_order(budget.by_default(_PATIENCE)).sets.listed(top, None)
         else:
-            implicants = outcome_of(study, self._cache)[0].implicants
+            implicants = outcome_of(study)[0].implicants
             found = implicants.listed if implicants else ()
         return [Cube(frozenset(each.failed), frozenset(each.working)) for each in found]

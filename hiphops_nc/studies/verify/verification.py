@@ -12,8 +12,9 @@ from hiphops_nc.elaboration.system import Span, System
 from hiphops_nc.errors import LimitError, refusal
 from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Model
-from hiphops_nc.studies.analyse.analysis import Progress, analyse
+from hiphops_nc.studies.analyse.analysis import analyse
 from hiphops_nc.studies.analyse.results import Analysis
+from hiphops_nc.studies.analyse.scheduling import Progress
 from hiphops_nc.studies.analyse.settings import Settings, check_settings
 from hiphops_nc.studies.verify.engine import Hints, event_data, tree_wires
 from hiphops_nc.studies.verify.results import Check, Outcome, Verification

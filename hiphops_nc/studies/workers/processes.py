@@ -54,10 +54,10 @@ class Workers(Generic[Shared]):
 
 
 class Processes(Workers[Shared]):
-    def __init__(self, shared: Shared, jobs: int) -> None:
+    def __init__(self, shared: Shared, jobs: int, *, at_once: bool = False) -> None:
         super().__init__(shared)
         self._jobs = usable_processes(jobs)
-        self._due = time.monotonic() + START_UP
+        self._due = time.monotonic() + START_UP * (not at_once)
         self._pool: ProcessPoolExecutor | None = None
 
     def _elsewhere(

@@ -51,7 +51,7 @@ def test_conditioning_holds_the_probability_at_any_width_and_other_data(seed):
         for width in (1, 2, 5, 10_000):
             run = condition(plan, rows(plan, known)[0], width, Budget(), keep_layers=True)
             assert holds(run.certain, weights(known)[truth].sum(), run.certain + run.unknown)
-            (lower,), (upper,) = run.layers.bounds(rows(plan, other), Budget())
+            (lower,), (upper,) = run.layers.masses(rows(plan, other), Budget()).cumsum(0)
             assert holds(lower, weights(other)[truth].sum(), upper)
         assert run.is_exact
 

@@ -22,7 +22,7 @@ from hiphops_nc import (
     machine,
 )
 from hiphops_nc.diagrams import building
-from hiphops_nc.studies.analyse import analysis
+from hiphops_nc.studies.analyse import scheduling
 from hiphops_nc.studies.analyse.analysis import analyse_reusing
 from hiphops_nc.studies.analyse.cache import Cache
 from tests.commands import ROOT
@@ -66,7 +66,7 @@ def test_a_diagram_that_does_not_fit_gives_bounds_and_spares_the_other_hazards()
 
 def test_processes_give_the_same_result(monkeypatch):
     model = model_of("abc", One="a XOR b", Two="a AND b OR c", Three="NOT a AND c")
-    monkeypatch.setattr(analysis, "_WORTH_A_PROCESS", 0)
+    monkeypatch.setattr(scheduling, "_WORTH_A_PROCESS", 0)
     steps = []
     apart = analyse(model, Settings(jobs=2), progress=steps.append)
     assert any("processes" in step for step in steps)

@@ -1,7 +1,6 @@
 """A hazard's causes: its minimal cut sets, each with what would mask it."""
 
 import math
-import time
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
@@ -63,17 +62,15 @@ def cut_sets_by_order(
             progress(order)
             if order > 0 and budget.remaining < _TIME_FOR_THE_NEXT_ORDER * seconds:
                 raise budget.out_of_time()
-            started = time.monotonic()
-            search = Search(logic, order + 1, lambda _: budget.check(), excluded, logic.free)
+            started = budget.now()
+            search = Search(logic, order + 1, budget.spend, excluded, logic.free)
             found, order = search.changes(logic.rest), order + 1
             found |= {events for events in lone if order_of(events) <= order}
             if (not search.is_cut and lone <= found) or order >= len(logic.names):
                 return up_to(found, None)
-            seconds = time.monotonic() - started
-    except LimitError as error:
-        return up_to(found, order, error)
-    except MemoryError:
-        return up_to(found, order, budget.out_of_memory())
+            seconds = budget.now() - started
+    except (LimitError, MemoryError) as error:
+        return up_to(found, order, budget.stop(error))
     return up_to(found, order)
 
 
@@ -127,7 +124,7 @@ class Masks:
         def spend(steps: int) -> None:
             nonlocal spent
             spent += steps
-            budget.check()
+            budget.spend(steps)
             if spent > allowed:
                 raise _OutOfStepsError
 

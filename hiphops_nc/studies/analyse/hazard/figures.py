@@ -1,87 +1,114 @@
-"""A hazard's numbers, and how its diagram gives them."""
+"""What an analysis asks of a compiled hazard, and how the answers enter its result."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any
 
-from hiphops_nc.budget import Budget
-from hiphops_nc.quantification.encoding import Encoding
-from hiphops_nc.quantification.event_data import EventData
-from hiphops_nc.quantification.measures import (
-    Bounds,
-    Importance,
-    IntegrationError,
-    MissionMeasures,
-)
-from hiphops_nc.quantification.structure import Structure
-from hiphops_nc.studies.analyse.hazard.parts import Parts
+from hiphops_nc.quantification.figures import OF_INTENSITY, Figures, Question
+from hiphops_nc.quantification.laws import is_periodic
+from hiphops_nc.quantification.measures import Bounds, Importance, IntegrationError
+from hiphops_nc.studies.analyse.hazard.study import HazardStudy
 from hiphops_nc.studies.analyse.results import HazardResult
+from hiphops_nc.studies.analyse.targets import JUDGED_ON
+
+# With no precision, narrowing ends at these gaps: of Q with a time limit and with none, of the
+# mission's measures, and of every figure in a comparison, which bounds the difference itself.
+_GAP_IN_TIME, _GAP, _GAP_OF_THE_MISSION, _GAP_TO_COMPARE = 1e-9, 1e-7, 1e-6, 1e-4
+_OF_THE_MISSION = (
+    *("mean_unavailability", "peak_unavailability"),
+    *("failure_intensity", "peak_intensity", "expected_failures"),
+)
+_IN_A_RESULT = (
+    *("unavailability", *_OF_THE_MISSION, "mean_intensity", "per_flight_hour"),
+    *("initial_unavailability", "mean_availability", "conditional_intensity", "mission_failure"),
+)
+# Of a time limit, so that some is left for the importances and the logic.
+_TIME_FOR_THE_FIGURES = 0.75
 
 
-class Wanted(NamedTuple):
-    """Which figures the settings and the targets need."""
+def question_of(study: HazardStudy) -> Question | None:
+    """The figures that the settings, the targets and the standards need, if any."""
+    settings, hazard, brief = study.settings, study.hazard, study.brief
+    judged = {JUDGED_ON.get(measure, measure) for measure in hazard.target} - {"min_order"}
+    judged |= {"pfh"} if hazard.demand == "high" or "pfh" in judged else set()
+    judged |= {"mean_unavailability"} if hazard.demand else set()
+    judged |= {"pmhf"} if hazard.asil else set()
+    judged |= {"per_flight_hour"} if brief.flight_time else set()
+    judged |= {"expected_failures"} if study.tree.network.phases else set()
+    measures = ["unavailability"]
+    if judged or "importance" in settings.only:
+        measures += [*_OF_THE_MISSION, *sorted(judged & OF_INTENSITY)]
+    elif "probability" not in settings.only and not settings.samples:
+        return None
+    has_all = "importance" in settings.only and not brief.is_compared
 
-    probability: bool
-    importance: bool
-    mission: bool
+    def gap(measure: str) -> float:
+        if measure in OF_INTENSITY and not (has_all or measure in judged):
+            return math.inf
+        if settings.precision or brief.is_compared:
+            return settings.precision or _GAP_TO_COMPARE
+        if measure != "unavailability":
+            return _GAP_OF_THE_MISSION
+        return _GAP if settings.time_limit is None else _GAP_IN_TIME
+
+    gaps = {measure: gap(measure) for measure in measures}
+    return Question(gaps, settings.precision is not None, study.patience, with_curves=True)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Figures:
-    """`bounds` are by measure. `is_estimated` says that the importances are not exact."""
-
-    unavailability: float | None = None
-    mission: MissionMeasures = field(default_factory=MissionMeasures)
-    importance: Mapping[str, Importance] | None = None
-    is_estimated: bool = False
-    bounds: Mapping[str, Bounds] = field(default_factory=dict)
-
-    def added_to(self, result: HazardResult) -> HazardResult:
-        """The result with these figures."""
-        mission, bounds = self.mission, dict(self.bounds)
-        return replace(
-            result,
-            unavailability=self.unavailability,
-            bounds=bounds.pop("unavailability", None),
-            measure_bounds=bounds,
-            mean_unavailability=mission.mean_unavailability,
-            peak_unavailability=mission.peak_unavailability,
-            failure_intensity=mission.failure_intensity,
-            peak_intensity=mission.peak_intensity,
-            conditional_intensity=mission.conditional_intensity,
-            expected_failures=mission.expected_failures,
-            per_flight_hour=mission.per_flight_hour,
-            initial_unavailability=mission.initial_unavailability,
-            mean_availability=mission.mean_availability,
-            curves=mission.curves,
-            importance=self.importance,
-            importance_estimated=self.is_estimated,
+def with_numbers(
+    study: HazardStudy, result: HazardResult, question: Question | None
+) -> tuple[HazardResult, Figures]:
+    """The result with its figures and importances, and the figures as they were found."""
+    parts, compiled, found = study.parts, study.compiled, Figures(1)
+    if question:
+        parts.tell("probability")
+        budget = parts.budget.share(_TIME_FOR_THE_FIGURES)
+        found = compiled.figures(study.data_sets, question, budget, parts.show)
+    events = study.encoding.events_behind(compiled.variables)
+    laws = {name: study.tree.network.events[name].law for name in events}
+    result = replace(
+        with_figures(result, found.of_one()),
+        curves=found.curves,
+        periodic=any(is_periodic(law) for law in laws.values() if law),
+        unknown_events=tuple(name for name in events if laws[name] is None),
+    )
+    if question and not result.unknown_events and not found.meets(question):
+        _note_stops(study, found)
+    if not question or "importance" not in study.settings.only:
+        return result, found
+    if result.unknown_events:
+        return replace(result, importance=dict.fromkeys(events, Importance())), found
+    parts.tell("importance")
+    budget = parts.budget.share(0.6)
+    rows, is_estimated, stop = compiled.importance(
+        study.encoding, study.data_sets, question, budget
+    )
+    if rows is None or (is_estimated and not question.is_enough):
+        part = (
+            "decision diagram" if not stop and "decision diagram" in found.stops else "importance"
         )
+        parts.stop(part, stop or found.stops.get(part) or budget.out_of_time())
+    return replace(result, importance=rows, importance_estimated=is_estimated), found
 
 
-def exact_figures(
-    structure: Structure, encoding: Encoding, data: EventData, wanted: Wanted, parts: Parts
-) -> Figures:
-    """The figures from a diagram, for events that all have data."""
-    laws = data.laws_of(structure.events)
+def _note_stops(study: HazardStudy, found: Figures) -> None:
+    is_beyond_method = isinstance(found.stops.get("intensity"), IntegrationError)
+    if study.settings.precision and found.stopped_by and not is_beyond_method:
+        study.parts.stop("precision", found.stopped_by)
+        return
+    for part, error in found.stops.items():
+        if part != "bounds":
+            study.parts.stop(part, error)
 
-    def importances(budget: Budget) -> dict[str, Importance]:
-        structure.budget = budget
-        return encoding.importance(structure, data.time)
 
-    def over_the_mission(budget: Budget) -> MissionMeasures:
-        from hiphops_nc.quantification.mission import end_measures, mission_measures
-
-        structure.budget = budget
-        try:
-            return mission_measures(structure, laws, data.time, budget, data.flight_time)
-        except IntegrationError as error:
-            parts.stop("intensity", error)
-            return end_measures(structure, laws, data.time, budget)
-
-    unavailability = data.probability(structure) if wanted.probability else None
-    measures = parts.run("importance", 0.5, importances) if wanted.importance else None
-    mission = parts.run("intensity", 0.7, over_the_mission) if wanted.mission else None
-    return Figures(
-        unavailability=unavailability, importance=measures, mission=mission or MissionMeasures()
+def with_figures(result: HazardResult, found: Mapping[str, Bounds]) -> HazardResult:
+    """The result with each exact figure as a value, and each other as bounds."""
+    known = {name: found[name] for name in _IN_A_RESULT if name in found}
+    exact: dict[str, Any] = {n: ends.lower for n, ends in known.items() if ends.lower == ends.upper}
+    bounds = {name: ends for name, ends in known.items() if name not in exact}
+    bounds.pop("conditional_intensity", None)
+    at_end = bounds.pop("unavailability", result.bounds)
+    return replace(
+        result, bounds=at_end, measure_bounds={**result.measure_bounds, **bounds}, **exact
     )

@@ -1,12 +1,11 @@
 """A hazard's implicants by either method, and what follows from them."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 
-from hiphops_nc.budget import OUT_OF_REACH, Budget
+from hiphops_nc.budget import Budget, out_of_reach
 from hiphops_nc.diagrams.decomposition import Decomposition
-from hiphops_nc.errors import DisagreementError, LimitError
+from hiphops_nc.errors import DisagreementError
 from hiphops_nc.implicants.composition import minimal_cut_sets, prime_implicants
 from hiphops_nc.implicants.family import Family
 from hiphops_nc.implicants.implicant import Implicant, marked
@@ -14,7 +13,6 @@ from hiphops_nc.implicants.ranking import ranked, with_probability
 from hiphops_nc.implicants.roles import Roles, roles
 from hiphops_nc.quantification.event_data import EventData
 from hiphops_nc.quantification.structure import Structure
-from hiphops_nc.studies.analyse.hazard.causes import Masks
 from hiphops_nc.studies.analyse.results import CoherentApproximation, Implicants
 from hiphops_nc.studies.analyse.settings import Settings
 from hiphops_nc.synthesis.network import FaultTree
@@ -37,7 +35,6 @@ class ImplicantFinder:
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        self._masks: Masks | None = None
         self._families: dict[tuple[bool, int | None], Family] = {}
 
     def implicants(
@@ -87,11 +84,6 @@ class ImplicantFinder:
         """Whether all prime implicants have been found."""
         return (False, None) in self._families
 
-    def masks(self, make: Callable[[], Masks]) -> Masks:
-        """The masks of its causes, which no failure data change either."""
-        self._masks = self._masks or make()
-        return self._masks
-
     def cut_sets(self, budget: Budget) -> Family:
         """All minimal cut sets."""
         return self._family(True, None, budget)
@@ -138,7 +130,7 @@ class ImplicantFinder:
             cut_sets = cut_sets or self.structure.coherent
         if (cut_sets, most) not in self._families:
             if budget.is_default and not cut_sets and most is None and _is_hopeless(whole):
-                raise LimitError(OUT_OF_REACH)
+                raise out_of_reach()
             free = self.structure.circumstances
             events = None if most is None else most + len(free)
             family = (

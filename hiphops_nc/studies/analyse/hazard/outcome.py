@@ -1,110 +1,111 @@
-"""One hazard's outcome: from the cache, from its diagram, or without one."""
+"""One hazard's outcome: its numbers from the compiled hazard, and its logic beside them."""
 
-from collections.abc import Hashable
 from dataclasses import replace
-from functools import partial
 
-from hiphops_nc.budget import OUT_OF_REACH, Budget
-from hiphops_nc.diagrams.circuit import Circuit
-from hiphops_nc.quantification.laws import is_periodic
-from hiphops_nc.quantification.structure import Structure
-from hiphops_nc.studies.analyse.cache import Cache
+from hiphops_nc.errors import LimitError, StopReason
+from hiphops_nc.quantification.figures import Figures, Question
+from hiphops_nc.studies.analyse.hazard.figures import question_of, with_numbers
 from hiphops_nc.studies.analyse.hazard.implicants import ImplicantFinder
-from hiphops_nc.studies.analyse.hazard.phases import for_each_phase, for_numbers, with_phases
+from hiphops_nc.studies.analyse.hazard.phases import for_each_phase, with_phases
 from hiphops_nc.studies.analyse.hazard.standard_figures import with_standard_figures
 from hiphops_nc.studies.analyse.hazard.study import HazardStudy, Outcome
 from hiphops_nc.studies.analyse.hazard.with_diagram import with_diagram
-from hiphops_nc.studies.analyse.hazard.without_diagram import without_diagram
+from hiphops_nc.studies.analyse.hazard.without_diagram import searched, with_roles
 from hiphops_nc.studies.analyse.results import HazardResult
 from hiphops_nc.studies.analyse.targets import judge_targets
 
-# With more gates than this, a diagram is not worth trying for the single points alone.
-_LARGE = 5000
 
-
-def outcome_of(study: HazardStudy, cache: Cache) -> Outcome:
+def outcome_of(study: HazardStudy) -> Outcome:
     """Do every part that the settings ask for, unless the cache has the outcome."""
-    hazard, data = study.hazard, study.data
+    hazard, brief, cache = study.hazard, study.brief, study.cache
     # These depend on more than the hazard's own circuit and the values of its laws.
-    if hazard.asil or hazard.demand or study.settings.samples or study.tree.network.phases:
-        return _compute(study, cache)
-    asked = tuple(hazard.target.items()), data.time, data.flight_time, study.brief.is_time_assumed
-    laws = tuple(study.encoding.laws.values())
-    key = _key(study.circuit, study.top), laws, (study.tree.hazard, asked, repr(study.settings))
-    cache.keep(key[0])
-    outcome = cache.get(key, lambda: _compute(study, cache))
+    is_special = hazard.asil or hazard.demand or study.settings.samples or study.tree.network.phases
+    if cache is None or is_special:
+        return _compute(study)
+    times = brief.mission_time, brief.flight_time, brief.is_time_assumed
+    asked = tuple(hazard.target.items()), repr(replace(study.settings, hazards=None))
+    key = (
+        study.kept,
+        study.compiled,
+        tuple(study.encoding.laws.values()),
+        study.tree.hazard,
+        times,
+        asked,
+    )
+    outcome = cache.get(key, lambda: _compute(study))
     if met_a_limit(outcome[0]):
         cache.drop(key)
     return outcome
 
 
 def met_a_limit(result: HazardResult) -> bool:
-    """Whether another run might get further, as it would not past what is tried by default."""
-    return any(OUT_OF_REACH not in stop.message for stop in result.stopped)
+    """Whether a run with other limits might get further."""
+    return any(stop.reason in (StopReason.TIME, StopReason.MEMORY) for stop in result.stopped)
 
 
-def _key(circuit: Circuit, top: int) -> Hashable:
-    return (
-        tuple(circuit.cells),
-        tuple(circuit.names.values()),
-        top,
-        tuple(circuit.exclusive),
-        frozenset(circuit.circumstances),
-    )
+def _compute(study: HazardStudy) -> Outcome:
+    question, parts, firsts = question_of(study), study.parts, None
+    if study.tree.network.phases:
+        from hiphops_nc.studies.analyse.hazard.mission_failure import with_mission_failure
 
-
-def _finder(study: HazardStudy, circuit: Circuit, top: int, cache: Cache) -> ImplicantFinder | None:
-    def build(budget: Budget) -> ImplicantFinder:
-        work = partial(Structure.of_circuit, circuit, top, study.hurried(budget, 0.35))
-        return cache.get(_key(circuit, top), lambda: ImplicantFinder(work()))
-
-    # Some time is held back for causes and bounds, in case the diagram is out of reach.
-    if finder := study.parts.run("decision diagram", 0.5, build):
-        finder.structure.forget_data()
-    return finder
-
-
-def _found(study: HazardStudy, cache: Cache) -> tuple[Outcome, Structure | None, Structure | None]:
-    """The outcome of one circuit, and the structures of its logic and numbers if in reach."""
-    encoding, settings = study.encoding, study.settings
-    wants_single_points = set(settings.only) == {"causes"} and settings.max_order in (0, 1)
-    wants_more = any(study.wanted) or study.hazard.target
-    if wants_single_points and not wants_more and len(study.circuit.cells) > _LARGE:
-        return without_diagram(study), None, None
-    finder = encoded = _finder(study, study.circuit, study.top, cache)
-    if finder and not encoding.is_plain and any(study.wanted):
-        encoded = _finder(study, encoding.circuit, encoding.top, cache)
-    if not (finder and encoded):
-        return without_diagram(study), None, None
-    outcome = with_diagram(study, finder, encoded.structure)
-    for each in (finder, encoded):
-        each.structure.decomposition.release()
-    return outcome, finder.structure, encoded.structure
-
-
-def _compute(study: HazardStudy, cache: Cache) -> Outcome:
-    is_phased, data = bool(study.tree.network.phases), study.data
-    (result, effects), plain, structure = _found(for_numbers(study) if is_phased else study, cache)
-    by_phase = [(study, plain)]
-    events = study.encoding.events_behind(
-        structure.events if structure else sorted(study.variables)
-    )
-    laws = data.laws_of(events)
-    result = replace(
-        result, periodic=any(map(is_periodic, laws)), unknown_events=data.unknown(events)
-    )
-    if is_phased:
-        found = [(each, *_found(each, cache)) for each in for_each_phase(study)]
-        outcomes = [outcome for _, outcome, _, _ in found]
-        by_phase = [(each, plain) for each, _, plain, _ in found]
-        result, effects = with_phases(study, result, outcomes, events)
-    result = with_standard_figures(result, study, events, by_phase)
-    result = replace(result, stopped=tuple(study.parts.stopped))
-    verdicts = judge_targets(result, study.hazard.target, data.time)
+        assert question is not None
+        by_phase = list(for_each_phase(study))
+        whole, outcomes = parts.budget, []
+        for done, each in enumerate(by_phase):
+            # The numbers of the whole mission come last, and take as long as two phases.
+            parts.budget = whole.share(1 / (len(by_phase) - done + 2))
+            outcomes.append(_found(each, question_of(each))[0])
+        parts.budget = whole
+        numbers, found = with_numbers(study, HazardResult(name=study.tree.hazard), question)
+        result, effects = with_phases(study, numbers, outcomes)
+        result, firsts = with_mission_failure(study, result, found, question)
+    else:
+        by_phase, ((result, effects), found) = [study], _found(study, question)
+    events = study.encoding.events_behind(study.compiled.variables)
+    result = with_standard_figures(result, study, events, found.of_one(), by_phase)
+    result = replace(result, stopped=tuple(parts.stopped))
+    verdicts = judge_targets(result, study.hazard.target, study.brief.mission_time)
     result = replace(result, targets=verdicts)
     if study.settings.samples and not result.unknown_events:
-        from hiphops_nc.studies.analyse.sampling.uncertainty import uncertainty
+        from hiphops_nc.studies.analyse.sampling.uncertainty import Subject, uncertainty
 
-        work = partial(uncertainty, structure, study.encoded_data, result, study.settings)
-        result = replace(result, uncertainty=study.parts.run("uncertainty", 1, work))
-    return replace(result, stopped=tuple(study.parts.stopped)), effects
+        parts.tell("uncertainty")
+        subject = Subject(study.compiled, firsts, study.data_sets, result, study.patience)
+        spread, stop = uncertainty(subject, study.settings, parts.budget)
+        if stop:
+            parts.stop("uncertainty", stop)
+        result = replace(result, uncertainty=spread)
+    study.compiled.release()
+    return replace(result, stopped=tuple(parts.stopped)), effects
+
+
+def _found(study: HazardStudy, question: Question | None) -> tuple[Outcome, Figures]:
+    """The outcome of a hazard with no phases, and the figures behind it."""
+    kept, parts = study.kept, study.parts
+    parts.tell("decision diagram")
+    try:
+        structure = kept.compiled.structure(
+            study.patience, parts.budget, briefly=_can_do_without(study)
+        )
+    except LimitError as error:
+        why = parts.budget.stop(error)
+    else:
+        kept.finder = kept.finder or ImplicantFinder(structure)
+        numbers, found = with_numbers(study, HazardResult(name=study.tree.hazard), question)
+        outcome = with_diagram(study, kept.finder, numbers)
+        kept.compiled.release()
+        return outcome, found
+    if study.compiled is not kept.compiled and not _can_do_without(study):
+        study.compiled.do_without_a_diagram(why)
+    result, cut_sets = searched(study, has_numbers=question is not None)
+    result, found = with_numbers(study, result, question)
+    return with_roles(study, result, cut_sets, why), found
+
+
+def _can_do_without(study: HazardStudy) -> bool:
+    """Whether bounds and the lowest order are all that is asked, so a diagram only saves time."""
+    settings, wanted = study.settings, set(study.settings.only)
+    if wanted == {"causes"} and settings.max_order in (0, 1) and not question_of(study):
+        return True
+    needs_logic = settings.coherent_approximation or not wanted <= {"probability", "importance"}
+    return settings.precision is not None and not needs_logic

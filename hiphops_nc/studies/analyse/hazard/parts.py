@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from hiphops_nc.budget import OUT_OF_REACH, RAISE_THE_LIMITS, Budget
-from hiphops_nc.errors import LimitError
+from hiphops_nc.budget import RAISE_THE_LIMITS, Budget
+from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.quantification.measures import IntegrationError
 from hiphops_nc.studies.analyse.results import Stop
 
@@ -14,6 +14,12 @@ _NO_INTEGRALS = "check the failure data, or go without the mean, the peak and th
 _ADVICE = {
     "implicants": f"try --cut-sets, --max-order N or a smaller --top, or {RAISE_THE_LIMITS}",
     "fmea": f"leave it out with --only, or {RAISE_THE_LIMITS}",
+}
+
+
+_MORE_EFFORT = {
+    "decision diagram": "a --time-limit spends that long on it, and --precision accepts bounds",
+    "precision": "a --time-limit spends that long on it, or ask for less",
 }
 
 
@@ -33,10 +39,8 @@ class Parts:
         self.tell(name)
         try:
             return work(self.budget.share(fraction))
-        except LimitError as error:
-            self.stop(name, error)
-        except MemoryError:
-            self.stop(name, self.budget.out_of_memory())
+        except (LimitError, MemoryError) as error:
+            self.stop(name, self.budget.stop(error))
         return None
 
     def tell(self, step: str) -> None:
@@ -50,18 +54,17 @@ class Parts:
         self._found[words.split()[0]] = words
         self.tell(self._step)
 
-    def has_stopped(self, name: str) -> bool:
-        """Whether this part did not finish."""
-        return any(stop.part == name for stop in self.stopped)
-
-    def withdraw(self, name: str) -> None:
-        """Forget a part's stop, since nothing is missing for it."""
-        self.stopped = [stop for stop in self.stopped if stop.part != name]
-
     def stop(self, name: str, error: LimitError, where: str = "") -> None:
         """Note that a part did not finish."""
-        advice = _NO_INTEGRALS if isinstance(error, IntegrationError) else _ADVICE.get(name)
-        if str(error) == OUT_OF_REACH:
-            advice = "a --time-limit spends that long on it"
-        stop = Stop(name, f"{where and where + ', '}{error}; {advice or RAISE_THE_LIMITS}")
+        stop = stop_of(name, error, where)
         self.stopped += [stop] * (stop not in self.stopped)
+
+
+def stop_of(part: str, error: LimitError, where: str = "") -> Stop:
+    """What is reported of a limit, with advice that suits it."""
+    advice = _ADVICE.get(part, RAISE_THE_LIMITS)
+    if isinstance(error, IntegrationError):
+        advice = _NO_INTEGRALS
+    elif error.reason is StopReason.EFFORT:
+        advice = _MORE_EFFORT.get(part, "a --time-limit spends that long on it")
+    return Stop(part, f"{where and where + ', '}{error}; {advice}", error.reason)

@@ -18,56 +18,46 @@ from hiphops_nc.studies.analyse.hazard.study import HazardStudy
 from hiphops_nc.studies.analyse.results import HazardResult
 from hiphops_nc.studies.analyse.standards import SIL_BANDS, sil_by_tolerance, sil_of
 
-# The study of each phase, or of a mission that has none, with its diagram if that was in reach.
-ByPhase = Sequence[tuple[HazardStudy, Structure | None]]
+# The study of each phase, or of a mission that has none.
+ByPhase = Sequence[HazardStudy]
 _STOPPED = "a limit stopped the work"
 
 
 def with_standard_figures(
-    result: HazardResult, study: HazardStudy, events: Sequence[str], by_phase: ByPhase
+    result: HazardResult,
+    study: HazardStudy,
+    events: Sequence[str],
+    figures: Mapping[str, Bounds],
+    by_phase: ByPhase,
 ) -> HazardResult:
-    """The result with its mean intensity, its SIL and its hardware metrics."""
+    """The result with its SIL and its hardware metrics."""
     hazard, brief = study.hazard, study.brief
     result = replace(result, demand=hazard.demand, asil=hazard.asil)
     if hazard.asil:
         metrics = study.parts.run("hardware metrics", 1, partial(_metrics, brief.events, by_phase))
         result = replace(result, hardware_metrics=metrics or HardwareMetrics(reason=_STOPPED))
     subject = Subject(result, [brief.events[name] for name in events], brief.is_time_assumed)
-    result = _with_rates(replace(result, not_judged=not_judged(subject)), study.data.time)
+    result = _with_rates(replace(result, not_judged=not_judged(subject)), figures)
     if hazard.demand:
         result = _with_band(_with_tolerance(result, study, by_phase), hazard.demand)
     return result
 
 
-def _with_rates(result: HazardResult, time: float) -> HazardResult:
-    """The mean intensity, and the PFH and PMHF, which count a hazard at the start too."""
-    onsets, at_first, free = (
-        result.range_of(measure)
-        for measure in ("expected_failures", "initial_unavailability", "mean_availability")
-    )
-    found: dict[str, Bounds] = {}
-    if onsets:
-        found["mean_intensity"] = Bounds(onsets.lower / time, onsets.upper / time)
+def _with_rates(result: HazardResult, found: Mapping[str, Bounds]) -> HazardResult:
+    """The PFH and the PMHF, where the hazard's standards ask for them."""
     # With no intensity in the data these would be 0, and pass for the best of results.
-    if onsets and at_first and ("mean_intensity" not in result.not_judged or result.is_impossible):
-        least, most = (at_first.lower + onsets.lower) / time, (at_first.upper + onsets.upper) / time
-        if result.asil:
-            found["pmhf"] = Bounds(least, most)
-        if result.demand and free:
-            found["pfh"] = Bounds(_over(least, free.upper), _over(most, free.lower))
-    exact = {name: each.lower for name, each in found.items() if each.lower == each.upper}
+    if "mean_intensity" in result.not_judged and not result.is_impossible:
+        return result
+    asked = {"pfh": result.demand, "pmhf": result.asil}
+    rates = {name: found[name] for name in asked if asked[name] and name in found}
+    exact = {name: each.lower for name, each in rates.items() if each.lower == each.upper}
     metrics = result.hardware_metrics
     return replace(
         result,
-        mean_intensity=exact.get("mean_intensity"),
         pfh=exact.get("pfh"),
         hardware_metrics=metrics and replace(metrics, pmhf=exact.get("pmhf")),
-        measure_bounds={**result.measure_bounds, **{n: found[n] for n in found if n not in exact}},
+        measure_bounds={**result.measure_bounds, **{n: rates[n] for n in rates if n not in exact}},
     )
-
-
-def _over(rate: float, share: float) -> float:
-    return rate / share if share > 0 else math.inf
 
 
 def _with_band(result: HazardResult, demand: str) -> HazardResult:
@@ -85,7 +75,7 @@ def _with_band(result: HazardResult, demand: str) -> HazardResult:
 
 def _with_tolerance(result: HazardResult, study: HazardStudy, by_phase: ByPhase) -> HazardResult:
     def fewest(budget: Budget) -> list[int | None]:
-        return [_fewest_rated(each, structure, budget) for each, structure in by_phase]
+        return [_fewest_rated(each, budget) for each in by_phase]
 
     if (found := study.parts.run("fault tolerance", 0.5, fewest)) is None:
         reasons = {**result.not_judged, "hardware_fault_tolerance": _STOPPED}
@@ -94,10 +84,11 @@ def _with_tolerance(result: HazardResult, study: HazardStudy, by_phase: ByPhase)
     return replace(result, hardware_fault_tolerance=None if least is None else max(0, least - 1))
 
 
-def _fewest_rated(study: HazardStudy, structure: Structure | None, budget: Budget) -> int | None:
+def _fewest_rated(study: HazardStudy, budget: Budget) -> int | None:
     """The fewest failures with a rate in a cut set that holds no common cause."""
     events = {name: study.brief.events[name] for name in study.circuit.names.values()}
-    if structure:
+    if study.kept.finder:
+        structure = study.kept.finder.structure
         own = (events[name] for name in structure.events)
         return structure.fewest([math.inf if e.members else e.kind == "rated" for e in own])
     circuit = Circuit()
@@ -120,7 +111,7 @@ def _metrics(
 ) -> HardwareMetrics:
     cut_sets: set[tuple[str, ...]] = set()
     routes: dict[str, set[str]] = {}
-    for study, _ in by_phase:
+    for study in by_phase:
         names = set(study.circuit.names.values())
         logic = Logic(study.circuit, study.top, {n for n in names if not events[n].is_fault})
         found = cut_sets_by_order(logic, 2, budget, _quiet)

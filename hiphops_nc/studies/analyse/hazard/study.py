@@ -7,12 +7,16 @@ from functools import cached_property, partial
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import Circuit
 from hiphops_nc.diagrams.evaluation import directions_of_events
+from hiphops_nc.errors import StopReason
 from hiphops_nc.implicants.by_order import Logic
 from hiphops_nc.implicants.listed_sets import ListedSets
 from hiphops_nc.implicants.roles import Roles, roles
+from hiphops_nc.quantification.compiled import CompiledHazard
+from hiphops_nc.quantification.data_sets import DataSets, data_sets_of
 from hiphops_nc.quantification.encoding import Encoding
 from hiphops_nc.quantification.event_data import EventData
 from hiphops_nc.studies.analyse.brief import Brief
+from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.fmea import Effects
 from hiphops_nc.studies.analyse.hazard.causes import (
     CutSets,
@@ -20,7 +24,7 @@ from hiphops_nc.studies.analyse.hazard.causes import (
     causes_of,
     cut_sets_by_order,
 )
-from hiphops_nc.studies.analyse.hazard.figures import Figures, Wanted
+from hiphops_nc.studies.analyse.hazard.implicants import ImplicantFinder
 from hiphops_nc.studies.analyse.hazard.parts import Parts
 from hiphops_nc.studies.analyse.results import Causes, HazardResult
 from hiphops_nc.studies.analyse.settings import Settings
@@ -29,13 +33,44 @@ from hiphops_nc.synthesis.network import FaultTree
 Outcome = tuple[HazardResult, Effects]
 
 # Work that only grows with the tree is never cut short by default, so each gate adds to its time.
-_SECONDS_PER_GATE = 1.5e-4
+_SECONDS_PER_GATE = 4e-4
+
+
+class Kept:
+    """What is known of one circuit whatever its data are, which a cache carries to the next run."""
+
+    def __init__(self, circuit: Circuit, top: int) -> None:
+        self.compiled = CompiledHazard(circuit, top)
+        self.finder: ImplicantFinder | None = None
+        # By the highest order that was asked for, and whether the lowest was enough.
+        self.cut_sets: dict[tuple[int | None, bool], CutSets] = {}
+
+    @cached_property
+    def logic(self) -> Logic:
+        """The hazard, for the searches that need no diagram."""
+        return Logic(self.compiled.circuit, self.compiled.top)
+
+    @cached_property
+    def masks(self) -> Masks:
+        """The masks of its causes."""
+        return Masks(self.logic)
+
+
+def kept_of(circuit: Circuit, top: int, cache: Cache | None) -> Kept:
+    """What the cache has of this circuit."""
+    if cache is None:
+        return Kept(circuit, top)
+    names = tuple(circuit.names.values()), frozenset(circuit.circumstances)
+    key = tuple(circuit.cells), top, names, tuple(circuit.exclusive)
+    kept = cache.get(key, lambda: Kept(circuit, top))
+    kept.compiled.start_afresh()
+    return kept
 
 
 class HazardStudy:
     """A hazard's circuit and data, and what is asked of it.
 
-    The numbers come from `encoding` and `encoded_data`, which differ only with modes or phases.
+    The numbers come from `compiled`, whose circuit differs only with modes, phases or bypasses.
     `patience` is the seconds that go into work that may never finish, if there is no time limit.
     """
 
@@ -46,44 +81,37 @@ class HazardStudy:
         settings: Settings,
         patience: float,
         parts: Parts,
+        cache: Cache | None = None,
     ) -> None:
-        self.encoding = Encoding(tree)
-        self.circuit, self.top = self.encoding.circuit, self.encoding.top
-        if not self.encoding.is_plain:
-            self.circuit = Circuit()
-            self.top = self.circuit.add_tree(tree)
+        self.encoding = encoding = Encoding(tree)
+        self.kept = kept_of(encoding.circuit, encoding.top, cache)
+        self.compiled = self.kept.compiled
+        if not encoding.is_plain:
+            plain = Circuit()
+            self.kept = kept_of(plain, plain.add_tree(tree), cache)
+        self.circuit, self.top = self.kept.compiled.circuit, self.kept.compiled.top
         self.tree, self.brief, self.settings = tree, brief, settings
-        self.hazard = hazard = brief.hazards[tree.hazard]
-        has_standard = bool(
-            hazard.demand or hazard.asil or brief.flight_time or tree.network.phases
-        )
-        self.patience, self.parts = patience, parts
-        events = self.encoding.events_behind(self.encoding.laws)
-        laws = {name: tree.network.events[name].law for name in events}
-        self.data = EventData(laws, brief.mission_time, brief.flight_time, self.encoding.groups)
-        self.encoded_data = self.data
-        if not self.encoding.is_plain:
-            self.encoded_data = EventData(self.encoding.laws, brief.mission_time, brief.flight_time)
-        only = settings.only
-        self.wanted = Wanted(
-            probability="probability" in only or "importance" in only or bool(settings.samples),
-            importance="importance" in only,
-            mission="importance" in only
-            or has_standard
-            or bool(hazard.target.keys() - {"min_order"}),
-        )
-        self.wants_causes = "causes" in only or "implicants" in only
+        self.hazard = brief.hazards[tree.hazard]
+        self.patience = patience + _SECONDS_PER_GATE * len(self.circuit.cells)
+        self.parts, self.cache = parts, cache
+        self.wants_causes = "causes" in settings.only or "implicants" in settings.only
 
     @cached_property
-    def logic(self) -> Logic:
-        """The hazard, for the searches that need no diagram."""
-        return Logic(self.circuit, self.top)
+    def data(self) -> EventData:
+        """The basic events' probabilities, by which implicants are ranked."""
+        events = self.encoding.events_behind(self.encoding.laws)
+        laws = {name: self.tree.network.events[name].law for name in events}
+        return EventData(laws, self.brief.mission_time, self.encoding.groups)
+
+    @cached_property
+    def data_sets(self) -> DataSets:
+        """The model's own data, as `compiled` takes them."""
+        return data_sets_of(self.encoding, self.brief.mission_time, self.brief.flight_time)
 
     @property
-    def variables(self) -> list[str]:
-        """Those of the encoding that the hazard is written to depend on."""
-        names = self.encoding.circuit.names
-        return [names[n] for n in self.encoding.circuit.cone(self.encoding.top) if n in names]
+    def logic(self) -> Logic:
+        """The hazard, for the searches that need no diagram."""
+        return self.kept.logic
 
     @cached_property
     def written_directions(self) -> dict[str, int]:
@@ -95,29 +123,22 @@ class HazardStudy:
 
     def hurried(self, budget: Budget, share: float) -> Budget:
         """The budget, cut by default to this share of the patience."""
-        return budget.by_default(
-            share * self.patience + _SECONDS_PER_GATE * len(self.circuit.cells)
-        )
-
-    def bounded_figures(self, budget: Budget) -> Figures:
-        """The figures by conditioning, if any is wanted and all events have data."""
-        if self.encoded_data.unknown(self.variables) or not any(self.wanted):
-            return Figures()
-        from hiphops_nc.studies.analyse.hazard.bounded import bounded_figures
-
-        return bounded_figures(self.encoding, self.encoded_data, self.wanted, self.parts, budget)
+        return budget.by_default(share * self.patience)
 
     def cut_sets_by_order(self, budget: Budget) -> CutSets:
         """The cut sets with no diagram. If nothing needs them, only those of the lowest order."""
-        parts = self.parts
+        parts, most = self.parts, self.settings.max_order
+        is_lowest_enough = not self.wants_causes and "fmea" not in self.settings.only
         parts.tell("causes")
-        found = cut_sets_by_order(
+        found = self.kept.cut_sets.get((most, is_lowest_enough)) or cut_sets_by_order(
             self.logic,
-            self.settings.max_order,
+            most,
             budget,
             lambda order: parts.show(f"causes to order {order}"),
-            lowest_only=not self.wants_causes and "fmea" not in self.settings.only,
+            lowest_only=is_lowest_enough,
         )
+        if not found.stopped_by or found.stopped_by.reason is StopReason.EFFORT:
+            self.kept.cut_sets[most, is_lowest_enough] = found
         if found.stopped_by and self.wants_causes:
             parts.stop("causes", found.stopped_by, f"above order {found.complete_to_order}")
         return found

@@ -1,4 +1,4 @@
-"""A hazard's results from its decision diagram."""
+"""A hazard's logic from its decision diagram."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -14,9 +14,7 @@ from hiphops_nc.studies.analyse.hazard.causes import (
     STEPS_BESIDE,
     STEPS_IN_PLACE,
     CutSets,
-    Masks,
 )
-from hiphops_nc.studies.analyse.hazard.figures import Figures, exact_figures
 from hiphops_nc.studies.analyse.hazard.implicants import ImplicantFinder, unfinished
 from hiphops_nc.studies.analyse.hazard.study import HazardStudy, Outcome
 from hiphops_nc.studies.analyse.results import (
@@ -29,11 +27,10 @@ from hiphops_nc.studies.analyse.results import (
 _CLEARLY = 1e-9
 
 
-def with_diagram(study: HazardStudy, finder: ImplicantFinder, encoded: Structure) -> Outcome:
-    """Every part that is asked for. Where one stops, a method with no diagram stands in."""
+def with_diagram(study: HazardStudy, finder: ImplicantFinder, numbers: HazardResult) -> Outcome:
+    """The numbers with all that is asked of the logic. Where a part stops, a search stands in."""
     settings, parts, structure = study.settings, study.parts, finder.structure
-    figures = _figures(study, encoded)
-    _settle_modes(study, structure, figures)
+    _settle_modes(study, structure, numbers)
     coherence = parts.run("coherence", 0.3, partial(_coherence, study, structure))
     coherent, repair_critical = coherence or (None, None)
     cut_sets = _cut_sets(study, finder) if study.wants_causes else None
@@ -51,7 +48,7 @@ def with_diagram(study: HazardStudy, finder: ImplicantFinder, encoded: Structure
         implicants = parts.run("implicants", 0.8, find_implicants) or unfinished(settings)
     has_stopped = implicants is not None and implicants.count is None
     if cut_sets:
-        masks = None if coherent else finder.masks(lambda: Masks(study.logic))
+        masks = None if coherent else study.kept.masks
         steps = STEPS_IN_PLACE if has_stopped or not implicants else STEPS_BESIDE
         causes = study.causes(cut_sets, masks, steps)
     effects = Effects()
@@ -60,8 +57,8 @@ def with_diagram(study: HazardStudy, finder: ImplicantFinder, encoded: Structure
         effects = _effects(study, finder, cut_sets, repair_critical, may_have_primes)
     if settings.coherent_approximation and coherent is False:
         approximation = parts.run("coherent approximation", 0.5, approximate)
-    result = HazardResult(
-        name=study.tree.hazard,
+    result = replace(
+        numbers,
         coherent=coherent,
         min_order=structure.min_order,
         single_points=parts.run("single points", 0.5, finder.single_points),
@@ -70,14 +67,14 @@ def with_diagram(study: HazardStudy, finder: ImplicantFinder, encoded: Structure
         causes=causes,
         coherent_approximation=approximation,
     )
-    return figures.added_to(result), effects
+    return result, effects
 
 
-def _settle_modes(study: HazardStudy, structure: Structure, figures: Figures) -> None:
+def _settle_modes(study: HazardStudy, structure: Structure, numbers: HazardResult) -> None:
     """A mode's criticality is slow to find on a diagram, and is mostly known already."""
     modes = [mode for group in study.encoding.groups for mode in group]
     for mode in modes:
-        row = (figures.importance or {}).get(mode, Importance())
+        row = (numbers.importance or {}).get(mode, Importance())
         for way, critical in ((RISES, row.birnbaum_failure), (FALLS, row.birnbaum_repair)):
             if not study.written_directions.get(mode, 0) & way:
                 structure.settled[way][mode] = False
@@ -97,25 +94,6 @@ def _coherence(
         except LimitError as error:
             study.parts.stop("coherence", error)
     return coherent, None
-
-
-def _figures(study: HazardStudy, structure: Structure) -> Figures:
-    parts = study.parts
-    if study.encoded_data.unknown(structure.events):
-        blank = dict.fromkeys(study.encoding.events_behind(structure.events), Importance())
-        return Figures(importance=blank if study.wanted.importance else None)
-    exact = exact_figures(structure, study.encoding, study.encoded_data, study.wanted, parts)
-    no_intensity = exact.mission.failure_intensity is None and parts.has_stopped("intensity")
-    if not (parts.has_stopped("importance") or no_intensity):
-        return exact
-    structure.decomposition.release()
-    rough = study.bounded_figures(study.hurried(parts.budget.share(0.4), 0.3))
-    if no_intensity:
-        bounds = {name: b for name, b in rough.bounds.items() if name != "unavailability"}
-        exact = replace(exact, mission=rough.mission, bounds=bounds)
-    if exact.importance is None:
-        exact = replace(exact, importance=rough.importance, is_estimated=rough.is_estimated)
-    return exact
 
 
 def _cut_sets(study: HazardStudy, finder: ImplicantFinder) -> CutSets:

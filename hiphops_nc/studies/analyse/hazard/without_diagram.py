@@ -1,67 +1,76 @@
-"""A hazard's results where its decision diagram is out of reach."""
+"""A hazard's logic where its decision diagram is out of reach."""
 
 from dataclasses import replace
 
 from hiphops_nc.diagrams.diagram import FALLS
+from hiphops_nc.errors import LimitError
 from hiphops_nc.studies.analyse.fmea import Effects, effects_from_causes, known_to_prevent
-from hiphops_nc.studies.analyse.hazard.causes import (
-    STEPS_IN_PLACE,
-    CutSets,
-    Masks,
-    cut_sets_by_order,
-)
+from hiphops_nc.studies.analyse.hazard.causes import STEPS_IN_PLACE, CutSets, cut_sets_by_order
 from hiphops_nc.studies.analyse.hazard.implicants import unfinished
 from hiphops_nc.studies.analyse.hazard.study import HazardStudy, Outcome
 from hiphops_nc.studies.analyse.results import HazardResult, Implicants
 
+# The search's shares of the patience and of a time limit, beside the numbers and with none.
+_BESIDE_THE_NUMBERS, _ALONE = 0.17, 0.7
 
-def without_diagram(study: HazardStudy) -> Outcome:
-    """The single points, whatever the limits; then causes by order, and bounds."""
+
+def searched(study: HazardStudy, has_numbers: bool) -> tuple[HazardResult, CutSets]:
+    """The single points, whatever the limits, and then the causes by order."""
     settings, parts, logic = study.settings, study.parts, study.logic
-    parts.tell("single points")
-    budget = study.hurried(parts.budget, 0.85)
+    share = _BESIDE_THE_NUMBERS if has_numbers else _ALONE
+    budget = study.hurried(parts.budget.share(share), share)
     lowest = cut_sets_by_order(logic, 1, budget.share(0.5), lambda _: None)
     singles = tuple(sorted(study.roles(lowest, ()).direct - study.circuit.circumstances))
     if lowest.stopped_by:
         parts.stop("single points", lowest.stopped_by)
     parts.show(f"single points: {len(singles):,}")
-    cut_sets = study.cut_sets_by_order(budget.share(0.2 if any(study.wanted) else 0.8))
-    directions = study.written_directions
-    may_prevent = {event for event, way in directions.items() if way & FALLS}
+    cut_sets = study.cut_sets_by_order(budget)
+    has_not = any(way & FALLS for way in study.written_directions.values())
     causes = implicants = None
     if study.wants_causes:
-        causes = study.causes(cut_sets, Masks(logic) if may_prevent else None, STEPS_IN_PLACE)
+        causes = study.causes(cut_sets, study.kept.masks if has_not else None, STEPS_IN_PLACE)
     if "implicants" in settings.only:
-        is_known = settings.cut_sets or not may_prevent  # with no NOT, the two kinds are the same
+        is_known = settings.cut_sets or not has_not  # with no NOT, the two kinds are the same
         implicants = _as_implicants(study, cut_sets) if is_known else unfinished(settings)
-    figures = study.bounded_figures(budget)
-
-    prevents = known_to_prevent(causes, figures.importance)
-    # Only an exact run on probabilities that are neither 0 nor 1 shows every critical event.
-    is_shown = figures.importance and not figures.is_estimated and study.data.is_uncertain
-    unsure = set() if is_shown else may_prevent - prevents
     orders = [*cut_sets.sets.by_order(), *lowest.sets.by_order()]
     result = HazardResult(
         name=study.tree.hazard,
-        coherent=False if prevents else None if unsure else True,
         min_order=min(orders, default=None),
         min_order_above=None if orders else cut_sets.complete_to_order,
         single_points=None if lowest.stopped_by else singles,
-        repair_critical=None if unsure else tuple(sorted(prevents)),
         implicants=implicants,
         causes=causes,
     )
-    result, effects = figures.added_to(result), Effects()
-    if "fmea" in settings.only:
-        found = study.roles(cut_sets, singles)
-        failing = {e for e, row in (figures.importance or {}).items() if row.birnbaum_failure}
+    return result, cut_sets
+
+
+def with_roles(
+    study: HazardStudy, result: HazardResult, cut_sets: CutSets, why: LimitError
+) -> Outcome:
+    """With what the causes and the importances show of each event. `why` there is no diagram."""
+    directions, importance = study.written_directions, result.importance
+    may_prevent = {event for event, way in directions.items() if way & FALLS}
+    prevents = known_to_prevent(result.causes, importance)
+    # Only an exact run on probabilities that are neither 0 nor 1 shows every critical event.
+    has_rows = importance and not result.importance_estimated and not result.unknown_events
+    is_shown = has_rows and study.data.is_uncertain
+    unsure = set() if is_shown else may_prevent - prevents
+    result = replace(
+        result,
+        coherent=False if prevents else None if unsure else True,
+        repair_critical=None if unsure else tuple(sorted(prevents)),
+    )
+    effects = Effects()
+    if "fmea" in study.settings.only:
+        found = study.roles(cut_sets, result.single_points or ())
+        failing = {event for event, row in (importance or {}).items() if row.birnbaum_failure}
         if not is_shown and (cut_sets.complete_to_order is not None or may_prevent):
             rising = {event for event, way in directions.items() if way != FALLS}
             unsure |= rising - failing - found.direct - found.further.keys()
-        effects = effects_from_causes(found, failing, prevents, unsure, logic.is_present_at_rest)
-    # With phases, the stop may be that of another.
-    if _is_whole(study, result) and not effects.undetermined and not study.brief.is_phased:
-        parts.withdraw("decision diagram")
+        is_at_rest = study.logic.is_present_at_rest
+        effects = effects_from_causes(found, failing, prevents, unsure, is_at_rest)
+    if effects.undetermined or _lacks_the_diagram(study, result):
+        study.parts.stop("decision diagram", why)
     return result, effects
 
 
@@ -77,17 +86,13 @@ def _as_implicants(study: HazardStudy, cut_sets: CutSets) -> Implicants:
     )
 
 
-def _is_whole(study: HazardStudy, result: HazardResult) -> bool:
-    """Whether all that was asked for is exact, though there was no diagram."""
-    wanted, implicants = study.wanted, result.implicants
-    has_data = not study.data.unknown(study.logic.names.values())
+def _lacks_the_diagram(study: HazardStudy, result: HazardResult) -> bool:
+    """Whether something that was asked of the logic is missing."""
+    settings, implicants = study.settings, result.implicants
     lacking = (
-        has_data and wanted.probability and result.unavailability is None,
-        has_data and wanted.mission and result.expected_failures is None,
-        has_data and wanted.importance and (not result.importance or result.importance_estimated),
         implicants and not implicants.complete,
-        result.min_order_above is not None,
-        study.settings.coherent_approximation and not result.coherent,
-        study.settings.method != "zbdd",
+        result.min_order_above is not None and settings.precision is None,
+        settings.coherent_approximation and not result.coherent,
+        settings.method != "zbdd",
     )
-    return not any(lacking)
+    return any(lacking)

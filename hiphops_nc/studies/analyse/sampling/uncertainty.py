@@ -1,142 +1,197 @@
 """Samples in batches, which give the same numbers wherever they run."""
 
+import math
+import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.errors import LimitError, refusal
-from hiphops_nc.model.laws import Law
-from hiphops_nc.quantification.event_data import EventData
+from hiphops_nc.quantification.compiled import CompiledHazard
+from hiphops_nc.quantification.data_sets import DataSets
+from hiphops_nc.quantification.figures import Question, Ranges
+from hiphops_nc.quantification.first_failure import FirstFailures, mission_failure_gaps
 from hiphops_nc.quantification.laws import Floats
+from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.quantification.sampling.draws import Batch
-from hiphops_nc.quantification.sampling.measures import sampled_mission, sampled_unavailability
-from hiphops_nc.quantification.structure import Structure
+from hiphops_nc.quantification.sampling.laws import Samples
 from hiphops_nc.studies.analyse.results import HazardResult, Verdict
 from hiphops_nc.studies.analyse.sampled_results import Histogram, Influence, Spread, Uncertainty
 from hiphops_nc.studies.analyse.sampling.variance_shares import Bands, bands_of, variance_shares
 from hiphops_nc.studies.analyse.settings import Settings
 from hiphops_nc.studies.analyse.standards import SIL_BANDS, sil_of, standard_measures
-from hiphops_nc.studies.analyse.targets import AT_LEAST, INTENSITIES, JUDGED_ON, RATIO_ROUNDING
+from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON, RATIO_ROUNDING
 from hiphops_nc.studies.workers.cluster import workers
 
 _BATCH = 2000
 _HISTOGRAM_BINS = 30
+# Without a precision, each sample's bounds are narrowed to this: far less than samples scatter.
+_GAP = 1e-3
+_RATIOS = ("spfm", "lfm")
+# No distribution changes these.
+_OF_THE_LOGIC = ("min_order", "hardware_fault_tolerance")
+
+
+class Subject(NamedTuple):
+    """A hazard whose events all have data, and its result at their means."""
+
+    compiled: CompiledHazard
+    firsts: FirstFailures | None
+    data: DataSets
+    result: HazardResult
+    patience: float
 
 
 class _Found(NamedTuple):
     """`bands` says where in each distribution each sample lies."""
 
-    figures: dict[str, Floats]
+    ranges: Ranges
     bands: dict[str, Bands]
     clipped: int
+    stopped_by: LimitError | None
 
 
 @dataclass(frozen=True)
 class _Job:
-    structure: Structure
-    laws: Sequence[Law]
-    times: tuple[float, float | None]
+    """`ends_at` is the time of day at which a time limit ends, which other machines share."""
+
+    compiled: CompiledHazard
+    firsts: FirstFailures | None
+    data: DataSets
+    question: Question
     measures: tuple[str, ...]
-    demand: str | None
     ratios: Mapping[str, float]
     seed: int
+    ends_at: float | None
+    memory: int
 
     def run(self, numbered: tuple[int, int]) -> _Found:
-        batch, time = Batch(self.seed, *numbered), self.times[0]
-        structure = self.structure
-        structure.forget_data()
-        found = {"unavailability": sampled_unavailability(structure, self.laws, batch, time)}
-        if set(self.measures) - {"unavailability", "spfm", "lfm"}:
-            counts = not {*INTENSITIES, "per_flight_hour"}.isdisjoint(self.measures)
-            found |= sampled_mission(
-                structure, self.laws, batch, self.times, structure.budget, with_intensity=counts
-            )
-            found["mean_intensity"] = found["pmhf"] = found["expected_failures"] / time
-        if self.demand and "sil" in self.measures:
-            values = found[SIL_BANDS[self.demand][0]]
-            found["sil"] = np.array([sil_of(self.demand, each) for each in values.tolist()], float)
-        found |= {name: np.broadcast_to(batch.of(r), batch.size) for name, r in self.ratios.items()}
+        batch = Batch(self.seed, *numbered)
+        budget = Budget(self.ends_at and self.ends_at - time.time(), self.memory)
+        # Each batch narrows a copy, so that its bounds do not depend on which batches ran before.
+        compiled, data = self.compiled.copy(), replace(self.data, numbers=Samples(batch))
+        compiled.start_afresh()
+        found = compiled.figures(data, self.question, budget)
+        if self.firsts:
+            self.firsts.copy().add_to(found, data, self.question, budget)
+        elif "ever_present" in found.ranges:
+            found.ranges["mission_failure"] = found.ranges["ever_present"]
+        found.replace({name: np.array(batch.of(ratio)) for name, ratio in self.ratios.items()})
+        ranges = {name: found.ranges[name] for name in self.measures if name in found.ranges}
         bands = {name: bands_of(quantiles) for name, quantiles in batch.quantiles.items()}
-        return _Found(
-            {name: found[name] for name in self.measures}, bands, int(batch.clipped.sum())
-        )
+        return _Found(ranges, bands, int(batch.clipped.sum()), found.stopped_by)
 
 
 def uncertainty(
-    structure: Structure | None,
-    data: EventData,
-    result: HazardResult,
-    settings: Settings,
-    budget: Budget,
-) -> Uncertainty:
-    """The spread of the figures of a hazard whose events all have data."""
-    if structure is None:
-        raise LimitError("samples need the decision diagram")
-    samples, seed = int(settings.samples or 0), int(settings.seed or 0)
-    structure.budget = budget
+    subject: Subject, settings: Settings, budget: Budget
+) -> tuple[Uncertainty | None, LimitError | None]:
+    """The spread of the figures, and what kept it from all the samples or from the precision."""
+    samples, seed, result = int(settings.samples or 0), int(settings.seed or 0), subject.result
     measures = _measures(result)
-    job = _Job(
-        structure,
-        data.laws_of(structure.events),
-        (data.time, data.flight_time),
-        measures,
-        result.demand,
-        {name: result.value_of(name) or 0.0 for name in ("spfm", "lfm") if name in measures},
-        seed,
-    )
+    job = _job(subject, [name for name in measures if name != "sil"], settings, budget)
     batches = list(enumerate(min(_BATCH, samples - start) for start in range(0, samples, _BATCH)))
-    by_batch = {}
+    by_batch, stop = {}, None
     with workers(job, settings.jobs, settings.scheduler) as pool:
         for numbered, outcome in pool.run(_Job.run, batches):
-            budget.check()
+            if len(outcome.ranges) < len(job.measures):
+                stop = outcome.stopped_by or budget.out_of_time()
+                break
             by_batch[numbered] = outcome
-    found = [by_batch[numbered] for numbered in batches]
-    figures = {name: np.concatenate([each.figures[name] for each in found]) for name in measures}
-    if not all(np.isfinite(values).all() for values in figures.values()):
-        message = f"some samples of '{result.name}' have no value, as when they divide by 0"
-        raise refusal("bad-distribution", message, hint="keep each distribution in its range")
-    ranked = figures[measures[0]]
-    bands = {name: np.concatenate([each.bands[name] for each in found]) for name in found[0].bands}
-    shares = [Influence(*each) for each in variance_shares(bands, ranked).items()]
-    spreads: dict[str, Any] = {name: _spread(values) for name, values in figures.items()}
-    return Uncertainty(
-        samples=samples,
-        seed=seed,
-        targets={v.measure: _chance(v, figures, result.periodic) for v in result.targets},
-        ranked_by=measures[0],
-        parameters=tuple(sorted(shares, key=lambda each: (-each.share, each.name))),
-        histogram=_histogram(ranked),
-        clipped=sum(each.clipped for each in found),
-        **spreads,
+            if not budget.remaining and len(by_batch) < len(batches):
+                stop = budget.out_of_time()
+                break
+    if not (found := [by_batch[numbered] for numbered in batches if numbered in by_batch]):
+        return None, stop
+    spread = _summary(found, measures, result, seed)
+    gaps = (_gap(spread, name) for name in spread.other_bound if name in job.question.gaps)
+    if max(gaps, default=0) > (settings.precision or 0):
+        stop = stop or next((each.stopped_by for each in found if each.stopped_by), None)
+    return spread, stop
+
+
+def _job(subject: Subject, measures: Sequence[str], settings: Settings, budget: Budget) -> _Job:
+    gap = settings.precision or _GAP
+    gaps = {name: gap for name in measures if name not in (*_RATIOS, "mission_failure")}
+    if "mission_failure" in measures and not subject.firsts:
+        gaps = mission_failure_gaps(gap) | gaps
+    return _Job(
+        subject.compiled,
+        subject.firsts,
+        subject.data,
+        Question(gaps, True, subject.patience),
+        tuple(measures),
+        {name: subject.result.value_of(name) or 0.0 for name in _RATIOS if name in measures},
+        int(settings.seed or 0),
+        None if budget.is_default else time.time() + budget.remaining,
+        budget.memory,
     )
 
 
 def _measures(result: HazardResult) -> tuple[str, ...]:
+    """Those that have a value, starting with the one by which the parameters are ranked."""
     named = [*standard_measures(result), "unavailability"]
     for verdict in result.targets:
         named += verdict.measure, JUDGED_ON.get(verdict.measure, verdict.measure)
         named += ["mean_intensity"] * (named[-1] == "peak_intensity" and result.periodic)
-    known = {
-        name: result.value_of(name)
-        for name in named
-        if name not in ("min_order", "mission_failure")
+    known = {n: result.range_of(n) for n in named if n in Uncertainty.__dataclass_fields__}
+    finite = [name for name, ends in known.items() if ends and math.isfinite(ends.upper)]
+    if result.demand and SIL_BANDS[result.demand][0] not in finite and "sil" in finite:
+        finite.remove("sil")
+    return tuple(dict.fromkeys([*finite, "unavailability"]))
+
+
+def _summary(
+    found: Sequence[_Found], measures: Sequence[str], result: HazardResult, seed: int
+) -> Uncertainty:
+    ranges = {
+        n: np.concatenate([each.ranges[n] for each in found], axis=1) for n in found[0].ranges
     }
-    return tuple(
-        name
-        for name, value in known.items()
-        if name == "unavailability" or (value is not None and np.isfinite(value))
+    if not all(np.isfinite(values).all() for values in ranges.values()):
+        message = f"some samples of '{result.name}' have no value, as when they divide by 0"
+        raise refusal("bad-distribution", message, hint="keep each distribution in its range")
+    if result.demand and "sil" in measures:
+        ranges["sil"] = np.vectorize(partial(sil_of, result.demand), [float])(
+            ranges[SIL_BANDS[result.demand][0]]
+        )
+    worst = {name: ranges[name][1] for name in measures}
+    ranked = worst[measures[0]]
+    bands = {name: np.concatenate([each.bands[name] for each in found]) for name in found[0].bands}
+    shares = [Influence(*each) for each in variance_shares(bands, ranked).items()]
+    spreads: dict[str, Any] = {name: _spread(values) for name, values in worst.items()}
+    return Uncertainty(
+        samples=len(ranked),
+        seed=seed,
+        targets={v.measure: _chance(v, worst, result) for v in result.targets},
+        ranked_by=measures[0],
+        parameters=tuple(sorted(shares, key=lambda each: (-each.share, each.name))),
+        histogram=_histogram(ranked),
+        clipped=sum(each.clipped for each in found),
+        other_bound={
+            n: _spread(ranges[n][0]) for n in measures if (ranges[n][0] != worst[n]).any()
+        },
+        **spreads,
     )
 
 
-def _chance(verdict: Verdict, figures: Mapping[str, Floats], is_periodic: bool) -> float | None:
+def _gap(found: Uncertainty, measure: str) -> float:
+    """The widest between the two bounds on the mean or on a percentile."""
+    lower, upper = found.other_bound[measure], getattr(found, measure)
+    statistics = ("mean", "p5", "p50", "p95")
+    return max(Bounds(getattr(lower, name), getattr(upper, name)).gap for name in statistics)
+
+
+def _chance(verdict: Verdict, figures: Mapping[str, Floats], result: HazardResult) -> float | None:
     measure = JUDGED_ON.get(verdict.measure, verdict.measure)
-    if verdict.reason or measure not in figures:
-        return float(verdict.met) if measure == "min_order" and not verdict.reason else None
+    if measure in _OF_THE_LOGIC:
+        return None if verdict.reason else float(verdict.met)
+    if verdict.measure in result.not_judged or measure not in figures:
+        return None
     values = figures[measure]
-    if measure == "peak_intensity" and is_periodic:
+    if measure == "peak_intensity" and result.periodic:
         values = np.maximum(values, figures["mean_intensity"])
     if measure in AT_LEAST:
         return float(np.mean(values >= verdict.limit - RATIO_ROUNDING))

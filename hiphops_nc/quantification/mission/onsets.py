@@ -1,18 +1,16 @@
 """The instants at which a hazard can come on with no failure: tests, bypasses and new phases."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.model.laws import During, Law, PeriodicTest, own_law
+from hiphops_nc.quantification.forms import Form, Presence
 from hiphops_nc.quantification.laws import JUST_AFTER, LawTable
-from hiphops_nc.quantification.structure import Quantifiable
-from hiphops_nc.quantification.timeline import Schedule, Timeline, schedules_of
-
-Onset = Callable[[frozenset[str], frozenset[str]], Quantifiable]
+from hiphops_nc.quantification.mission.timeline import Schedule, Timeline, schedules_of
 
 
 class _Switch(NamedTuple):
@@ -24,18 +22,17 @@ class _Switch(NamedTuple):
 
 
 def onsets_at_jumps(
-    structure: Quantifiable,
+    form: Form,
     laws: Sequence[Law],
     timeline: Timeline,
     budget: Budget,
-    onset_of: Onset | None = None,
-) -> Iterator[tuple[Quantifiable, list[int]]]:
+) -> Iterator[tuple[Presence, list[int]]]:
     """The states in which a jump brings the hazard on, and the spans that begin with that jump."""
-    law_of = dict(zip(structure.events, laws, strict=True))
+    law_of = dict(zip(form.events, laws, strict=True))
     switches = [s for kind in (_repairs, _bypasses, _phases) for s in kind(law_of, timeline)]
     due: dict[int, tuple[int, ...]] = defaultdict(tuple)
     for number, switch in enumerate(switches):
-        budget.check()
+        budget.spend(len(switch.spans))
         for span in switch.spans:
             due[span] += (number,)
     spans_of = defaultdict(list)
@@ -46,8 +43,8 @@ def onsets_at_jumps(
         cleared = frozenset(name for each in together if not each.value for name in each.variables)
         begun = frozenset(name for each in together if each.value for name in each.variables)
         is_new_phase = any(_is_phase(law_of[name]) for name in cleared)
-        if begun or is_new_phase or not cleared.isdisjoint(structure.repair_critical):
-            yield (onset_of or structure.onset)(cleared, begun), spans
+        if begun or is_new_phase or not cleared.isdisjoint(form.repair_critical(budget)):
+            yield form.onset(cleared, begun, budget), spans
 
 
 def _is_phase(law: Law) -> bool:

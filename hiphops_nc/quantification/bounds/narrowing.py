@@ -1,0 +1,191 @@
+"""Runs of conditioning that grow wider until a hazard's bounds are close enough."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.diagrams.arrays import Floats
+from hiphops_nc.diagrams.circuit import Circuit
+from hiphops_nc.diagrams.diagram import FALLS
+from hiphops_nc.diagrams.evaluation import directions_of_events
+from hiphops_nc.diagrams.simplification import simplify
+from hiphops_nc.quantification.bounds.conditioning import Outcome, condition
+from hiphops_nc.quantification.bounds.form import LayeredForm
+from hiphops_nc.quantification.bounds.intervals import interval_bounds
+from hiphops_nc.quantification.bounds.layers import Layers, weights_of
+from hiphops_nc.quantification.bounds.schedule import Schedule, schedules
+from hiphops_nc.quantification.measures import Bounds
+
+FIRST_WIDTH, GROWTH = 1000, 5
+# A run that is less than this much wider than the last is not worth its work.
+_LEAST_GROWTH = 1.5
+# The gap has been seen to shrink at least as fast as this power of the width.
+_DECAY = 1.3
+# Conditioning is given up if its gap is this many times the lower bound, and closes slowly.
+_FAR_BEHIND = 30
+# A schedule that starts within this many times the goal is good enough, and no other is tried.
+_WITHIN_REACH = 30
+_STEPS_TO_CHOOSE = 1_500_000
+# An exact value is worth runs with up to this many states in all, however close the bounds are.
+_CHEAP_STATES = 1_000_000
+# A run is begun only if it should end within this share of the time that is left.
+_SAFE_SHARE = 0.7
+# The share of the changes' weight that all events get alike, so that each has a criticality.
+_EVEN_SHARE = 0.05
+
+# Each event's q, p and intensity, by which states are ranked.
+Typical = dict[str, tuple[float, float, float]]
+
+
+class Goal(NamedTuple):
+    """The widest gap that will do. Unless it `is_enough`, an exact value is still worth a try."""
+
+    gap: float
+    is_enough: bool
+
+
+class _Kept(NamedTuple):
+    layers: Layers
+    width: int
+    ranked_by: bytes
+
+
+@dataclass
+class Narrowing:
+    """The best schedule of a circuit's literal, and the widest layers that were kept of it."""
+
+    circuit: Circuit
+    top: int
+    _schedule: Schedule | None = None
+    _kept: dict[bool, _Kept] = field(default_factory=dict)
+    _is_hopeless: bool = False
+
+    def copy(self) -> "Narrowing":
+        """One that can grow wider and leave this one as it is."""
+        return replace(self, _kept=dict(self._kept))
+
+    @cached_property
+    def repairable(self) -> frozenset[str]:
+        """The events whose repair may bring the hazard on."""
+        directions = directions_of_events(self.circuit, self.top)
+        return frozenset(event for event, way in directions.items() if way & FALLS)
+
+    @property
+    def form(self) -> LayeredForm | None:
+        """What has been kept."""
+        if self._schedule is None or False not in self._kept:
+            return None
+        intensity = self._kept[True].layers if True in self._kept else None
+        events, probability = self._schedule.events, self._kept[False].layers
+        return LayeredForm(events, self.repairable, probability, intensity)
+
+    def keep(
+        self, typical: Typical, goal: Goal, most_edges: float, budget: Budget, *, of_intensity: bool
+    ) -> float:
+        """Keep layers that meet the goal with these data, if they can. Gives their gap.
+
+        Layers that exist are used if they do, and are not far larger than `most_edges`.
+        """
+        schedule = self._schedule or self._choose(typical, goal, budget)
+        weights = _weights(schedule, typical)
+        flags = np.array([event in self.repairable for event in schedule.events], dtype=bool)
+
+        def run(width: int) -> Outcome:
+            pairs = flags if of_intensity else None
+            outcome = condition(
+                schedule, weights, width, budget, repairable=pairs, keep_layers=True
+            )
+            assert outcome.layers is not None
+            self._kept[of_intensity] = _Kept(outcome.layers, width, weights.tobytes())
+            return outcome
+
+        kept = self._kept.get(of_intensity)
+        if kept and (kept.width == FIRST_WIDTH or kept.layers.edges <= 2 * most_edges):
+            certain, unknown = kept.layers.masses(weights[None], budget)[:, 0].tolist()
+            last = Outcome(certain, unknown, not len(kept.layers.unknown), kept.layers)
+        else:
+            last = run(FIRST_WIDTH)
+        while _wants_more(last.gap, goal, (kept := self._kept[of_intensity]).width, schedule):
+            room = min(most_edges / (kept.layers.edges + 1), widest(schedule, budget) / kept.width)
+            if (growth := min(_growth(last.gap, goal), room)) < _LEAST_GROWTH:
+                return last.gap if kept.ranked_by == weights.tobytes() else run(kept.width).gap
+            before, last = last.unknown, run(int(kept.width * growth))
+            if _is_hopeless(before, last, kept.width):
+                self._is_hopeless |= not of_intensity
+                break
+        return last.gap
+
+    def close_in(
+        self, typical: Typical, goal: Goal, budget: Budget, take: Callable[[Bounds], Bounds]
+    ) -> None:
+        """Bounds for these data alone, from runs too wide to keep, and then from intervals.
+
+        `take` is given each pair of bounds as it is found, and gives the best so far.
+        """
+        schedule = self._schedule or self._choose(typical, goal, budget)
+        weights, best = _weights(schedule, typical), take(Bounds(0, 1))
+        width = self._kept[False].width if False in self._kept else FIRST_WIDTH
+        growth = 0 if self._is_hopeless else min(GROWTH, widest(schedule, budget) / width)
+        while growth >= _LEAST_GROWTH and _wants_more(best.gap, goal, width, schedule):
+            started, before = budget.now(), best.upper - best.lower
+            outcome = condition(schedule, weights, int(width * growth), budget)
+            best = take(Bounds(outcome.certain, outcome.certain + outcome.unknown))
+            if _is_hopeless(before, outcome, width):
+                break
+            width = int(width * growth)
+            affordable = _SAFE_SHARE * budget.remaining / (budget.now() - started + 1e-9)
+            growth = min(_growth(best.gap, goal), widest(schedule, budget) / width, affordable)
+        # Intervals close slowly, so they help only where conditioning is far from the goal.
+        if best.gap > max(goal.gap, 1e-3):
+            known = {event: (q, p) for event, (q, p, _) in typical.items()}
+            for ends in interval_bounds(*simplify(self.circuit, self.top, budget), known, budget):
+                if take(Bounds(*ends)).gap <= goal.gap:
+                    break
+
+    def _choose(self, typical: Typical, goal: Goal, budget: Budget) -> Schedule:
+        """Each schedule gets a narrow run, and the one that leaves least unknown is taken."""
+        least, last_step = np.inf, budget.steps + _STEPS_TO_CHOOSE
+        for schedule in schedules(self.circuit, self.top, budget):
+            weights = _weights(schedule, typical)
+            outcome = condition(schedule, weights, FIRST_WIDTH, budget, keep_layers=True)
+            assert outcome.layers is not None
+            if outcome.unknown < least:
+                self._schedule, least = schedule, outcome.unknown
+                self._kept[False] = _Kept(outcome.layers, FIRST_WIDTH, weights.tobytes())
+            if outcome.gap <= _WITHIN_REACH * goal.gap or budget.steps > last_step:
+                break
+        assert self._schedule is not None
+        return self._schedule
+
+
+def _wants_more(gap: float, goal: Goal, width: int, schedule: Schedule) -> bool:
+    is_cheap = not goal.is_enough and width * len(schedule.segments) < _CHEAP_STATES
+    return gap > (0 if is_cheap else goal.gap)
+
+
+def _growth(gap: float, goal: Goal) -> float:
+    """How many times wider the next run should be."""
+    if not goal.is_enough:
+        return GROWTH
+    return min(GROWTH, max(2, float(min(gap / goal.gap, 1e9) ** (1 / _DECAY))))
+
+
+def _is_hopeless(unknown_before: float, now: Outcome, width_before: int) -> bool:
+    is_slow = now.unknown > unknown_before / 4
+    return is_slow and now.gap > _FAR_BEHIND and width_before > FIRST_WIDTH
+
+
+def widest(schedule: Schedule, budget: Budget) -> int:
+    """The width whose edges, with their copies while they are sorted, fit the memory limit."""
+    return budget.memory // (1200 + 400 * (schedule.slots // 64))
+
+
+def _weights(schedule: Schedule, typical: Typical) -> Floats:
+    """The changes' weights add up to 1, so a state that has its change to come ranks fairly."""
+    q, p, pace = np.array([typical[event] for event in schedule.events]).reshape(-1, 3).T[..., None]
+    change = (1 - _EVEN_SHARE) * pace / (pace.sum() or 1) + _EVEN_SHARE / max(1, len(pace))
+    return np.asarray(weights_of(q, p, change, change)[0])

@@ -1,0 +1,1 @@
+"""What needs the whole mission: its spans, its integrals and its peaks."""
