@@ -7,10 +7,10 @@ the clock is never read: a second is then a million steps, so every run stops at
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from copy import copy
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import TypeVar, cast
 
 from hiphops_nc import machine
 from hiphops_nc.errors import LimitError, StopReason
@@ -34,6 +34,8 @@ _STEPS_BETWEEN_MEMORY_CHECKS = 30_000
 _STEPS_OF_A_CHECK = 20
 # One diagram operation cannot be interrupted. It is waited for this share of the time limit.
 _GRACE = 0.02
+# The steps behind one result that is kept, behind all of them, and what keeping one counts as.
+_STEPS_OF_ONE_KEPT, _STEPS_OF_ALL_KEPT, _STEPS_OF_KEEPING = 50_000, 3_000_000, 300
 
 
 @dataclass
@@ -50,6 +52,20 @@ class _Tally:
     """The steps of a budget and all its shares."""
 
     steps: float = 0.0
+
+
+@dataclass
+class _Done:
+    """The results of `Budget.once` with the steps of each, and the sum of those."""
+
+    results: dict[Hashable, tuple[object, float]] = field(default_factory=dict)
+    steps: float = 0.0
+
+    def keep(self, key: Hashable, result: object, steps: float) -> None:
+        if self.steps > _STEPS_OF_ALL_KEPT:
+            self.results, self.steps = {}, 0.0
+        self.results[key] = result, steps
+        self.steps += steps + _STEPS_OF_KEEPING
 
 
 class _StackTooSmallError(Exception):
@@ -80,7 +96,7 @@ class Budget:
     def __init__(self, seconds: float | None = None, memory: int | None = None) -> None:
         self.seconds = DEFAULT_SECONDS if seconds is None else seconds
         self.is_default = seconds is None
-        self._tally, self._grace = _Tally(), _GRACE * self.seconds
+        self._tally, self._done, self._grace = _Tally(), _Done(), _GRACE * self.seconds
         self.memory = default_memory() if memory is None else memory
         free = machine.free_address_space()
         self._kept_free = None if free is None else free // 4
@@ -145,6 +161,28 @@ class Budget:
         part = copy(self)
         part._last_step = min(self._last_step, self.steps + steps)
         return part
+
+    def once(
+        self,
+        key: Hashable,
+        work: Callable[[], Result],
+        may_keep: Callable[[Result], bool] = lambda _: True,
+    ) -> Result:
+        """What short work gives, without doing it again for any task under the same first budget.
+
+        Its result and its steps must depend on `key` alone. The steps are spent each time, so that
+        no task can tell whether it came first.
+        """
+        before = self.steps
+        if known := self._done.results.get(key):
+            result, steps = known
+            if steps < min(self.remaining * STEPS_PER_SECOND, self._last_step - before):
+                self.spend(steps)
+                return cast(Result, result)
+        result = work()
+        if self.steps - before <= _STEPS_OF_ONE_KEPT and may_keep(result):
+            self._done.keep(key, result, self.steps - before)
+        return result
 
     def out_of_time(self) -> LimitError:
         """The error for work that takes too long."""
