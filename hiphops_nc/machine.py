@@ -1,5 +1,6 @@
 """What this computer lets the process have: memory, address space and processes."""
 
+import os
 import sys
 from contextlib import suppress
 from functools import cache
@@ -17,9 +18,12 @@ _MOST_PROCESSES_ON_WINDOWS = 61
 @cache
 def total_memory() -> int:
     """The bytes of this computer's memory, or of the container's if that has fewer."""
-    import psutil
+    if sys.platform == "linux":
+        sizes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    else:
+        import psutil
 
-    sizes = [int(psutil.virtual_memory().total)]
+        sizes = [int(psutil.virtual_memory().total)]
     for file in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             sizes.append(int(Path(file).read_text()))
@@ -28,6 +32,12 @@ def total_memory() -> int:
 
 def resident_bytes() -> int:
     """The memory that the process holds."""
+    if sys.platform == "linux":  # psutil is slow to import, and takes six times as long for this
+        descriptor = os.open("/proc/self/statm", os.O_RDONLY)
+        try:
+            return int(os.read(descriptor, 256).split()[1]) * os.sysconf("SC_PAGE_SIZE")
+        finally:
+            os.close(descriptor)
     import psutil
 
     return int(psutil.Process().memory_info().rss)

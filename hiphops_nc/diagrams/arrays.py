@@ -1,7 +1,9 @@
 """Decision diagrams as arrays, for passes that treat a whole layer at a time."""
 
-import tempfile
+import os
+import sys
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -43,6 +45,12 @@ class Table:
         for start, end in reversed(spans) if downwards else spans:
             rows = slice(start, end)
             yield rows, self.test[rows], self.high[rows], self.low[rows]
+
+    @property
+    def nodes(self) -> Iterator[tuple[int, int, int]]:
+        """The test and the high and low children of each node in turn."""
+        columns = self.test, self.high, self.low
+        return zip(*(column[self.bounds[0] :].tolist() for column in columns), strict=True)
 
     @cached_property
     def links(self) -> Rows:
@@ -97,10 +105,9 @@ def _export(
 ) -> tuple[list[bytes], Rows, Rows, Rows]:
     """Terminals, roots, variables and nodes, through a DDDMP file: quicker than a walk."""
     try:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "diagram")
+        with _scratch_file() as path:
             manager.export_dddmp(path, roots, ascii=True)  # type: ignore[arg-type]
-            with path.open("rb") as file:
+            with open(path, "rb") as file:
                 header = {}
                 while (words := file.readline().split())[0] != b".nodes":
                     header[words[0]] = words[1:]
@@ -119,6 +126,25 @@ def _export(
         return np.array([int(word) for word in header.get(key, [])], dtype=np.int32)
 
     return terminals, numbers(b".rootids"), numbers(b".ids"), nodes
+
+
+@contextmanager
+def _scratch_file() -> Iterator[Path]:
+    """On Linux it is in memory, since a folder takes longer to make than a small diagram."""
+    descriptor = None
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            descriptor = os.memfd_create("diagram")
+    if descriptor is None:
+        import tempfile
+
+        with tempfile.TemporaryDirectory() as folder:
+            yield Path(folder, "diagram")
+    else:
+        try:
+            yield Path(f"/proc/self/fd/{descriptor}")
+        finally:
+            os.close(descriptor)
 
 
 class Assembly:

@@ -4,7 +4,7 @@ A literal is twice a node's index, plus one if it is negated. OR is a negated AN
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from hiphops_nc.synthesis.network import Constant, Event, FaultTree, Gate
@@ -34,6 +34,12 @@ class Circuit:
         self.silent: set[str] = set()
         self.circumstances: set[str] = set()
         self._known: dict[object, int] = {}
+
+    @property
+    def shape(self) -> Hashable:
+        """All of its logic, with no names."""
+        groups = (tuple(self._known.get(mode) for mode in group) for group in self.exclusive)
+        return tuple(self.cells), tuple(groups)
 
     def event(self, name: str) -> int:
         """The literal of the event of this name."""

@@ -109,8 +109,34 @@ def decompose(circuit: Circuit, top: int, budget: Budget) -> Decomposition:
 
     The circuit is simplified first. Modules with equal formulas share one diagram, and one that
     proves constant is replaced by that constant. The cost is that of `building.build` for each
-    distinct module, which can be exponential in its leaves.
+    distinct module, which can be exponential in its leaves. Circuits that differ only in their
+    names share all of the work.
     """
+    names = list(circuit.names.values())
+    firsts, whole = budget.once(
+        ("modules", circuit.shape, top),
+        lambda: (names, _decompose(circuit, top, budget)),
+        lambda found: all(module.diagram.is_small for module in found[1].modules.values()),
+    )
+    return whole if firsts == names else _renamed(whole, dict(zip(firsts, names, strict=True)))
+
+
+def _renamed(whole: Decomposition, names: Mapping[str, str]) -> Decomposition:
+    modules = {
+        number: Module(
+            module.diagram,
+            {
+                v: names[each] if isinstance(each, str) else each
+                for v, each in module.inputs.items()
+            },
+            module.exclusive,
+        )
+        for number, module in whole.modules.items()
+    }
+    return Decomposition(modules, whole.negated, tuple(sorted(names[e] for e in whole.events)))
+
+
+def _decompose(circuit: Circuit, top: int, budget: Budget) -> Decomposition:
     exclusive = circuit.exclusive
     circuit, top, inner = find_modules(*simplify(circuit, top, budget), exclusive)
     diagrams: dict[Formula, Diagram] = {}

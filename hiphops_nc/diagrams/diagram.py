@@ -1,8 +1,9 @@
 """The BDD of one module, and the questions that need more than a pass over it."""
 
 import random
-from collections.abc import Collection
-from functools import cached_property
+from collections.abc import Callable, Collection, Hashable
+from functools import cached_property, partial
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +11,16 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.arrays import Floats, Rows, Table, flatten_bdd
-from hiphops_nc.diagrams.building import build, counter
+from hiphops_nc.diagrams.building import Check, build, counter
 from hiphops_nc.diagrams.managers import new_manager
 from hiphops_nc.diagrams.modules import Formula
 
 # How a function can answer a variable's going from false to true. A set of them is their sum.
 RISES, FALLS = 1, 2
 BOTH = RISES | FALLS
+_MOST_SHARED_ROWS = 4096
+
+Result = TypeVar("Result")
 
 
 def reverse(directions: int) -> int:
@@ -29,6 +33,9 @@ class Diagram:
 
     `negated` says that the formula is the root's complement. Variable i is the formula's leaf
     `order[i]`, and `written[i]` holds the directions that the formula's NOTs leave possible.
+
+    Hazards share a diagram that `is_small`. Its live copy is then the work of whichever came first,
+    so what is done on that copy counts no steps.
     """
 
     def __init__(self, table: Table, order: list[int], written: list[int], negated: bool) -> None:
@@ -36,6 +43,7 @@ class Diagram:
         self.order = order
         self.written = written
         self.negated = negated
+        self.is_small = len(table) <= _MOST_SHARED_ROWS
         self.support: list[int] = table.test[table.bounds[:-1]].tolist()[::-1]
         self._moves: dict[tuple[int, int], bool] = {}
         self._live: tuple[BCDDManager, list[BCDDFunction]] | None = None
@@ -44,11 +52,19 @@ class Diagram:
     @classmethod
     def of(cls, formula: Formula, budget: Budget) -> "Diagram":
         """Build the diagram of a formula."""
+        return budget.once(formula, partial(cls._built, formula, budget), lambda d: d.is_small)
+
+    @classmethod
+    def _built(cls, formula: Formula, budget: Budget) -> "Diagram":
         built = build(formula, budget)
         negated = built.function.eval((variable, False) for variable in range(formula.leaves))
         table = flatten_bdd(built.manager, [~built.function if negated else built.function])
         written = _written_directions(formula, negated)
         return cls(table, built.order, [written[leaf + 1] for leaf in built.order], negated)
+
+    def once(self, question: Hashable, work: Callable[[], Result], budget: Budget) -> Result:
+        """The answer to a question about it, which another hazard may have asked already."""
+        return budget.once((self, question), work) if self.is_small else work()
 
     def upward_closure(self, budget: Budget) -> "Diagram":
         """The least non-decreasing function that the root implies."""
@@ -77,7 +93,8 @@ class Diagram:
             manager = new_manager(BCDDManager, len(self.order), 8 * len(self.table), budget)
             functions = [manager.false(), manager.true()]
             for _, test, high, low in self.table.layers():
-                budget.spend(len(high))
+                if not self.is_small:
+                    budget.spend(len(high))
                 choose = manager.var(int(test[0])).ite
                 for one, zero in zip(high[::2].tolist(), low[::2].tolist(), strict=True):
                     function = choose(functions[one], functions[zero])
@@ -110,6 +127,12 @@ class Diagram:
         Of a row and its complement, a variable of `one_way` gets only the one that is less likely
         to rise. That is most often false, and the other follows from it by a subtraction.
         """
+        work = partial(self._differences, one_way, both_ways, budget)
+        return self.once(("differences", tuple(one_way), tuple(both_ways)), work, budget)
+
+    def _differences(
+        self, one_way: Collection[int], both_ways: Collection[int], budget: Budget
+    ) -> tuple[Rows, Table]:
         manager, functions = self.live(budget)
         table = self.table
         falls = self._density[table.high[::2]] < self._density[table.low[::2]]
@@ -118,11 +141,14 @@ class Diagram:
             table.test, list(both_ways)
         )
         rows = np.flatnonzero(wanted).astype(np.int32)
-        roots, count = [], counter(manager, budget)
+        roots, count = [], self._counter(manager, budget)
         for high, low in zip(table.high[rows].tolist(), table.low[rows].tolist(), strict=True):
             roots.append(functions[high] & functions[low ^ 1])
             count()
         return rows, flatten_bdd(manager, roots)
+
+    def _counter(self, manager: BCDDManager, budget: Budget) -> Check:
+        return (lambda: None) if self.is_small else counter(manager, budget)
 
     @cached_property
     def _rows_of(self) -> dict[int, slice]:
@@ -166,7 +192,7 @@ class Diagram:
         if self._is_seen(after, before):
             return True
         manager, functions = self.live(budget)
-        count = counter(manager, budget)
+        count = self._counter(manager, budget)
         for one, other in zip(after.tolist(), before.tolist(), strict=True):
             count()
             if (functions[one] & functions[other ^ 1]).satisfiable():

@@ -1,6 +1,7 @@
 """The implicants of a whole hazard, put together from those of its modules."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from functools import partial
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.arrays import Assembly, Table
@@ -22,19 +23,23 @@ def prime_implicants(whole: Decomposition, max_order: int | None, budget: Budget
         root = diagram.live(budget)[1][int(diagram.table.roots[0]) ^ negated]
         return zbdd.flatten(primes_with_modes(zbdd, root, module.exclusive))
 
-    return budget.run(lambda: _compose(whole, solve))
+    return budget.run(lambda: _compose(whole, ("primes", max_order), solve, budget))
 
 
 def minimal_cut_sets(whole: Decomposition, budget: Budget) -> Family:
     """The smallest sets of failed events that bring the hazard about."""
     if whole.negated:  # present with nothing failed
         return Family((), Assembly(0).finish(1)[0])
-    return budget.run(
-        lambda: _compose(whole, lambda part, _: module_cut_sets(part.diagram, budget))
-    )
+
+    def solve(module: Module, negated: bool) -> Table:
+        return module_cut_sets(module.diagram, budget)
+
+    return budget.run(lambda: _compose(whole, "cut sets", solve, budget))
 
 
-def _compose(whole: Decomposition, solve: Callable[[Module, bool], Table]) -> Family:
+def _compose(
+    whole: Decomposition, kind: Hashable, solve: Callable[[Module, bool], Table], budget: Budget
+) -> Family:
     """The family of the whole hazard, from the table that `solve` gives for each module.
 
     Modules share no event, so replacing a module's literal by the implicants of the module, or of
@@ -49,7 +54,10 @@ def _compose(whole: Decomposition, solve: Callable[[Module, bool], Table]) -> Fa
             if (number, negated) in wanted:
                 key = module.diagram, module.exclusive, negated
                 if key not in tables:
-                    tables[key] = solve(module, negated)
+                    question = kind, module.exclusive, negated
+                    tables[key] = module.diagram.once(
+                        question, partial(solve, module, negated), budget
+                    )
                 table = tables[key]
                 literals = table.test[table.bounds[:-1]].tolist()
                 sources = {i: (module.inputs[i // 2], bool(i & 1)) for i in literals}

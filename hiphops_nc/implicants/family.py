@@ -13,6 +13,9 @@ from hiphops_nc.diagrams.arrays import Table, layered
 from hiphops_nc.implicants.implicant import Implicant
 from hiphops_nc.implicants.ranking import Probabilities, most_probable
 
+# Up to this many rows, a plain loop is quicker than a pass by layers.
+_FEW_ROWS = 2000
+
 
 @dataclass(frozen=True, eq=False)
 class Family:
@@ -64,6 +67,11 @@ class Family:
         values = np.ones(len(table), dtype=object)
         values[0] = 0
         values[self.failure_rows] = failed
+        if len(table) <= _FEW_ROWS:
+            sums = values[: table.bounds[0]].tolist()
+            for one, other, rest in table.nodes:
+                sums.append(sums[one] * sums[other] + sums[rest])
+            return int(sums[table.roots[0]])
         # Long integers add up, so each is dropped after its last use.
         last_use = np.zeros(len(table), dtype=np.int32)
         nodes = np.arange(table.bounds[0], len(table), dtype=np.int32)
