@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,31 @@ from hiphops_nc.quantification import passes
 _CANCELLATION = 1e-7
 
 Variable = tuple[int, int]
+
+
+class _Joined(NamedTuple):
+    """All modules in one table, perhaps with diagrams of high AND NOT low for some variables.
+
+    `own` has the rows of the modules, and `difference_of` each row's such diagram or -1. `tested`
+    has the row that each variable tests.
+    """
+
+    table: Table
+    own: Rows
+    difference_of: Rows
+    tested: dict[Variable, int]
+
+
+class _Differences(NamedTuple):
+    """A table that holds those diagrams, of which only the probabilities are needed.
+
+    `rows` are its rows for those of the plain table, and then for the roots of the diagrams.
+    `exact` has, for each plain row, the place of its diagram among those `rows`, or -1.
+    """
+
+    table: Table
+    rows: Rows
+    exact: Rows
 
 
 class Structure:
@@ -42,14 +68,14 @@ class Structure:
         self._silent = frozenset(logic[0].silent if logic else ())
         self._exact: set[Variable] = set()
         self._plain = self._assemble(frozenset())
-        self._table = self._plain[0]
+        self._table = self._plain.table
         self._binate = frozenset(
             (number, variable)
             for number, module in decomposition.modules.items()
             for variable, source in module.inputs.items()
             if module.diagram.written[variable] == BOTH and source not in self._silent
         )
-        self._refined: tuple[Table, Rows, dict[Variable, int]] | None = None
+        self._refined: _Differences | None = None
 
     @classmethod
     def of_circuit(cls, circuit: Circuit, top: int, budget: Budget) -> Structure:
@@ -116,7 +142,7 @@ class Structure:
     @cached_property
     def single_points(self) -> tuple[str, ...]:
         """The events that alone bring the hazard on, with no circumstance either."""
-        if self.fewest([1] * len(self.events)) != 1:
+        if (self.fewest([1] * len(self.events)) if self.circumstances else self.min_order) != 1:
             return ()
         return tuple(self.events[i] for i in passes.single_failures(self._table))
 
@@ -170,12 +196,12 @@ class Structure:
         return Structure.of_circuit(circuit, circuit.all_of([before ^ 1, after]), self.budget)
 
     def _intensity(self, q: Floats, p: Floats, w: Floats, v: Floats) -> Floats:
-        table, exact, _ = self._with_differences()
+        table, refined = self._table, self._with_differences()
         root = table.roots[0]
         result = np.empty((3, q.shape[1]))
-        for batch in passes.column_batches(table, q.shape[1], 2):
+        for batch in passes.column_batches(refined.table if refined else table, q.shape[1], 2):
             self.budget.check()
-            values = passes.probabilities(table, q[:, batch], p[:, batch])
+            exact, values = self._values(q[:, batch], p[:, batch])
             result[:2, batch] = np.minimum(values[[root, root ^ 1]], 1)
             turning = passes.intensities(table, exact, values, w[:, batch], v[:, batch])
             result[2, batch] = turning[root]
@@ -184,9 +210,8 @@ class Structure:
     def _criticalities(self, q: Floats, p: Floats) -> Floats:
         while True:
             self.budget.check()
-            table, exact, tested = self._with_differences()
-            values = passes.probabilities(table, q, p)
-            critical, scale = passes.criticalities(table, exact, values)
+            table, tested = self._table, self._plain.tested
+            critical, scale = passes.criticalities(table, *self._values(q, p))
             rows = np.fromiter(tested.values(), dtype=np.int32, count=len(tested))
             both = np.stack([rows, rows ^ 1])
             is_binate = np.fromiter(map(self._binate.__contains__, tested), bool, len(tested))
@@ -198,18 +223,23 @@ class Structure:
             self._exact |= {variable for variable, bad in zip(tested, lost, strict=True) if bad}
             self._refined = None
 
-    def _with_differences(self) -> tuple[Table, Rows, dict[Variable, int]]:
-        if not self._exact and not self._binate:
-            return self._plain
-        if self._refined is None:
-            self._refined = self.budget.run(lambda: self._assemble(self._binate | self._exact))
+    def _values(self, q: Floats, p: Floats) -> tuple[Rows, Floats]:
+        """Where each plain row's exact difference lies, and the probabilities of both kinds."""
+        if (refined := self._with_differences()) is None:
+            return self._plain.difference_of, passes.probabilities(self._table, q, p)
+        return refined.exact, passes.probabilities(refined.table, q, p).take(refined.rows, 0)
+
+    def _with_differences(self) -> _Differences | None:
+        if self._refined is None and (self._exact or self._binate):
+            joined = self.budget.run(lambda: self._assemble(self._binate | self._exact))
+            rows = np.empty(len(self._table), dtype=np.int32)
+            rows[self._plain.own] = joined.own
+            roots = joined.difference_of[rows]
+            exact = np.where(roots < 0, -1, len(rows) + np.cumsum(roots >= 0) - 1).astype(np.int32)
+            self._refined = _Differences(joined.table, np.append(rows, roots[roots >= 0]), exact)
         return self._refined
 
-    def _assemble(self, exact: frozenset[Variable]) -> tuple[Table, Rows, dict[Variable, int]]:
-        """All modules in one table, with diagrams of high AND NOT low for the `exact` variables.
-
-        Gives the table, each row's such diagram or -1, and the row that each variable tests.
-        """
+    def _assemble(self, exact: frozenset[Variable]) -> _Joined:
         decomposition = self.decomposition
         assembly = Assembly(len(self.events))
         row_of: dict[str | int, int] = {name: 2 + 2 * i for i, name in enumerate(self.events)}
@@ -218,6 +248,7 @@ class Structure:
             wanted[number].append(variable)
         known: dict[object, tuple[Rows, Table]] = {}
         links = []
+        own: list[Rows] = [np.arange(2 + 2 * len(self.events), dtype=np.int32)]
         tested = {}
         for number, module in decomposition.modules.items():
             diagram = module.diagram
@@ -234,6 +265,7 @@ class Structure:
                 nodes, differences = known[key]
                 targets = assembly.add(differences, variables)[differences.roots]
             rows = assembly.add(diagram.table, variables)
+            own.append(rows[2:])
             if number in wanted:
                 links.append((rows[nodes], targets))
             row_of[number] = int(rows[diagram.table.roots[0]])
@@ -241,4 +273,5 @@ class Structure:
         difference_of = np.full(len(table), -1, dtype=np.int32)
         for nodes, targets in links:
             difference_of[moved[nodes]] = moved[targets]
-        return table, difference_of, {key: moved.item(row) for key, row in tested.items()}
+        tested = {key: moved.item(row) for key, row in tested.items()}
+        return _Joined(table, moved[np.concatenate(own)], difference_of, tested)
