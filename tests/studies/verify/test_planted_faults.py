@@ -39,8 +39,8 @@ FAULTS = {
         ("ring-supply", "unavailability"),
     ),
     "masks are lost": (
-        (Masks, "_search"),
-        lambda true, *arguments: ([], False, 0),
+        (Masks, "_listed"),
+        lambda true, self, found, most: true(self, found._replace(masks=[]), most),
         ("standby", "unless"),
     ),
 }

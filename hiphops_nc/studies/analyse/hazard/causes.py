@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.errors import LimitError
@@ -10,9 +13,11 @@ from hiphops_nc.implicants.by_order import Logic, Search
 from hiphops_nc.implicants.family import Family
 from hiphops_nc.implicants.implicant import Implicant
 from hiphops_nc.implicants.listed_sets import Events, ListedSets, order_without
+from hiphops_nc.implicants.masks import Found, masks_at_once
 from hiphops_nc.studies.analyse.results import Cause, Causes
 
 _MOST_MASKS = 20
+_CAUSES_AT_ONCE = 100
 # Steps, and not seconds, so that every run lists the same.
 _STEPS_FOR_A_CAUSE = 60_000
 # For all the listed causes: where they stand beside the prime implicants, and in their place.
@@ -78,47 +83,71 @@ class _OutOfStepsError(Exception):
     pass
 
 
+class _Unless(NamedTuple):
+    """What is listed of a cause's masks."""
+
+    masks: tuple[tuple[str, ...], ...]
+    has_more: bool
+
+
 class Masks:
     """Finds the sets of further failures that clear a hazard, and keeps them for the next run."""
 
     def __init__(self, logic: Logic) -> None:
         self._logic = logic
-        self._known: dict[tuple[object, ...], tuple[list[Events], bool, int]] = {}
+        self._of_batches: dict[tuple[Events, ...], tuple[list[_Unless | None], float]] = {}
+        self._searched: dict[tuple[Events, float], tuple[_Unless, int]] = {}
 
     def causes(
         self, cut_sets: Sequence[Implicant], steps: float, budget: Budget
     ) -> tuple[Cause, ...]:
         """The cut sets with their masks, for as far as `steps` reach. Infinite steps list all."""
-        causes = []
-        for cut_set in cut_sets:
-            allowed = steps if math.isinf(steps) else min(steps, _STEPS_FOR_A_CAUSE)
-            key = cut_set.failed, allowed
-            if key not in self._known:
-                try:
-                    self._known[key] = self._search(cut_set.failed, allowed, budget)
-                except LimitError:
-                    steps = 0
-            found, has_more, spent = self._known.get(key, ([], True, 0))
-            steps -= spent
-            names = (tuple(sorted(self._logic.names[e] for e in events)) for events in found)
-            masks = sorted(names, key=lambda mask: (len(mask), mask))
-            shown = masks if math.isinf(allowed) else masks[:_MOST_MASKS]
-            has_more |= len(shown) < len(masks)
-            causes.append(
-                Cause(
-                    cut_set.failed,
-                    cut_set.probability,
-                    tuple(shown),
-                    has_more,
-                    cut_set.circumstances,
-                )
-            )
+        number = self._logic.numbers.__getitem__
+        sets = [tuple(sorted(map(number, each.failed))) for each in cut_sets]
+        known, causes, wants_all = self._at_once(sets, steps, budget), [], math.isinf(steps)
+        for each, failed in zip(cut_sets, sets, strict=True):
+            if (unless := known.get(failed)) is None or (wants_all and unless.has_more):
+                key = failed, steps if wants_all else min(steps, _STEPS_FOR_A_CAUSE)
+                if steps > 0 and key not in self._searched:
+                    try:
+                        self._searched[key] = self._search(*key, budget)
+                    except LimitError:
+                        steps = 0
+                unless, spent = self._searched.get(key, (unless or _Unless((), True), 0))
+                steps -= spent
+            causes.append(Cause(each.failed, each.probability, *unless, each.circumstances))
         return tuple(causes)
 
-    def _search(
-        self, failed: Sequence[str], allowed: float, budget: Budget
-    ) -> tuple[list[Events], bool, int]:
-        """All masks up to some order, whether there may be more, and the steps taken."""
+    def _at_once(
+        self, sets: Sequence[Events], steps: float, budget: Budget
+    ) -> dict[Events, _Unless | None]:
+        """The masks of those cut sets for which the search of many at once finishes."""
+        known: dict[Events, _Unless | None] = {}
+        with suppress(LimitError):
+            for start in range(0, len(sets), _CAUSES_AT_ONCE):
+                batch = tuple(sorted(sets[start : start + _CAUSES_AT_ONCE]))
+                if batch not in self._of_batches:
+                    self._of_batches = {batch: self._search_batch(batch, budget)}
+                found, spent = self._of_batches[batch]
+                known.update(zip(batch, found, strict=True))
+                if (steps := steps - spent) < 0 or not any(found):
+                    break
+        return known
+
+    def _search_batch(
+        self, batch: tuple[Events, ...], budget: Budget
+    ) -> tuple[list[_Unless | None], float]:
+        logic, before = self._logic, budget.steps
+
+        def search() -> list[Found | None]:
+            cut_sets = [(failed, self._rivals(failed)) for failed in batch]
+            return masks_at_once(logic, cut_sets, _MOST_MASKS, budget.spend)
+
+        found = budget.once(("masks", logic.circuit.shape, logic.top, batch), search)
+        return [each and self._listed(each, _MOST_MASKS) for each in found], budget.steps - before
+
+    def _search(self, failed: Events, allowed: float, budget: Budget) -> tuple[_Unless, int]:
+        """All masks of one cause up to some order, and the steps taken."""
         spent = 0
 
         def spend(steps: int) -> None:
@@ -128,22 +157,32 @@ class Masks:
             if spent > allowed:
                 raise _OutOfStepsError
 
-        found: list[Events] = []
-        try:
+        found, order, most = Found([], True), 1, None if math.isinf(allowed) else _MOST_MASKS
+        with suppress(_OutOfStepsError):
             spend(1)
-            state = self._logic.state(tuple(self._logic.numbers[name] for name in failed), spend)
-            groups = (g for g in self._logic.circuit.exclusive if not set(failed).isdisjoint(g))
-            rivals = {self._logic.numbers.get(mode, 0) for group in groups for mode in group}
-            order = 1
-            while len(found) <= _MOST_MASKS or math.isinf(allowed):
-                search = Search(self._logic, order, spend, rivals)
-                found = list(search.changes(state))
-                if not search.is_cut or order >= len(self._logic.names):
-                    return found, False, spent
+            state = self._logic.state(failed, spend)
+            while found.has_more and (most is None or len(found.masks) <= most):
+                search = Search(self._logic, order, spend, self._rivals(failed))
+                masks = list(search.changes(state))
+                found = Found(masks, search.is_cut and order < len(self._logic.names))
                 order += 1 + order // 2
-        except _OutOfStepsError:
-            pass
-        return found, True, spent
+        return self._listed(found, most), spent
+
+    def _rivals(self, failed: Events) -> set[int]:
+        return {mode for event in failed for mode in self._groups.get(event, ())}
+
+    @cached_property
+    def _groups(self) -> dict[int, list[int]]:
+        """For each mode, all of its group."""
+        numbers = self._logic.numbers
+        groups = ([numbers[m] for m in g if m in numbers] for g in self._logic.circuit.exclusive)
+        return {mode: group for group in groups for mode in group}
+
+    def _listed(self, found: Found, most: int | None) -> _Unless:
+        name = self._logic.names.__getitem__
+        masks = sorted([tuple(sorted(map(name, events))) for events in found.masks])
+        shown = tuple(sorted(masks, key=len)[:most])
+        return _Unless(shown, found.has_more or len(shown) < len(masks))
 
 
 def causes_of(
