@@ -11,6 +11,7 @@ class EventProbabilities(dict[str, tuple[float, float]]):
     ) -> None:
         super().__init__(pairs)
         self._group_of = {mode: group[0] for group in exclusive for mode in group}
+        self.has_modes = bool(exclusive)
 
     def factors_of_none(self, events: Iterable[str]) -> list[float]:
         """Probabilities whose product is that of none of these events being failed."""

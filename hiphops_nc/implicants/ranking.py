@@ -58,30 +58,35 @@ def most_probable(
     for rows, test, high, low in table.layers():
         costs[rows] = np.minimum(costs[test] + costs[high], costs[low])
     implicants = []
+    names = ["", "", *(event for event in events for _ in range(2))]
     for literals in islice(_cheapest_first(table, costs), top and min(top, sys.maxsize)):
         if budget:
             budget.spend(10 + 2 * len(literals))
-        failed = tuple(sorted(events[row // 2 - 1] for row in literals if not row & 1))
-        working = tuple(sorted(events[row // 2 - 1] for row in literals if row & 1))
-        implicants.append(
-            with_probability(marked(Implicant(failed, working), circumstances), known)
-        )
+        failed = tuple(sorted([names[row] for row in literals if not row & 1]))
+        working = tuple(sorted([names[row] for row in literals if row & 1]))
+        implicant = Implicant(failed, working, _probability(failed, working, known))
+        implicants.append(marked(implicant, circumstances) if circumstances else implicant)
     return ranked(implicants)
 
 
 def with_probability(implicant: Implicant, known: Probabilities | None) -> Implicant:
     """The implicant with its probability, if all its events have one."""
     failed, working = implicant.failed, implicant.working
+    probability = _probability(failed, working, known)
+    return Implicant(failed, working, probability, implicant.circumstances)
+
+
+def _probability(
+    failed: tuple[str, ...], working: tuple[str, ...], known: Probabilities | None
+) -> float | None:
     if known is None or not all(map(known.__contains__, failed + working)):
-        return implicant
+        return None
     factors = [known[event][0] for event in failed]
-    if isinstance(known, EventProbabilities):
+    if isinstance(known, EventProbabilities) and known.has_modes:
         factors += known.factors_of_none(working)
     else:
-        factors += (known[event][1] for event in working)
-    return Implicant(
-        failed, working, math.prod(sorted(factors), start=1.0), implicant.circumstances
-    )
+        factors += [known[event][1] for event in working]
+    return math.prod(sorted(factors), start=1.0)
 
 
 def ranked(implicants: Iterable[Implicant]) -> tuple[Implicant, ...]:
@@ -95,25 +100,32 @@ def ranked(implicants: Iterable[Implicant]) -> tuple[Implicant, ...]:
 def _cheapest_first(table: Table, costs: Floats) -> Iterator[list[int]]:
     """Follow the cheapest branch to its end, and keep each branch not taken for later."""
     root = int(table.roots[0])
-    first_node = table.bounds[0]
-    cost_of, newest_first = costs.item, count(0, -1)
-    heap: list[tuple[float, int, _Chain, _Chain]] = [(cost_of(root), 1, (root, None), None)]
+    first_node, newest_first = table.bounds[0], count(0, -1)
+    # Views give Python's own numbers, several times sooner than arrays do.
+    tests, highs, lows = table.test.data, table.high.data, table.low.data
+    extras = np.zeros(len(table))
+    nodes = slice(first_node, None)
+    extras[nodes] = costs[table.low[nodes]] - costs[table.test[nodes]] - costs[table.high[nodes]]
+    extra_of_low = extras.data
+    heap: list[tuple[float, int, _Chain, _Chain]] = [(costs.item(root), 1, (root, None), None)]
     while heap and root:
         total, _, pending, chosen = heapq.heappop(heap)
         while pending:
             row, pending = pending
-            if row < first_node:
-                chosen = (row, chosen) if row > 1 else chosen
-                continue
-            test, high, low = table.test.item(row), table.high.item(row), table.low.item(row)
-            best: _Chain = (test, (high, pending))
-            other: _Chain = (low, pending)
-            extra = cost_of(low) - cost_of(test) - cost_of(high)
-            if extra < 0:
-                best, other = other, best
-            if low:
-                heapq.heappush(heap, (total + abs(extra), next(newest_first), other, chosen))
-            pending = best
+            while row >= first_node:
+                low, extra = lows[row], extra_of_low[row]
+                if extra < 0:
+                    other = tests[row], (highs[row], pending)
+                    heapq.heappush(heap, (total - extra, next(newest_first), other, chosen))
+                    row = low
+                    continue
+                if low:
+                    heapq.heappush(
+                        heap, (total + extra, next(newest_first), (low, pending), chosen)
+                    )
+                row, pending = tests[row], (highs[row], pending)
+            if row > 1:
+                chosen = row, chosen
         literals = []
         while chosen:
             row, chosen = chosen

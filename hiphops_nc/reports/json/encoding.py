@@ -2,27 +2,48 @@
 
 import json
 import math
+import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 from hiphops_nc.errors import Diagnostic
 
 FORMAT = 1
 _AS_THEY_ARE = frozenset({str, int, bool, type(None)})
-_encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
+_MOST_KEYS_OF_A_ROW = 11
+_NEGATIVE_ZERO = re.compile(r"-0\.0(?!\d)")
+
+
+@dataclass(slots=True)
+class _Row:
+    """A map that is JSON already, on one line."""
+
+    text: str
+
+
+def _as_data(value: object) -> object:
+    if not isinstance(value, _Row):
+        raise TypeError(f"a {type(value).__name__} is none of JSON's own types")
+    return json.loads(value.text)
+
+
+_encode = json.JSONEncoder(allow_nan=False, check_circular=False, default=_as_data).encode
 
 
 def encode(data: object) -> str:
     """Maps, lists, dataclasses and values as JSON. It is ASCII, so any console can carry it."""
     with _integers_of_any_length():
-        return _layout(plain(data), "")
+        pieces: list[str] = []
+        _lay_out(_plain(data), "", pieces)
+        return "".join(pieces)
 
 
-def plain(value: Any) -> Any:
+def _plain(value: Any) -> Any:
     """A value in JSON's own types. Infinite and undefined numbers become None."""
     if type(value) in _AS_THEY_ARE:
         return value
@@ -31,12 +52,31 @@ def plain(value: Any) -> Any:
     if isinstance(value, str | int):
         return value
     if isinstance(value, list | tuple):
-        return [item if type(item) is str else plain(item) for item in value]
+        return _rows(value) or [item if type(item) is str else _plain(item) for item in value]
     if names := _field_names(value.__class__):
-        return {name: plain(getattr(value, name)) for name in names}
+        return {name: _plain(getattr(value, name)) for name in names}
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    return plain(value.item())
+        items = _rows(value.values()) or map(_plain, value.values())
+        return dict(zip(map(str, value), items, strict=True))
+    return _plain(value.item())
+
+
+def _rows(items: Collection[Any]) -> list[_Row] | None:
+    """A table of flat dataclasses in one call of the encoder, if nothing in it needs more care."""
+    kind = type(next(iter(items), None))
+    if not 1 < len(names := _field_names(kind)) <= _MOST_KEYS_OF_A_ROW:
+        return None
+    if set(map(type, items)) != {kind}:
+        return None
+    try:
+        text = _encode(
+            [dict(zip(names, row, strict=True)) for row in map(attrgetter(*names), items)]
+        )
+    except (TypeError, ValueError):
+        return None
+    if text.count("{") != len(items) or _NEGATIVE_ZERO.search(text):
+        return None
+    return list(map(_Row, text[1:-1].replace("}, {", "}\n{").split("\n")))
 
 
 @cache
@@ -57,24 +97,26 @@ def diagnostics_data(diagnostics: Iterable[Diagnostic]) -> list[dict[str, Any]]:
     ]
 
 
-def _layout(data: Any, indent: str) -> str:
+def _lay_out(data: Any, indent: str, pieces: list[str]) -> None:
     """Indented JSON with each row of a table on one line, which suits both `diff` and `grep`."""
     if not isinstance(data, dict | list) or not data or (indent and _is_row(data)):
-        return _encode(data)
-    inner = indent + "  "
-    if isinstance(data, list):
-        items = [inner + _layout(item, inner) for item in data]
-        return "[\n" + ",\n".join(items) + f"\n{indent}]"
-    items = [f"{inner}{_encode(key)}: {_layout(item, inner)}" for key, item in data.items()]
-    return "{\n" + ",\n".join(items) + f"\n{indent}}}"
+        pieces.append(data.text if type(data) is _Row else _encode(data))
+        return
+    inner, is_list = indent + "  ", isinstance(data, list)
+    before = "[\n" if is_list else "{\n"
+    for key, item in enumerate(data) if isinstance(data, list) else data.items():
+        pieces.append(before + inner if is_list else f"{before}{inner}{_encode(key)}: ")
+        _lay_out(item, inner, pieces)
+        before = ",\n"
+    pieces.append(f"\n{indent}{']' if is_list else '}'}")
 
 
 def _is_row(data: dict[str, Any] | list[Any]) -> bool:
     if isinstance(data, list):
-        return not isinstance(data[0], dict)
+        return not isinstance(data[0], dict | _Row)
     return "failure_data" in data or (
-        len(data) < 12
-        and dict not in (kinds := set(map(type, data.values())))
+        len(data) <= _MOST_KEYS_OF_A_ROW
+        and (kinds := set(map(type, data.values()))).isdisjoint((dict, _Row))
         and (list not in kinds or all(_is_row(v) for v in data.values() if v and type(v) is list))
     )
 
