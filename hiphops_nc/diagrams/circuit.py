@@ -25,6 +25,7 @@ class Circuit:
 
     `exclusive` has the groups of modes that `add_tree` has met. The events of `silent` have no
     intensity, and nothing asks for their criticality. `circumstances` do not count in an order.
+    Conditioning takes the part that holds the event `leader` first.
     """
 
     def __init__(self) -> None:
@@ -33,6 +34,7 @@ class Circuit:
         self.exclusive: list[tuple[str, ...]] = []
         self.silent: set[str] = set()
         self.circumstances: set[str] = set()
+        self.leader: str | None = None
         self._known: dict[object, int] = {}
 
     @property

@@ -8,6 +8,7 @@ layers of conditioning, which are made wider when some data leave the bounds too
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -84,6 +85,19 @@ class CompiledHazard:
             except (LimitError, MemoryError) as error:
                 self._refusal, self._was_tried_in_full = budget.stop(error), not briefly
         raise copy(self._refusal)
+
+    @property
+    def form(self) -> Form | None:
+        """The best that earlier questions have left."""
+        return self._diagram or (self._bounding.narrowing.form if self._bounding else None)
+
+    def form_at(self, level: int, data: DataSets, budget: Budget, *, with_intensity: bool) -> Form:
+        """The diagram if it is quickly had, or else layers that are wider at each level."""
+        with suppress(LimitError):
+            self.structure(budget.remaining, budget, briefly=True)
+        return self._diagram or self.bounding.at_level(
+            level, data, budget, with_intensity=with_intensity
+        )
 
     def do_without_a_diagram(self, why: LimitError) -> None:
         """Try none, since that of a simpler circuit was out of reach."""

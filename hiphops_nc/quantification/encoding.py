@@ -99,6 +99,18 @@ class Encoding:
         rivals = (group for group in self.groups if not named.isdisjoint(group))
         return tuple(sorted(named.union(*rivals)))
 
+    def agrees_with(self, other: "Encoding") -> bool:
+        """Whether the events that both have are written with the same variables."""
+        shared = {*self.events_behind(self.laws)} & {*other.events_behind(other.laws)}
+        forms = [
+            (
+                {name for name in side.laws if name.partition(_MARK)[0] in shared},
+                {group for group in side.groups if not shared.isdisjoint(group)},
+            )
+            for side in (self, other)
+        ]
+        return forms[0] == forms[1]
+
     def variables_of(self, event: str) -> tuple[str, ...]:
         """Those that are never true if this basic event never happens."""
         return event, _onset(event)

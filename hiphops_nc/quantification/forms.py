@@ -46,6 +46,13 @@ class Form(Rankable, Protocol):
     @property
     def size(self) -> int: ...
 
+    @property
+    def is_exact(self) -> bool: ...
+
+    @property
+    def is_impossible(self) -> bool:
+        """Whether it is known to be true in no state."""
+
     def flow(self, q: Floats, p: Floats, w: Floats, v: Floats, budget: Budget) -> Floats:
         """The probability Q, the intensity w and the probability of absence P, each by side."""
 
@@ -59,11 +66,15 @@ class Form(Rankable, Protocol):
 class DiagramForm:
     """The exact form."""
 
-    sides = 1
+    sides, is_exact = 1, True
 
     def __init__(self, structure: Structure) -> None:
         self.structure, self.events, self.size = structure, structure.events, structure.size
         self._onsets: dict[tuple[frozenset[str], frozenset[str]], DiagramForm] = {}
+
+    @property
+    def is_impossible(self) -> bool:
+        return self.structure.min_order is None
 
     def presence(self, q: Floats, p: Floats, budget: Budget) -> Floats:
         """One pass always runs, so that a finished diagram gives its Q whatever time is left."""

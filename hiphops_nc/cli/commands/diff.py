@@ -14,6 +14,8 @@ from hiphops_nc.cli.options import (
     json_option,
     limit_options,
     override_options,
+    parse_share,
+    precision_option,
     settings_from,
     top_option,
 )
@@ -22,7 +24,16 @@ from hiphops_nc.errors import ModelError
 
 if TYPE_CHECKING:
     from hiphops_nc.studies.analyse.settings import Settings
-    from hiphops_nc.studies.diff.difference import Difference
+    from hiphops_nc.studies.diff.results import Difference
+
+
+tolerance_option = click.option(
+    "--tolerance",
+    metavar="SHARE",
+    callback=parse_share,
+    help="Let a figure rise by this share, such as 0.1%. It excuses no new single point and no "
+    "missed target.",
+)
 
 
 @click.command("diff")
@@ -34,6 +45,8 @@ if TYPE_CHECKING:
 @override_options
 @hazard_option
 @top_option
+@precision_option
+@tolerance_option
 @limit_options
 @json_option
 @markdown_option
@@ -78,6 +91,8 @@ def _compare(options: dict[str, Any], settings: Settings) -> Difference:
                 time_limit=settings.time_limit,
                 memory_limit=settings.memory_limit,
                 progress=tell,
+                precision=settings.precision,
+                tolerance=options["tolerance"] or 0.0,
             )
         except ModelError:
             # Two revisions share their file names, so a place does not say which is at fault.

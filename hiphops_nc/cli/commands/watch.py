@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hiphops_nc.cli.commands.diff import tolerance_option
 from hiphops_nc.cli.console import progress, say, show_diagnostics, stdout
 from hiphops_nc.cli.options import (
     TOP_IN_TABLES,
@@ -43,6 +44,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
     help="Write the report here after each good run.",
 )
 @analysis_options
+@tolerance_option
 def command(directory: Path | None, **options: Any) -> None:
     """Analyse again on each save of the model, its libraries or its tables.
 
@@ -55,7 +57,7 @@ def command(directory: Path | None, **options: Any) -> None:
     in_tables = settings_from(options, top=TOP_IN_TABLES, only=_PARTS_SHOWN)
     settings = settings_from(options, coherent_approximation=True) if directory else in_tables
     overrides = {key: options[key] for key in ("mission_time", "parameters", "data")}
-    overrides["aadl"] = aadl_options(options)
+    overrides |= {"aadl": aadl_options(options), "tolerance": options["tolerance"] or 0.0}
     for update in watch(*options["paths"], settings=settings, **overrides):
         _show(update, in_tables.top)
         if directory and update.analysis:

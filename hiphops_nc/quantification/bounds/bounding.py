@@ -31,6 +31,8 @@ _PATIENCE_FOR_BOUNDS, _SHARE_FOR_LAYERS = 0.65, 0.4
 _NEARLY_ALL = 0.9
 # Making layers takes as long as this many columns. Several may be in memory, at 12 bytes an edge.
 _COLUMNS_TO_BUILD, _BYTES_OF_AN_EDGE = 50, 60
+# The hazard, and the states that it gained and lost.
+_FORMS_OF_A_CHANGE = 3
 _MOST_ROUNDS, _MOST_TIGHTENING = 4, 30
 _MOST_TYPICAL_TIMES, _MOST_TYPICAL_SETS = 50, 64
 # The error of `FINE`, and the share of a gap that is left to coarser integrals.
@@ -112,6 +114,18 @@ class Bounding:
             if not of_intensity and gap > max(goal.gap, WIDEST_FOR_THE_MISSION):
                 return None
         return self.narrowing.form
+
+    def at_level(
+        self, level: int, data: DataSets, budget: Budget, *, with_intensity: bool
+    ) -> LayeredForm:
+        """Layers of some width whatever their gap, for a question that has no gap to aim at."""
+        typical = self.typical(data, over_the_mission=True)
+        edges = budget.memory / _BYTES_OF_AN_EDGE / _FORMS_OF_A_CHANGE
+        for of_intensity in (False, True)[: 1 + with_intensity]:
+            self.narrowing.widen(typical, level, edges, budget, of_intensity=of_intensity)
+        form = self.narrowing.form
+        assert form is not None
+        return form
 
     def typical(self, data: DataSets, *, over_the_mission: bool) -> Typical:
         """Each variable at the end or at about its likeliest, as the mean of some of the sets."""

@@ -1,8 +1,9 @@
 """Runs of conditioning that grow wider until a hazard's bounds are close enough."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -92,17 +93,7 @@ class Narrowing:
         """
         schedule = self._schedule or self._choose(typical, goal, budget)
         weights = _weights(schedule, typical)
-        flags = np.array([event in self.repairable for event in schedule.events], dtype=bool)
-
-        def run(width: int) -> Outcome:
-            pairs = flags if of_intensity else None
-            outcome = condition(
-                schedule, weights, width, budget, repairable=pairs, keep_layers=True
-            )
-            assert outcome.layers is not None
-            self._kept[of_intensity] = _Kept(outcome.layers, width, weights.tobytes())
-            return outcome
-
+        run = partial(self._run, weights, budget, of_intensity)
         kept = self._kept.get(of_intensity)
         if kept and (kept.width == FIRST_WIDTH or kept.layers.edges <= 2 * most_edges):
             certain, unknown = kept.layers.masses(weights[None], budget)[:, 0].tolist()
@@ -118,6 +109,29 @@ class Narrowing:
                 self._is_hopeless |= not of_intensity
                 break
         return last.gap
+
+    def widen(
+        self, typical: Typical, level: int, most_edges: float, budget: Budget, *, of_intensity: bool
+    ) -> None:
+        """Keep layers of at least so many steps of growth, if they fit."""
+        schedule = self._schedule or self._choose(typical, Goal(math.inf, True), budget)
+        width = min(FIRST_WIDTH * GROWTH**level, widest(schedule, budget))
+        if kept := self._kept.get(of_intensity):
+            width = min(width, int(kept.width * most_edges / (kept.layers.edges + 1)))
+            if width < _LEAST_GROWTH * kept.width or not len(kept.layers.unknown):
+                return
+        self._run(_weights(schedule, typical), budget, of_intensity, width)
+
+    def _run(self, weights: Floats, budget: Budget, of_intensity: bool, width: int) -> Outcome:
+        assert self._schedule is not None
+        flags = np.array([event in self.repairable for event in self._schedule.events], dtype=bool)
+        pairs = flags if of_intensity else None
+        outcome = condition(
+            self._schedule, weights, width, budget, repairable=pairs, keep_layers=True
+        )
+        assert outcome.layers is not None
+        self._kept[of_intensity] = _Kept(outcome.layers, width, weights.tobytes())
+        return outcome
 
     def close_in(
         self, typical: Typical, goal: Goal, budget: Budget, take: Callable[[Bounds], Bounds]

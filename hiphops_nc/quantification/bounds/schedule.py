@@ -55,18 +55,22 @@ def schedules(circuit: Circuit, top: int, budget: Budget) -> Iterator[Schedule]:
 
     They differ in how large a term may be, and in whether the terms are in `narrow_order`.
     """
-    circuit, top = merge_gates(circuit, top)
+    leader, (circuit, top) = circuit.leader, merge_gates(circuit, top)
     graph = Graph.of(circuit, top)
     if not graph.inputs[graph.top]:
         yield _with_slots(circuit, top)
         return
+    marks = (node for node in graph.cone if leader and circuit.names.get(node) == leader)
+    leaders = {user for node in marks for user in graph.users[node]}
     tried: list[tuple[set[int], list[int]]] = []
     for largest, is_reordered in _PLANS:
         budget.spend(_STEPS_OF_A_GATE * len(graph.cone))
-        collectors = graph.collectors(largest)
+        collectors = graph.collectors(largest, leaders)
         order = graph.terms(collectors)
+        first = [term for term in order if term in leaders]
         if is_reordered:
-            order = narrow_order(graph, collectors, order, budget)
+            order = narrow_order(graph, collectors, order, first, budget)
+        order = list(dict.fromkeys([*first, *order]))
         if (collectors, order) not in tried:
             tried.append((collectors, order))
             yield _with_slots(*_Program(circuit, graph, collectors).of(order, top))

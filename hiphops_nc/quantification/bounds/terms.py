@@ -5,8 +5,9 @@ of a collector, such as the loss of one function of a vehicle.
 """
 
 import heapq
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from hiphops_nc.budget import Budget
@@ -40,11 +41,15 @@ class Graph:
             size[node] = 1 + sum(size[child] / len(users[child]) for child in inputs[node])
         return cls(top >> 1, cone, inputs, users, size)
 
-    def collectors(self, largest_term: float) -> set[int]:
-        """The collectors, where a gate is large if its size is above `largest_term`."""
+    def collectors(self, largest_term: float, terms: Collection[int] = ()) -> set[int]:
+        """The collectors, where a gate is large if its size is above `largest_term`.
+
+        Those of `terms` stay terms.
+        """
         found = {self.top}
         for node in reversed(self.cone):
-            if self.size[node] > largest_term and found.issuperset(self.users[node]):
+            is_large = self.size[node] > largest_term and node not in terms
+            if is_large and found.issuperset(self.users[node]):
                 found.add(node)
         return found
 
@@ -62,9 +67,9 @@ class Graph:
 
 
 def narrow_order(
-    graph: Graph, collectors: set[int], terms: Sequence[int], budget: Budget
+    graph: Graph, collectors: set[int], terms: Sequence[int], first: Collection[int], budget: Budget
 ) -> list[int]:
-    """The terms in an order that opens few shared nodes and finishes with them soon.
+    """The terms, from the `first`, in an order that opens few shared nodes and soon closes them.
 
     Nodes that lie below the same terms form one group, weighted by how many of them are read from
     outside it. The next term is the one with the least weight of groups that it opens, less a share
@@ -73,7 +78,7 @@ def narrow_order(
     """
     groups = list(_shared_groups(graph, collectors, terms))
     groups_of = defaultdict(list)
-    score = [0.0] * len(terms)
+    score = [-math.inf if term in first else 0.0 for term in terms]
     for number, (weight, sharers) in enumerate(groups):
         for term in sharers:
             groups_of[term].append(number)

@@ -92,7 +92,7 @@ def _figures(
     if timeline:
         if with_curves:
             drawn = np.array(_curve_points(timeline, data.time, form.size > _LARGE_FORM))
-        ends = at(*np.hstack([_ends(timeline if peaked else None, data.time), drawn]))
+        ends = at(*np.hstack([span_ends(timeline if peaked else None, data.time), drawn]))
     else:
         ends = at(0.0, 0.0).repeat(2, axis=-1)
     first, last = ends[..., 0], ends[..., 1]
@@ -133,7 +133,7 @@ def _figures(
     return Mission(found, Curves(*curves))
 
 
-def _ends(timeline: Timeline | None, time: float) -> tuple[Floats, Floats]:
+def span_ends(timeline: Timeline | None, time: float) -> tuple[Floats, Floats]:
     """The mission's start and end, and either side of each span's start."""
     starts = np.zeros(0)
     if timeline:

@@ -3,8 +3,8 @@
 from typing import Any
 
 from hiphops_nc.reports.json.encoding import FORMAT, diagnostics_data
-from hiphops_nc.studies.diff.difference import Difference, HazardDifference
-from hiphops_nc.studies.diff.regressions import TOLERANCES
+from hiphops_nc.studies.diff.results import Difference, HazardDifference
+from hiphops_nc.studies.diff.rises import TOLERANCES
 
 
 def difference_data(difference: Difference) -> dict[str, Any]:
@@ -13,6 +13,7 @@ def difference_data(difference: Difference) -> dict[str, Any]:
         "format": FORMAT,
         "no_worse": difference.no_worse,
         "complete": difference.complete,
+        "tolerance": difference.tolerance,
         "warnings": diagnostics_data(difference.new.warnings),
         "changes": difference.changes,
         "hazards": [_hazard_data(hazard) for hazard in difference.hazards],
@@ -41,6 +42,7 @@ def _hazard_data(hazard: HazardDifference) -> dict[str, Any]:
         for measure in TOLERANCES
         if any(bounds := [side and side.bounds_on(measure) for side in (hazard.old, hazard.new)])
     }
+    data["change_bounds"] = hazard.change_bounds
     data["added_causes"], data["removed_causes"] = hazard.added_causes, hazard.removed_causes
     for key, implicants in (("added", hazard.added), ("removed", hazard.removed)):
         data[f"{key}_count"] = implicants and implicants.count

@@ -1,21 +1,22 @@
 """A difference in words and tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from hiphops_nc.implicants.implicant import Implicant
 from hiphops_nc.messages import counted, some
 from hiphops_nc.reports.text.outline import Block, Listing, Sentence, listing, more
 from hiphops_nc.reports.text.terminal import implicant_text
 from hiphops_nc.reports.wording import hazard as words
-from hiphops_nc.reports.wording.numbers import number
+from hiphops_nc.reports.wording.numbers import bound, number
 from hiphops_nc.studies.analyse.results import Causes, HazardResult, Implicants
 from hiphops_nc.studies.analyse.standards import standard_measures
 from hiphops_nc.studies.analyse.targets import AT_LEAST
-from hiphops_nc.studies.diff.difference import Difference, HazardDifference
-from hiphops_nc.studies.diff.regressions import TOLERANCES, judged_measure, moved, rose
+from hiphops_nc.studies.diff.results import Difference, HazardDifference
+from hiphops_nc.studies.diff.rises import TOLERANCES, Rises, judged_measure, moved
 
 _MOST_WORKING = 12
+_MANY_HAZARDS = 10
 _OVER_THE_MISSION = ("peak_unavailability", "mean_unavailability")
 
 
@@ -24,8 +25,7 @@ def difference_outline(difference: Difference, top: int | None = None) -> Iterat
     hazards = difference.hazards
     if gained := [(event, h.name) for h in hazards for event in h.new_single_points]:
         yield listing("New single points of failure", ("Event", "Hazard"), gained, top)
-    rows = [row for hazard in hazards for row in _numbers(hazard)]
-    yield listing("Hazards", ("Hazard", "Status", "Measure", "Old", "New", "Change"), rows, None)
+    yield from _hazards(hazards)
     if lost := [(event, h.name) for h in hazards for event in h.former_single_points]:
         yield listing("No longer single points of failure", ("Event", "Hazard"), lost, top)
     yield _edits(difference, top)
@@ -46,16 +46,32 @@ def difference_outline(difference: Difference, top: int | None = None) -> Iterat
     if others := sorted(names - {hazard.name for hazard in hazards}):
         yield Sentence(f"Not compared: {some(others)}.")
     if difference.no_worse:
-        yield Sentence(f"No hazard {'that was compared ' if others else ''}is worse.", "good")
+        beyond = f" by more than {100 * difference.tolerance:g}%" if difference.tolerance else ""
+        which = "that was compared " if others else ""
+        yield Sentence(f"No hazard {which}is worse{beyond}.", "good")
+
+
+def _hazards(hazards: Sequence[HazardDifference]) -> Iterator[Block]:
+    """Of many, those that are worse come first, and those that are unchanged are only counted."""
+    shown = hazards
+    if len(hazards) > _MANY_HAZARDS:
+        changed = (hazard for hazard in hazards if hazard.status != "unchanged")
+        shown = sorted(changed, key=lambda hazard: (not hazard.worse, not hazard.unjudged))
+    if rows := [row for hazard in shown for row in _numbers(hazard)]:
+        headings = "Hazard", "Status", "Measure", "Old", "New", "Change"
+        yield listing("Hazards", headings, rows, None)
+    if len(shown) < len(hazards):
+        yield Sentence(f"Unchanged: {len(hazards) - len(shown):,} of {len(hazards):,} hazards.")
 
 
 def _numbers(hazard: HazardDifference) -> Iterator[tuple[str, ...]]:
     old, new = hazard.old, hazard.new
     measures = [judged_measure(old, new)]
     if old and new and hazard.status == "changed":
-        if not rose(measures[0], old, new):
+        rises = Rises(old, new, hazard.change_bounds)
+        if not rises.rose(measures[0]):
             # A good first row must not hide that the hazard is likelier at other times.
-            measures += [other for other in _OVER_THE_MISSION if rose(other, old, new)]
+            measures += [other for other in _OVER_THE_MISSION if rises.rose(other)]
         others = dict.fromkeys(
             ("unavailability", "failure_intensity", "expected_failures", *standard_measures(new))
         )
@@ -69,8 +85,11 @@ def _numbers(hazard: HazardDifference) -> Iterator[tuple[str, ...]]:
             measure.replace("_", " "),
             _value(old, measure),
             _value(new, measure),
-            _change(old, new, measure)
-            if old and new and measure in TOLERANCES.keys() - AT_LEAST
+            _change(Rises(old, new, hazard.change_bounds), measure)
+            if old
+            and new
+            and hazard.status == "changed"
+            and measure in TOLERANCES.keys() - AT_LEAST
             else "",
         )
 
@@ -87,8 +106,12 @@ def _value(result: HazardResult | None, measure: str) -> str:
     )
 
 
-def _change(old: HazardResult, new: HazardResult, measure: str) -> str:
+def _change(rises: Rises, measure: str) -> str:
+    old, new = rises.old, rises.new
     before, after = old.value_of(measure), new.value_of(measure)
+    if None in (before, after) and (ratio := rises.ratio(measure)) and ratio.upper < math.inf:
+        ends = (bound(100 * (ratio.lower - 1), "down", 2), bound(100 * (ratio.upper - 1), "up", 2))
+        return " to ".join(f"{'+' * (end[0] not in '-')}{end}%" for end in ends)
     if not before or not after or math.inf in (before, after) or not moved(measure, old, new):
         return ""
     if 0.5 < after / before < 2:

@@ -1,8 +1,9 @@
 """The prime implicants that one hazard gained and lost, by set difference on diagrams."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from hiphops_nc.budget import Budget, out_of_reach
 from hiphops_nc.diagrams.circuit import Circuit
@@ -22,14 +23,15 @@ class LogicChange:
     """How the function of a hazard changed.
 
     `no_new_states` says that the new function implies the old one, and `same_data` that the mission
-    time and the failure data of the new tree's events are as they were.
+    time and the failure data of the new tree's events are as they were. The prime implicants are
+    None if a limit kept them from being compared.
     """
 
-    same_data: bool
+    same_data: bool = False
     changed: bool = False
     no_new_states: bool = True
-    added: Implicants = _NONE
-    removed: Implicants = _NONE
+    added: Implicants | None = _NONE
+    removed: Implicants | None = _NONE
 
     @property
     def is_no_likelier(self) -> bool:
@@ -37,47 +39,83 @@ class LogicChange:
         return self.no_new_states and self.same_data
 
 
-def compare_logic(
-    old: Analysis, new: Analysis, hazard: str, altered: Set[str], budget: Budget
-) -> LogicChange:
-    """Compare a hazard's two functions. A hazard that a model lacks never occurs there.
+class Logics:
+    """The functions of two versions. `altered` are the events of both that have different data."""
 
-    `altered` are the events that both models have, with different data.
-    """
-    if old.network.phases or new.network.phases:
-        changes = [compare_logic(*pair, hazard, altered, budget) for pair in by_phase(old, new)]
+    def __init__(self, old: Analysis, new: Analysis, altered: Set[str]) -> None:
+        self._old, self._new, self._altered = old, new, altered
+        written = [
+            (side.system.equations, side.network.loops, side.network.exclusive, side.system.phases)
+            for side in (old, new)
+        ]
+        self._is_written_alike = written[0] == written[1]
+
+    def undecided(self, hazard: str) -> LogicChange:
+        """What is known of a hazard whose functions could not be compared."""
+        same_data = self._has_same_data(hazard)
         return LogicChange(
-            same_data=old.network.phases == new.network.phases
-            and all(c.same_data for c in changes),
+            same_data=same_data, changed=True, no_new_states=False, added=None, removed=None
+        )
+
+    def compare(self, hazard: str, budget: Budget, *, has_diagrams: bool) -> LogicChange:
+        """Raises `LimitError` if that takes diagrams that are out of reach.
+
+        A hazard that a model lacks never occurs there.
+        """
+        same_data = self._has_same_data(hazard)
+        if self._is_written_alike:
+            return LogicChange(same_data=same_data)
+        changes = [_compared(*pair, hazard, budget, has_diagrams) for pair in self._by_phase]
+        return LogicChange(
+            same_data=same_data,
             changed=any(change.changed for change in changes),
             no_new_states=all(change.no_new_states for change in changes),
-            added=_together([change.added for change in changes]),
-            removed=_together([change.removed for change in changes]),
+            added=_together([change.added or _NONE for change in changes]),
+            removed=_together([change.removed or _NONE for change in changes]),
         )
+
+    def _has_same_data(self, hazard: str) -> bool:
+        tree = tree_of(self._new.network, hazard)
+        events = (event.name for event in tree.network.events_below([tree.top]))
+        missions = [(s.system.mission_time, s.network.phases) for s in (self._old, self._new)]
+        return missions[0] == missions[1] and (
+            not self._altered or self._altered.isdisjoint(events)
+        )
+
+    @cached_property
+    def _by_phase(self) -> list[tuple[Analysis, Analysis]]:
+        """The two versions during each phase that either has. One that lacks it is in none."""
+        old, new = self._old, self._new
+
+        def during(side: Analysis, phase: str) -> Analysis:
+            return replace(side, network=side.network.in_phase(phase))
+
+        names = dict.fromkeys(phase.name for side in (old, new) for phase in side.network.phases)
+        return [(during(old, name), during(new, name)) for name in names] or [(old, new)]
+
+
+def _compared(
+    old: Analysis, new: Analysis, hazard: str, budget: Budget, has_diagrams: bool
+) -> LogicChange:
+    """The functions alone, in a mission with no phases."""
     trees = [tree_of(old.network, hazard), tree_of(new.network, hazard)]
     exclusive = [tree.network.exclusive for tree in trees]
-    events = (event.name for event in trees[1].network.events_below([trees[1].top]))
-    same_data = old.system.mission_time == new.system.mission_time and altered.isdisjoint(events)
-    logics = [(s.system.equations, s.network.loops, s.network.exclusive) for s in (old, new)]
-    if logics[0] == logics[1] and old.system.phases == new.system.phases:
-        return LogicChange(same_data=same_data)
     # Equal parts are shared in a circuit, so equal logic is seen without any diagram.
     circuit = Circuit()
-    if circuit.add_tree(trees[0], exclusive[0]) == circuit.add_tree(trees[1], exclusive[1]):
-        return LogicChange(same_data=same_data)
-
-    results = (each for side in (old, new) for each in side.hazards if each.name == hazard)
-    if budget.is_default and any(s.part == "decision diagram" for r in results for s in r.stopped):
+    if trees[0].exclusive == trees[1].exclusive and circuit.add_tree(trees[0]) == circuit.add_tree(
+        trees[1]
+    ):
+        return LogicChange()
+    if not has_diagrams:
         raise out_of_reach()
 
     def on_diagrams() -> LogicChange:
         joint = build_jointly(trees, budget, all_modes=True)
         before, after = joint.functions
         if before == after:
-            return LogicChange(same_data=same_data)
+            return LogicChange()
         added, removed = compare_implicants(joint, exclusive, budget)
         return LogicChange(
-            same_data=same_data,
             changed=True,
             no_new_states=after.imp(before).valid(),
             added=_summary(added, new, new.settings.top, budget),
@@ -87,19 +125,11 @@ def compare_logic(
     return budget.run(on_diagrams)
 
 
-def by_phase(old: Analysis, new: Analysis) -> Iterator[tuple[Analysis, Analysis]]:
-    """The two versions during each phase that either has. One that lacks it is in none."""
-
-    def during(side: Analysis, phase: str) -> Analysis:
-        return replace(side, network=side.network.in_phase(phase))
-
-    for name in dict.fromkeys(phase.name for side in (old, new) for phase in side.network.phases):
-        yield during(old, name), during(new, name)
-
-
 def _together(families: Sequence[Implicants]) -> Implicants:
     """Those of several phases. One that changed in all of them alike is told once."""
     distinct = [each for at, each in enumerate(families) if each not in families[:at]]
+    if len(distinct) == 1:
+        return distinct[0]
     by_order = sum((Counter(each.by_order) for each in distinct), Counter[int]())
     listed = ranked(implicant for each in distinct for implicant in each.listed)
     return replace(_NONE, count=by_order.total(), by_order=dict(by_order), listed=listed)

@@ -18,7 +18,7 @@ _OF_HARDWARE = {"spfm", "lfm"}
 
 
 def open_figures(
-    old: Version, new: Version, logic: LogicChange | None, data: DataChanges
+    old: Version, new: Version, logic: LogicChange, data: DataChanges
 ) -> Iterator[str]:
     """The reasons why the change may be for the worse, beyond those that its figures show."""
     unknown = {
@@ -27,7 +27,7 @@ def open_figures(
         for name in side.events
         if events[name].is_open and (events[name].event.law or side.result.unknown_events)
     }
-    is_proved = logic is not None and logic.is_no_likelier
+    is_proved = logic.is_no_likelier
     if not is_proved:
         yield from _unseen_onsets(old, new)
     if unknown and not is_proved:
@@ -35,7 +35,7 @@ def open_figures(
         if not (old.result.unknown_events or new.result.unknown_events):
             yield f"it changed, and the frequency of {some(sorted(unknown), 3)} is unknown"
         return
-    is_same = is_proved and logic is not None and not logic.changed
+    is_same = is_proved and not logic.changed
     measures = _left_open(old, new, is_same) if unknown else set()
     if old.result.asil and (unknown or _has_unknown_hardware(old, new)):
         is_alike = is_same and not data.hardware_changed(new.events)

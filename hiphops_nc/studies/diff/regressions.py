@@ -1,34 +1,19 @@
 """Whether a change made a hazard worse. What cannot be judged is said, and never passed."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hiphops_nc.elaboration.hazards import TARGETS
 from hiphops_nc.messages import some
-from hiphops_nc.quantification.measures import Bounds
-from hiphops_nc.studies.analyse.results import HazardResult
+from hiphops_nc.studies.analyse.results import HazardResult, Verdict
 from hiphops_nc.studies.analyse.standards import standard_measures
 from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON, judge_targets
 from hiphops_nc.studies.diff.logic_changes import LogicChange
+from hiphops_nc.studies.diff.rises import RATE_MARGIN, Rises, judged_measure
 
-# Smaller relative changes are rounding, or the error of integration and of the search for a peak.
-_EXACT = 1e-9
-_NUMERICAL = 2e-6
-TOLERANCES = {
-    "unavailability": _EXACT,
-    "mean_unavailability": _NUMERICAL,
-    "peak_unavailability": _NUMERICAL,
-    "failure_intensity": _EXACT,
-    "peak_intensity": _NUMERICAL,
-    "expected_failures": _NUMERICAL,
-    **dict.fromkeys(("mean_intensity", "per_flight_hour", "pmhf", "mission_failure"), _NUMERICAL),
-    **dict.fromkeys(("sil", "spfm", "lfm", "hardware_fault_tolerance"), _EXACT),
-    "pfh": _NUMERICAL,
-}
-# The failures per hour at risk are a ratio of two integrals, and a repair shifts their weights.
-_RATE_MARGIN = 1e-3
-_JUDGED = ("peak_unavailability", "mean_unavailability", "expected_failures", "per_flight_hour")
+_JUDGED = ("peak_unavailability", "mean_unavailability", "per_flight_hour")
 _ACRONYMS = ("sil", "spfm", "lfm")
 
 
@@ -43,66 +28,69 @@ class Regressions:
         return Regressions(self.worse + other.worse, self.unjudged + other.unjudged)
 
 
-def moved(measure: str, old: HazardResult, new: HazardResult) -> bool:
-    """Whether a measure differs by more than its accuracy, or is known on one side alone."""
-    before, after = old.value_of(measure), new.value_of(measure)
-    if before is None or after is None or before == after:
-        return bool(before != after)
-    return bool(abs(after - before) > TOLERANCES[measure] * min(abs(before), abs(after)))
-
-
-def judged_measure(*results: HazardResult | None) -> str:
-    """The peak where events are tested periodically, since the last value then says little."""
-    periodic = any(result and result.periodic for result in results)
-    return "peak_unavailability" if periodic else "unavailability"
-
-
 def gained_single_points(old: HazardResult | None, new: HazardResult | None) -> tuple[str, ...]:
     """The events that cause the hazard alone in `new` and not in `old`."""
     before, after = (set((side and side.single_points) or ()) for side in (old, new))
     return tuple(sorted(after - before))
 
 
-def find_regressions(
-    old: HazardResult | None,
-    new: HazardResult | None,
-    times: tuple[float, float],
-    logic: LogicChange | None,
-) -> Regressions:
-    """Judge one hazard by its figures, given the old and the new mission time.
-
-    `logic` is None if a limit stopped that comparison.
-    """
+def of_one_version(old: HazardResult | None, new: HazardResult | None) -> Regressions:
+    """What is held against a hazard that a model lacks."""
     if new is None:
         return Regressions(unjudged=("the new model no longer has this hazard",))
-    if old is None:
-        return Regressions(tuple(_targets(None, new)), ("the old model does not have this hazard",))
-    has_new_states = logic is None or not logic.no_new_states
+    missed = tuple(_now_not_met(verdict) for verdict in new.targets if not verdict.met)
+    return Regressions(missed, ("the old model does not have this hazard",))
+
+
+def find_regressions(rises: Rises, logic: LogicChange) -> Regressions:
+    """Judge one hazard by its figures."""
+    old, new, has_new_states = rises.old, rises.new, not logic.no_new_states
     found = Regressions(
         (
             *_structure(old, new, has_new_states),
-            *_unavailability(old, new),
-            *_targets(old, new),
-            *_former_targets(old, new, times[1]),
-            *_standards(old, new),
+            *_unavailability(rises),
+            *_targets(rises.strictly),
+            *_former_targets(rises.strictly),
+            *_standards(rises),
         ),
         (*_lost_figures(old, new), *_level_checks(old, new, has_new_states)),
     )
-    if logic and logic.is_no_likelier:
+    if logic.is_no_likelier:
         return found
-    return found + Regressions(tuple(_frequency(old, new, times)), tuple(_gaps(old, new, times)))
+    if rises.comes_on_more_often():
+        found += Regressions((rises.in_words("expected_failures"),))
+    # Once it is worse, the bounds are narrowed no further, and what they leave open is no news.
+    still_open = () if found.worse else left_open(rises, logic)
+    return found + Regressions(unjudged=(*_gaps(rises), *still_open))
 
 
-def _standards(old: HazardResult, new: HazardResult) -> Iterator[str]:
-    for measure in standard_measures(old):
-        if measure == "mean_unavailability" or not worsened(measure, old, new):
+def left_open(rises: Rises, logic: LogicChange) -> list[str]:
+    """The reasons that only bounds give, and that more work might remove."""
+    old, new = rises.old, rises.new
+    rates = [name for name in standard_measures(old) if name in ("pfh", "pmhf")]
+    missed = [JUDGED_ON.get(v.measure, v.measure) for v in new.targets if not v.met]
+    names = [name for name in (judged_measure(old, new), *_JUDGED, *rates) if rises.is_open(name)]
+    names += ["expected_failures"] * rises.is_frequency_open()
+    names += [name for name in missed if name not in AT_LEAST and rises.strictly.is_open(name)]
+    reasons = [f"the bounds on its {n.replace('_', ' ')} leave open whether it rose" for n in names]
+    least = new.min_order if new.min_order_above is None else new.min_order_above + 1
+    most = old.min_order if old.min_order_above is None else math.inf
+    is_known = old.min_order_above is None and new.min_order_above is None
+    if not (logic.no_new_states or is_known or least is None or (most or 0) <= least):
+        reasons.insert(0, "the fewest failures that cause it are not known in both models")
+    return reasons[:1]
+
+
+def _standards(rises: Rises) -> Iterator[str]:
+    for measure in standard_measures(rises.old):
+        if measure == "mean_unavailability" or not rises.worsened(measure):
             continue
         if measure in AT_LEAST:
-            before, after = old.value_of(measure), new.value_of(measure)
+            before, after = rises.old.value_of(measure), rises.new.value_of(measure)
             name = measure.upper() if measure in _ACRONYMS else measure.replace("_", " ")
             yield f"its {name} fell from {before:.6g} to {after:.6g}"
         else:
-            yield _rise(measure, old, new)
+            yield rises.in_words(measure)
 
 
 def _lost_figures(old: HazardResult, new: HazardResult) -> Iterator[str]:
@@ -153,95 +141,54 @@ def _structure(old: HazardResult, new: HazardResult, has_new_states: bool) -> It
         yield f"the fewest failures that cause it fell from {old.min_order} to {new.min_order}"
 
 
-def _unavailability(old: HazardResult, new: HazardResult) -> Iterator[str]:
-    # Even with no tests the peak can come early: after a bad start, or through a NOT.
-    for measure in (judged_measure(old, new), "peak_unavailability"):
-        if rose(measure, old, new):
-            yield _rise(measure, old, new)
-            return
-    # The mean is PFDavg, which can rise while the peak falls.
-    if rose("mean_unavailability", old, new):
-        yield _rise("mean_unavailability", old, new)
+def _unavailability(rises: Rises) -> list[str]:
+    # Even with no tests the peak can come early, and the mean can rise while the peak falls.
+    measures = judged_measure(rises.old, rises.new), "peak_unavailability", "mean_unavailability"
+    return [rises.in_words(measure) for measure in measures if rises.rose(measure)][:1]
 
 
-def _frequency(old: HazardResult, new: HazardResult, times: tuple[float, float]) -> Iterator[str]:
-    """More failures count, unless they only come from more hours spent free of the hazard."""
-    # A count of 0 says that the old data gave no intensity.
-    was, now = old.range_of("expected_failures"), new.range_of("expected_failures")
-    if was and now and was.upper and rose("expected_failures", old, new):
-        down = [side.range_of("mean_unavailability") or Bounds(0, 0) for side in (old, new)]
-        before, after = times[0] * (1 - down[0].lower), times[1] * (1 - down[1].upper)
-        if now.lower * before > was.upper * after * (1 + _RATE_MARGIN):
-            yield _rise("expected_failures", old, new)
+def _now_not_met(verdict: Verdict) -> str:
+    because = f": {verdict.reason}" if verdict.reason else ""
+    return f"its target on {verdict.measure} is now not met{because}"
 
 
-def _rise(measure: str, old: HazardResult, new: HazardResult) -> str:
-    was, now = old.range_of(measure), new.range_of(measure)
-    assert was is not None
-    assert now is not None
-    before, after = was.upper, now.lower
-    at_most, at_least = "at most " * (was.lower < before), "at least " * (after < now.upper)
-    digits = next(d for d in range(2, 17) if f"{before:.{d}e}" != f"{after:.{d}e}")
-    name = measure.replace("_", " ")
-    return f"its {name} rose from {at_most}{before:.{digits}e} to {at_least}{after:.{digits}e}"
-
-
-def _targets(old: HazardResult | None, new: HazardResult) -> Iterator[str]:
-    missed_before = {verdict.measure for verdict in old.targets if not verdict.met} if old else ()
-    for verdict in new.targets:
-        if verdict.met:
-            continue
-        if old is None or verdict.measure not in missed_before:
-            because = f": {verdict.reason}" if verdict.reason else ""
-            yield f"its target on {verdict.measure} is now not met{because}"
-        elif worsened(JUDGED_ON.get(verdict.measure, verdict.measure), old, new):
+def _targets(rises: Rises) -> Iterator[str]:
+    missed_before = {verdict.measure for verdict in rises.old.targets if not verdict.met}
+    for verdict in (each for each in rises.new.targets if not each.met):
+        if verdict.measure not in missed_before:
+            yield _now_not_met(verdict)
+        elif rises.worsened(JUDGED_ON.get(verdict.measure, verdict.measure)):
             yield f"its target on {verdict.measure} is missed by more than before"
 
 
-def _former_targets(old: HazardResult, new: HazardResult, time: float) -> Iterator[str]:
+def _former_targets(rises: Rises) -> Iterator[str]:
     """A change cannot excuse itself by easing or dropping the limit that it breaks."""
-    still_missed = {verdict.measure for verdict in new.targets if not verdict.met}
-    for before in old.targets:
+    still_missed = {verdict.measure for verdict in rises.new.targets if not verdict.met}
+    for before in rises.old.targets:
         if (measure := before.measure) in still_missed or measure not in TARGETS:
             continue
-        (after,) = judge_targets(new, {measure: before.limit}, time)
-        if not after.met and (before.met or worsened(JUDGED_ON.get(measure, measure), old, new)):
+        (after,) = judge_targets(rises.new, {measure: before.limit}, rises.times[1])
+        if not after.met and (before.met or rises.worsened(JUDGED_ON.get(measure, measure))):
             because = f": {after.reason}" if after.reason else ""
             yield f"it is beyond the old model's target on {measure}{because}"
 
 
-def worsened(measure: str, old: HazardResult, new: HazardResult) -> bool:
-    """Whether a measure is known to have moved the wrong way."""
-    return rose(measure, new, old) if measure in AT_LEAST else rose(measure, old, new)
-
-
-def rose(measure: str, old: HazardResult, new: HazardResult) -> bool:
-    """Whether a measure is known to have grown, by more than its accuracy."""
-    if measure not in TOLERANCES:
-        return False
-    before, after = old.range_of(measure), new.range_of(measure)
-    return bool(before and after and after.lower > before.upper * (1 + TOLERANCES[measure]))
-
-
-def _gaps(old: HazardResult, new: HazardResult, times: tuple[float, float]) -> Iterator[str]:
-    if times[1] < times[0]:
+def _gaps(rises: Rises) -> Iterator[str]:
+    old, new = rises.old, rises.new
+    if rises.times[1] < rises.times[0]:
         yield "a shorter mission can hide a worse design; give --time to compare like with like"
     if old.expected_failures and new.expected_failures is None and new.unavailability is not None:
         yield "its expected failures are no longer known"
     elif old.mean_unavailability and new.mean_unavailability is None and new.unavailability:
         yield "its mean unavailability is no longer known"
     measure = judged_measure(old, new)
-    rates = [name for name in standard_measures(old) if name in ("pfh", "pmhf")]
-    for name in dict.fromkeys((measure, *_JUDGED, *rates)):
-        before, after = old.range_of(name), new.range_of(name)
-        if not (old.bounds_on(name) or new.bounds_on(name)) or rose(name, old, new):
-            continue
-        if not (before and after and after.upper <= before.lower * (1 + TOLERANCES[name])):
-            yield f"the bounds on its {name.replace('_', ' ')} leave open whether it rose"
-            break
     # With repairs it never has more than bounds, and a phased hazard is ranked by the upper one.
     before, after = old.range_of("mission_failure"), new.range_of("mission_failure")
-    if before and after and after.lower <= before.upper < after.upper / (1 + _RATE_MARGIN):
+    if (
+        before
+        and after
+        and after.lower <= before.upper < after.upper / (1 + max(RATE_MARGIN, rises.tolerance))
+    ):
         yield "the upper bound on its mission failure rose"
     for side, result in (("old", old), ("new", new)):
         if result.range_of(measure):

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Generator, Mapping
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from os.path import isdir, realpath
 from pathlib import Path
@@ -17,8 +17,9 @@ from hiphops_nc.model.definitions import Quantity
 from hiphops_nc.studies.analyse.analysis import analyse_reusing
 from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.results import Analysis
-from hiphops_nc.studies.analyse.settings import Settings
-from hiphops_nc.studies.diff.difference import Difference, compare
+from hiphops_nc.studies.analyse.settings import Settings, check_settings
+from hiphops_nc.studies.diff.difference import TIME_FOR_THE_NEW, check_tolerance, compare, time_left
+from hiphops_nc.studies.diff.results import Difference
 
 # A save is taken as finished after this much quiet.
 _QUIET_MILLISECONDS = 40
@@ -50,12 +51,14 @@ def watch(
     stop: Event | None = None,
     data: Tables = (),
     aadl: AadlOptions | None = None,
+    tolerance: float = 0.0,
 ) -> Generator[Update, None, None]:
     """Yield an update at once, and another after each save, until `stop` is set.
 
     Hazards whose logic and data are unchanged are not analysed again, and a change of data alone
-    reuses the diagrams and implicants.
+    reuses the compiled hazards and the implicants. `tolerance` is that of `diff`.
     """
+    check_tolerance(tolerance)
     cache = Cache()
     last_good = None
     saved: tuple[Path, ...] = ()
@@ -72,8 +75,17 @@ def watch(
                 data=data,
                 aadl=aadl,
             )
-            analysis = analyse_reusing(cache, model, settings, progress)
-            difference = compare(last_good, analysis) if last_good else None
+            check_settings(settings)
+            loaded, limit = time.monotonic(), settings.time_limit
+            limited = replace(
+                settings, time_limit=time_left(limit, loaded, TIME_FOR_THE_NEW if last_good else 1)
+            )
+            analysis = analyse_reusing(cache, model, limited, progress, is_compared=True)
+            analysis = replace(analysis, settings=settings)
+            if last_good:
+                difference = compare(
+                    last_good, analysis, cache, time_left(limit, loaded), tolerance
+                )
             last_good = analysis
         except HiphopsError as caught:
             error = caught

@@ -96,7 +96,8 @@ def test_diff_compares_causes_and_bounds(monkeypatch):
     no_diagram(monkeypatch, 20)
     nudged = model_of(old.replace("biased_rate: 3e-7", "biased_rate: 3.001e-7"))
     (hazard,) = diff(model_of(old), nudged, hazards=["Any wrong"]).hazards
-    assert "leave open" in hazard.unjudged[0]
+    assert hazard.old.bounds.upper > hazard.new.bounds.lower
+    assert "unavailability rose by at least" in hazard.worse[0]
 
 
 def diagram_refused(*_, **__):

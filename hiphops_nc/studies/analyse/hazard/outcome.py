@@ -23,7 +23,10 @@ def outcome_of(study: HazardStudy) -> Outcome:
     if cache is None or is_special:
         return _compute(study)
     times = brief.mission_time, brief.flight_time, brief.is_time_assumed
-    asked = tuple(hazard.target.items()), repr(replace(study.settings, hazards=None))
+    asked = (
+        tuple(hazard.target.items()),
+        repr(replace(study.settings, hazards=None, time_limit=None)),
+    )
     key = (
         study.kept,
         study.compiled,

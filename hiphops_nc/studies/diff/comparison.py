@@ -1,0 +1,200 @@
+"""One hazard in two versions: what changed, and whether it is worse."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.errors import LimitError, StopReason
+from hiphops_nc.quantification.data_sets import data_sets_of
+from hiphops_nc.quantification.encoding import Encoding
+from hiphops_nc.quantification.measures import Bounds
+from hiphops_nc.studies.analyse.cache import Cache
+from hiphops_nc.studies.analyse.hazard.parts import stop_of
+from hiphops_nc.studies.analyse.hazard.study import kept_of
+from hiphops_nc.studies.analyse.results import Analysis, Causes, HazardResult, Stop
+from hiphops_nc.studies.analyse.standards import standard_measures
+from hiphops_nc.studies.diff.cause_changes import compare_causes
+from hiphops_nc.studies.diff.data_changes import DataChanges
+from hiphops_nc.studies.diff.level_changes import Version, level_regressions
+from hiphops_nc.studies.diff.logic_changes import LogicChange, Logics
+from hiphops_nc.studies.diff.open_figures import open_figures
+from hiphops_nc.studies.diff.regressions import (
+    Regressions,
+    find_regressions,
+    gained_single_points,
+    left_open,
+    of_one_version,
+)
+from hiphops_nc.studies.diff.renames import Renames, find_renames
+from hiphops_nc.studies.diff.results import HazardDifference, Status
+from hiphops_nc.studies.diff.rises import TOLERANCES, Rises, moved
+
+if TYPE_CHECKING:
+    from hiphops_nc.quantification.difference import Change
+
+# With no time limit, the seconds for a hazard's implicants, for its causes in their place, and for
+# bounds on how its figures changed.
+_FOR_IMPLICANTS, _FOR_CAUSES, _FOR_THE_CHANGE = 15, 1.5, 40
+
+
+class Comparison:
+    """Two analyses, with the old one's events under their new names."""
+
+    def __init__(self, old: Analysis, new: Analysis, cache: Cache, tolerance: float) -> None:
+        self.renames = find_renames(old.system, new.system)
+        self.data = DataChanges(old.system, new.system, self.renames)
+        self._old, self._new, self._cache, self._tolerance = old, new, cache, tolerance
+        self._renamed = replace(old, network=self.renames.applied(old.network))
+        self._logics = Logics(self._renamed, new, self.data.altered)
+
+    def of(
+        self, name: str, was: HazardResult | None, now: HazardResult | None, budget: Budget
+    ) -> HazardDifference:
+        """The difference of one hazard, which a version may lack."""
+        stops = [
+            replace(stop, part=f"{stop.part} of the {side} model")
+            for side, result in (("old", was), ("new", now))
+            for stop in (result.stopped if result else ())
+        ]
+        logic, causes = self._logic(name, [each for each in (was, now) if each], stops, budget)
+        old, is_spread_otherwise = was and _with_new_names(was, self.renames), False
+        changes: Mapping[str, Bounds] = {}
+        if was and old and now:
+            rises = Rises(old, now, {}, self._tolerance, self._times)
+            rises, logic = self._narrowed(rises, logic, stops, budget)
+            versions = _version(self._old, was, self.renames), _version(self._new, now, Renames())
+            found = find_regressions(rises, logic) + level_regressions(*versions)
+            found += Regressions(unjudged=tuple(open_figures(*versions, logic, self.data)))
+            shared, changes = versions[0].events.keys() & versions[1].events.keys(), rises.changes
+            is_spread_otherwise = self.data.uncertainty_changed(shared)
+            is_changed = found != Regressions() or is_spread_otherwise or _moved(old, now, logic)
+            status: Status = "changed" if is_changed else "unchanged"
+        else:
+            found, status = of_one_version(old, now), "added" if now else "removed"
+        differs = True if causes and (causes[0].count or causes[1].count) else None
+        return HazardDifference(
+            name=name,
+            status=status,
+            old=was,
+            new=now,
+            logic_changed=differs if logic.added is None else logic.changed,
+            added=logic.added,
+            removed=logic.removed,
+            new_single_points=gained_single_points(old, now),
+            former_single_points=gained_single_points(now, old) if now else (),
+            worse=found.worse,
+            unjudged=found.unjudged,
+            stopped=tuple(stops),
+            added_causes=causes[0] if causes else None,
+            removed_causes=causes[1] if causes else None,
+            uncertainty_changed=is_spread_otherwise,
+            change_bounds=changes,
+        )
+
+    @cached_property
+    def _times(self) -> tuple[float, float]:
+        return self._old.system.mission_time, self._new.system.mission_time
+
+    def _logic(
+        self, name: str, results: list[HazardResult], stops: list[Stop], budget: Budget
+    ) -> tuple[LogicChange, tuple[Causes, Causes] | None]:
+        """The implicants gained and lost, or in their place the causes."""
+        is_bounded = any(result.bounds for result in results)
+        precision, share = self._new.settings.precision, budget.share(0.35)
+        is_hopeless = (
+            any(stop.part.startswith("decision diagram") for stop in stops) and budget.is_default
+        )
+        try:
+            has_diagrams = not is_hopeless and not (is_bounded and precision)
+            return self._logics.compare(
+                name, share.by_default(_FOR_IMPLICANTS), has_diagrams=has_diagrams
+            ), None
+        except (LimitError, MemoryError) as error:
+            stop = budget.stop(error)
+        # With a precision, the question is the verdict, and the causes say how far they go.
+        if not precision or stop.reason is not StopReason.EFFORT:
+            stops.append(stop_of("implicants gained and lost", stop))
+        causes = None
+        if budget.remaining and not (self._old.network.phases or self._new.network.phases):
+            causes = compare_causes(
+                self._renamed, self._new, name, budget.share(0.2).by_default(_FOR_CAUSES)
+            )
+        return self._logics.undecided(name), causes
+
+    def _narrowed(
+        self, rises: Rises, logic: LogicChange, stops: list[Stop], budget: Budget
+    ) -> tuple[Rises, LogicChange]:
+        """With bounds on the change itself, as close as it takes to judge it."""
+
+        def is_settled() -> bool:
+            is_open = not logic.is_no_likelier and left_open(rises, logic)
+            return not is_open or bool(find_regressions(rises, logic).worse)
+
+        if is_settled():
+            return rises, logic
+        budget = budget.by_default(_FOR_THE_CHANGE)
+        stop = budget.out_of_time()
+        try:
+            if budget.remaining and (change := self._change(rises)):
+                for found in change.narrowing(budget):
+                    both = {m: b & rises.changes.get(m, b) for m, b in found.items()}
+                    rises = replace(rises, changes={**rises.changes, **both})
+                    logic = replace(
+                        logic, no_new_states=logic.no_new_states or change.gains_no_state
+                    )
+                    if is_settled():
+                        return rises, logic
+        except (LimitError, MemoryError) as error:
+            stop = budget.stop(error)
+        stops.append(stop_of("bounds on the change", stop))
+        return rises, logic
+
+    def _change(self, rises: Rises) -> "Change | None":
+        from hiphops_nc.quantification import difference
+
+        if (
+            self._times[0] != self._times[1]
+            or self._old.system.flight_time != self._new.system.flight_time
+        ):
+            return None
+        versions = []
+        for side in (self._renamed, self._new):
+            encoding = Encoding(side.network.tree(rises.new.name))
+            if None in encoding.laws.values():
+                return None
+            data = data_sets_of(encoding, side.system.mission_time, side.system.flight_time)
+            versions.append(difference.Version(encoding, data))
+        compiled = kept_of(encoding.circuit, encoding.top, self._cache).compiled
+        return difference.Change(versions[0], versions[1], compiled)
+
+
+def _with_new_names(result: HazardResult, renames: Renames) -> HazardResult:
+    if not renames.events:
+        return result
+
+    def renamed(events: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        return events and tuple(map(renames.event, events))
+
+    phases = result.phases and tuple(
+        replace(phase, single_points=renamed(phase.single_points)) for phase in result.phases
+    )
+    return replace(result, single_points=renamed(result.single_points), phases=phases)
+
+
+def _version(side: Analysis, result: HazardResult, renames: Renames) -> Version:
+    below = side.network.events_below([side.network.tops[result.name]])
+    events = {renames.event(event.name): side.system.events[event.name] for event in below}
+    unknown = tuple(map(renames.event, result.unknown_events))
+    return Version(side.system, replace(result, unknown_events=unknown), events)
+
+
+def _moved(old: HazardResult, new: HazardResult, logic: LogicChange) -> bool:
+    """Whether its function or its numbers differ, or may."""
+    if logic.changed:
+        return True
+    if logic.same_data:
+        standards = {*standard_measures(old), *standard_measures(new)}
+        return any(moved(measure, old, new) for measure in standards)
+    return new.unavailability is None or any(moved(measure, old, new) for measure in TOLERANCES)

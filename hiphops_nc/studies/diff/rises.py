@@ -1,0 +1,186 @@
+"""How far each figure of a hazard moved, from exact values, from bounds or from bounds on that."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass, field, replace
+from decimal import ROUND_FLOOR, Context
+
+from hiphops_nc.quantification.measures import Bounds
+from hiphops_nc.studies.analyse.results import HazardResult
+from hiphops_nc.studies.analyse.targets import AT_LEAST
+
+# Smaller relative changes are rounding, or the error of integration and of the search for a peak.
+_EXACT = 1e-9
+_NUMERICAL = 2e-6
+TOLERANCES = {
+    "unavailability": _EXACT,
+    "mean_unavailability": _NUMERICAL,
+    "peak_unavailability": _NUMERICAL,
+    "failure_intensity": _EXACT,
+    "peak_intensity": _NUMERICAL,
+    "expected_failures": _NUMERICAL,
+    **dict.fromkeys(("mean_intensity", "per_flight_hour", "pmhf", "mission_failure"), _NUMERICAL),
+    **dict.fromkeys(("sil", "spfm", "lfm", "hardware_fault_tolerance"), _EXACT),
+    "pfh": _NUMERICAL,
+}
+# The failures per hour at risk are a ratio of two integrals, and a repair shifts their weights.
+RATE_MARGIN = 1e-3
+
+
+def moved(measure: str, old: HazardResult, new: HazardResult) -> bool:
+    """Whether a measure differs by more than its accuracy, or is known on one side alone."""
+    before, after = old.value_of(measure), new.value_of(measure)
+    if before is None or after is None or before == after:
+        return bool(before != after)
+    return bool(abs(after - before) > TOLERANCES[measure] * min(abs(before), abs(after)))
+
+
+def judged_measure(*results: HazardResult | None) -> str:
+    """The peak where events are tested periodically, since the last value then says little."""
+    periodic = any(result and result.periodic for result in results)
+    return "peak_unavailability" if periodic else "unavailability"
+
+
+@dataclass(frozen=True)
+class Rises:
+    """`changes` bound new less old. A figure may rise by the share `tolerance`.
+
+    `times` are the old and the new mission time.
+    """
+
+    old: HazardResult
+    new: HazardResult
+    changes: Mapping[str, Bounds] = field(default_factory=dict)
+    tolerance: float = 0.0
+    times: tuple[float, float] = (1.0, 1.0)
+
+    @property
+    def strictly(self) -> "Rises":
+        """The same with no tolerance."""
+        return replace(self, tolerance=0.0) if self.tolerance else self
+
+    def ratio(self, measure: str) -> Bounds | None:
+        """Bounds on new over old, in which 0 over 0 is 1."""
+        before, after = self.old.range_of(measure), self.new.range_of(measure)
+        if not (before and after):
+            return None
+        found = _over(after, before)
+        if change := self._change(measure):
+            shares = [_quotient(end, was, 0) for end in astuple(change) for was in astuple(before)]
+            found &= Bounds(1 + min(shares), 1 + max(shares))
+        if measure == "pfh" and (rate := self._onsets_ratio()) and (free := self._free_ratio()):
+            found &= _over(rate, free)
+        return found
+
+    def rose(self, measure: str) -> bool:
+        """Whether a measure is known to have grown by more than is let pass."""
+        ratio = self.ratio(measure) if measure in TOLERANCES else None
+        return ratio is not None and ratio.lower > self._most(measure)
+
+    def worsened(self, measure: str) -> bool:
+        """Whether a measure is known to have moved the wrong way."""
+        return (Rises(self.new, self.old) if measure in AT_LEAST else self).rose(measure)
+
+    def is_open(self, measure: str) -> bool:
+        """Whether a measure has only bounds, which neither show a rise nor rule one out."""
+        if measure not in TOLERANCES or not (
+            self.old.bounds_on(measure) or self.new.bounds_on(measure)
+        ):
+            return False
+        ratio = self.ratio(measure)
+        return ratio is None or ratio.lower <= self._most(measure) < ratio.upper
+
+    def comes_on_more_often(self) -> bool:
+        """More failures count, unless they only come from more hours spent free of the hazard."""
+        pace = self._pace()
+        return bool(pace and self.rose("expected_failures") and pace.lower > self._most_pace)
+
+    def is_frequency_open(self) -> bool:
+        """Whether bounds leave that open."""
+        if not any(side.bounds_on("expected_failures") for side in (self.old, self.new)):
+            was, now = (side.range_of("expected_failures") for side in (self.old, self.new))
+            # Bounds on Q alone say nothing of how often it comes on.
+            return not (was and now) and any(
+                side.bounds and side.stopped for side in (self.old, self.new)
+            )
+        ratio, pace = self.ratio("expected_failures"), self._pace()
+        if ratio is None:
+            return True
+        may_rise = ratio.upper > self._most("expected_failures")
+        return bool(
+            pace and may_rise and pace.upper > self._most_pace and not self.comes_on_more_often()
+        )
+
+    def in_words(self, measure: str) -> str:
+        """That a measure rose, and how far."""
+        was, now, name = (
+            self.old.range_of(measure),
+            self.new.range_of(measure),
+            measure.replace("_", " "),
+        )
+        assert was is not None
+        assert now is not None
+        before, after = was.upper, now.lower
+        if after <= before:
+            least = (self.ratio(measure) or Bounds(1, 1)).lower - 1
+            return f"its {name} rose by at least {_rounded_down(100 * least)}%"
+        at_most, at_least = "at most " * (was.lower < before), "at least " * (after < now.upper)
+        digits = next(d for d in range(2, 17) if f"{before:.{d}e}" != f"{after:.{d}e}")
+        return f"its {name} rose from {at_most}{before:.{digits}e} to {at_least}{after:.{digits}e}"
+
+    def _most(self, measure: str) -> float:
+        return 1 + max(TOLERANCES[measure], self.tolerance)
+
+    @property
+    def _most_pace(self) -> float:
+        return 1 + max(RATE_MARGIN, self.tolerance)
+
+    def _change(self, measure: str) -> Bounds | None:
+        changes, time = self.changes, self.times[1]
+        onsets, at_first = changes.get("expected_failures"), changes.get("initial_unavailability")
+        if measure == "mean_availability" and (mean := changes.get("mean_unavailability")):
+            return Bounds(-mean.upper, -mean.lower)
+        if measure == "mean_intensity" and onsets:
+            return Bounds(onsets.lower / time, onsets.upper / time)
+        if measure == "pmhf" and onsets and at_first:
+            return Bounds(
+                (at_first.lower + onsets.lower) / time, (at_first.upper + onsets.upper) / time
+            )
+        return changes.get(measure)
+
+    def _onsets_ratio(self) -> Bounds | None:
+        """That of Q(0) plus the expected failures, which lies between the ratios of the two."""
+        ratios = [self.ratio("expected_failures")]
+        at_first = [side.range_of("initial_unavailability") for side in (self.old, self.new)]
+        if not all(each and not each.upper for each in at_first):
+            ratios.append(self.ratio("initial_unavailability"))
+        known = [ratio for ratio in ratios if ratio]
+        if len(known) < len(ratios):
+            return None
+        return Bounds(min(each.lower for each in known), max(each.upper for each in known))
+
+    def _free_ratio(self) -> Bounds | None:
+        """That of the hours free of the hazard."""
+        share, longer = self.ratio("mean_availability"), self.times[1] / self.times[0]
+        return share and Bounds(share.lower * longer, share.upper * longer)
+
+    def _pace(self) -> Bounds | None:
+        """The ratio of the failures for each free hour, unless the old data gave no intensity."""
+        ratio, was = self.ratio("expected_failures"), self.old.range_of("expected_failures")
+        if not (ratio and was and was.upper):
+            return None
+        return _over(ratio, self._free_ratio() or Bounds(0, math.inf))
+
+
+def _over(one: Bounds, other: Bounds) -> Bounds:
+    return Bounds(_quotient(one.lower, other.upper, 1), _quotient(one.upper, other.lower, 1))
+
+
+def _quotient(one: float, other: float, of_zeros: float) -> float:
+    if one == other and one in (0, math.inf):
+        return of_zeros
+    return one / other if other else math.copysign(math.inf, one)
+
+
+def _rounded_down(value: float) -> str:
+    return f"{Context(2, ROUND_FLOOR).create_decimal(repr(value)):f}" if value < math.inf else "100"
