@@ -12,7 +12,7 @@ in either than with each weight at its larger value. So with U for the unknown m
 most U(larger) − U(old), and lose at most U(larger) − U(new).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -42,7 +42,7 @@ Changes = dict[str, Bounds]
 _RULE = Rule(12, 3.5, 1e-2, 1e-2)
 # Far more than rounding leaves of two sums that are subtracted, as a share of them.
 _ROUNDING = 1e-12
-_TIMES_AT_ONCE, _MOST_LEVELS = 64, 6
+_TIMES_AT_ONCE, _MOST_LEVELS = 64, 5
 # A variable that is never true, and marks the part that conditioning takes first.
 _LEADER = "\0\0edited"
 _OUTWARDS = np.array([[-1], [1]])
@@ -82,23 +82,22 @@ class Change:
         self._states = _gained_and_lost(old.encoding, new.encoding)
         self._can_count = not self._states or old.encoding.agrees_with(new.encoding)
         self._laws = [*new.data.laws.values(), *old.data.laws.values()]
-        self.gains_no_state = not self._states
 
-    def narrowing(self, budget: Budget) -> Iterator[Changes]:
-        """Ever more and closer bounds, the cheapest first, until a limit raises `LimitError`."""
-        is_timed, size = all(map(known_over_time, self._laws)), None
+    def narrowing(self, budget: Budget, wants_onsets: Callable[[], bool]) -> Iterator[Changes]:
+        """Ever more and closer bounds, the cheapest first, until a limit raises `LimitError`.
+
+        The expected failures cost most, so they are bounded only while they are wanted.
+        """
+        is_timed = all(map(known_over_time, self._laws))
         for level in range(_MOST_LEVELS):
             forms = self._forms(level, budget, with_intensity=False)
             yield {"unavailability": _bounds(self._presence(forms, [self._new.time], 0.0, budget))}
             if is_timed:
                 yield self._over_the_mission(forms, budget)
-            if is_timed and self._can_count:
+            if is_timed and self._can_count and wants_onsets():
                 forms = self._forms(level, budget, with_intensity=True)
                 yield self._of_onsets(forms, budget)
-            before, size = size, [form and form.size for form in forms]
-            if all(form is None or form.is_exact for form in forms) or (
-                level > 1 and size == before
-            ):
+            if all(form is None or form.is_exact for form in forms):
                 return
 
     def _forms(self, level: int, budget: Budget, *, with_intensity: bool) -> list[Form | None]:
@@ -108,9 +107,7 @@ class Change:
         )
         whole = form_of(self._compiled, data=self._new) if self._has_new_data else None
         states: list[Form | None] = [form_of(each, data=self._between) for each in self._states]
-        forms = [whole, *(states or [None] * 2)]
-        self.gains_no_state |= forms[1] is not None and forms[1].is_impossible
-        return forms
+        return [whole, *(states or [None] * 2)]
 
     def _presence(
         self, forms: list[Form | None], times: ArrayLike, offsets: ArrayLike, budget: Budget
@@ -222,7 +219,7 @@ def _by_data(form: Form, values: Floats, budget: Budget, *, of_intensity: bool) 
 def _integrated(sample: Sampler, timeline: Timeline, known: Floats, peaks: Floats) -> Floats:
     """Bounds on the integral of a change, given its bounds at some times, and then any `peaks`."""
     noise = np.full(2, _RULE.tolerance**2 * abs(known).max())
-    found = integrate(lambda *at: sample(*at)[::-1], timeline, _RULE, peaks, noise)
+    found = integrate(lambda *at: sample(*at)[::-1], timeline, _RULE, peaks, noise, np.ones(2))
     bounds = found.values[::-1] + found.errors[::-1] * _OUTWARDS[:, 0]
     return np.concatenate([bounds, found.peaks + _RULE.peak_tolerance * abs(found.peaks)])
 

@@ -49,10 +49,6 @@ class Form(Rankable, Protocol):
     @property
     def is_exact(self) -> bool: ...
 
-    @property
-    def is_impossible(self) -> bool:
-        """Whether it is known to be true in no state."""
-
     def flow(self, q: Floats, p: Floats, w: Floats, v: Floats, budget: Budget) -> Floats:
         """The probability Q, the intensity w and the probability of absence P, each by side."""
 
@@ -71,10 +67,6 @@ class DiagramForm:
     def __init__(self, structure: Structure) -> None:
         self.structure, self.events, self.size = structure, structure.events, structure.size
         self._onsets: dict[tuple[frozenset[str], frozenset[str]], DiagramForm] = {}
-
-    @property
-    def is_impossible(self) -> bool:
-        return self.structure.min_order is None
 
     def presence(self, q: Floats, p: Floats, budget: Budget) -> Floats:
         """One pass always runs, so that a finished diagram gives its Q whatever time is left."""

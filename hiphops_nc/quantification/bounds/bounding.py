@@ -36,7 +36,7 @@ _FORMS_OF_A_CHANGE = 3
 _MOST_ROUNDS, _MOST_TIGHTENING = 4, 30
 _MOST_TYPICAL_TIMES, _MOST_TYPICAL_SETS = 50, 64
 # The error of `FINE`, and the share of a gap that is left to coarser integrals.
-_FINE_ERROR, _SHARE_FOR_INTEGRALS = 2e-6, 0.05
+_FINE_ERROR, _SHARE_FOR_INTEGRALS, _COARSEST = 2e-6, 0.05, 1e-2
 _AT_AN_INSTANT = ("unavailability", "initial_unavailability", "failure_intensity")
 _OUTWARDS = np.array([[-1], [1]])
 
@@ -158,12 +158,12 @@ class Bounding:
         is_timed, gaps = len(wanted) > 1, {}
         for measure, gap in sorted(wanted.items(), key=lambda pair: -pair[1]):
             gaps[measure in OF_INTENSITY] = (1 - 3 * _SHARE_FOR_INTEGRALS) * gap
-        rule = rule_for(min(wanted.values())) if question.is_enough else FINE
+        rule = _rule_for(gaps) if question.is_enough else FINE
         waiting, size = np.arange(data.count), None
         for _ in range(_MOST_ROUNDS if question.is_enough else 1):
             some = data if len(waiting) == data.count else data.some(waiting)
             typical = self.typical(some, over_the_mission=is_timed)
-            columns = some.count * (columns_of(laws, data.time, rule) if is_timed else 1)
+            columns = some.count * (_columns(laws, data.time, rule) if is_timed else 1)
             form = self.layers(typical, gaps, question.is_enough, columns, budget)
             if form is None or form.size == size:
                 return
@@ -249,13 +249,16 @@ def _at_the_end(form: LayeredForm, data: DataSets, budget: Budget) -> Ranges:
     return _widened({"unavailability": at_end}, FINE)
 
 
-def rule_for(gap: float) -> Rule:
-    """The cheapest rule whose error is a small share of this gap."""
-    tolerance = min(_SHARE_FOR_INTEGRALS * gap, 1e-3)
-    return Rule(12, FINE.width, tolerance, tolerance) if tolerance > _FINE_ERROR else FINE
+def _rule_for(gaps: Mapping[bool, float]) -> Rule:
+    """The cheapest rule whose errors are small shares of the gaps of Q and (True) of w."""
+    tolerance = min(_SHARE_FOR_INTEGRALS * min(gaps.values()), _COARSEST)
+    of_intensity = min(_SHARE_FOR_INTEGRALS * gaps.get(True, math.inf), _COARSEST)
+    if tolerance <= _FINE_ERROR:
+        return FINE
+    return Rule(12, FINE.width, tolerance, tolerance, of_intensity / tolerance)
 
 
-def columns_of(laws: Sequence[Law], mission_time: float, rule: Rule) -> int:
+def _columns(laws: Sequence[Law], mission_time: float, rule: Rule) -> int:
     """About how many points in time the mission's measures will take."""
     if is_constant(laws):
         return 2
@@ -268,7 +271,8 @@ def _widened(ranges: Ranges, rule: Rule) -> Ranges:
     widened = {}
     for measure, ends in ranges.items():
         is_rough = measure not in _AT_AN_INSTANT
-        error = max(rule.tolerance, _FINE_ERROR) if is_rough else ROUNDING
+        slack = rule.slack if measure in OF_INTENSITY else 1
+        error = max(rule.tolerance * slack, _FINE_ERROR) if is_rough else ROUNDING
         # The availability is 1 − Q, and so has the rounding of Q.
         wider = ends * (1 + error * _OUTWARDS) + ROUNDING * _OUTWARDS * (
             measure == "mean_availability"

@@ -37,10 +37,6 @@ class LayeredForm:
         """Whether no state was left unknown."""
         return not any(len(each.unknown) for each in (self.probability, self.intensity) if each)
 
-    @property
-    def is_impossible(self) -> bool:
-        return not (len(self.probability.certain) or len(self.probability.unknown))
-
     def presence(self, q: Floats, p: Floats, budget: Budget) -> Floats:
         return masses(self.probability, q, p, q, q, budget).cumsum(axis=0).clip(max=1)
 

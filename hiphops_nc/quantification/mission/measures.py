@@ -108,6 +108,7 @@ def _figures(
             rule,
             peaks.ravel(),
             noise,
+            np.repeat([1, rule.slack, 1], first[0].size),
         )
         means = integrals.values.reshape(first.shape) / data.time
         peaks = integrals.peaks.reshape(peaks.shape)

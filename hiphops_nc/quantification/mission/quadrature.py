@@ -32,12 +32,16 @@ _MOST_PEAKS_COMPUTED = 4
 
 
 class Rule(NamedTuple):
-    """The nodes of a panel, its first width in u, and the estimated errors that are let pass."""
+    """The nodes of a panel, its first width in u, and the estimated errors that are let pass.
+
+    Those of an intensity may be `slack` times as large.
+    """
 
     order: int
     width: float
     tolerance: float
     peak_tolerance: float
+    slack: float = 1.0
 
 
 # A peak's value is computed and only its place interpolated, so its error is about this squared.
@@ -55,13 +59,18 @@ class Integrals(NamedTuple):
 
 
 def integrate(
-    sample: Sampler, timeline: Timeline, rule: Rule, known_peaks: Floats, noise: Floats
+    sample: Sampler,
+    timeline: Timeline,
+    rule: Rule,
+    known_peaks: Floats,
+    noise: Floats,
+    slack: Floats,
 ) -> Integrals:
     """Halve panels until every integral and every peak has settled.
 
     Peaks are sought for the first functions. `known_peaks` are their largest values at the ends of
     the spans, which no panel's node touches. `noise` is the error in each function's values that
-    no halving can smooth.
+    no halving can smooth, and `slack` the factor on the rule's tolerances for each.
     """
     layout = _layout(len(noise), len(known_peaks))
     panels = _measured(sample, _first_panels(timeline, rule, layout), rule)
@@ -69,8 +78,9 @@ def integrate(
     noise = noise + _UNDERFLOW
     for _ in range(_MOST_ROUNDS):
         peaks = np.maximum(known_peaks, panels["highest"].max(axis=0))
-        rough = _hides_a_peak(panels, peaks, rule.peak_tolerance * peaks + noise[: len(peaks)])
-        rough |= _adds_most_error(panels, rule.tolerance, noise * timeline.lengths.sum())
+        allowed = (rule.peak_tolerance * slack)[: len(peaks)] * abs(peaks) + noise[: len(peaks)]
+        rough = _hides_a_peak(panels, peaks, allowed)
+        rough |= _adds_most_error(panels, rule.tolerance * slack, noise * timeline.lengths.sum())
         if not rough.any():
             sums = panels["integrals"].sum(axis=0), panels["errors"].sum(axis=0)
             return Integrals(*sums, _true_peaks(sample, panels, peaks))
@@ -187,7 +197,7 @@ def _hides_a_peak(panels: Panels, peaks: Floats, allowed: Floats) -> NDArray[np.
     return np.asarray(((error > allowed) & (panels["summit"] + 4 * error > peaks)).any(axis=1))
 
 
-def _adds_most_error(panels: Panels, tolerance: float, floors: Floats) -> NDArray[np.bool_]:
+def _adds_most_error(panels: Panels, tolerance: Floats, floors: Floats) -> NDArray[np.bool_]:
     """Of each unsettled function, all but its best panels that use up half of what is allowed."""
     allowed = tolerance * abs(panels["integrals"]).sum(axis=0) + floors
     unsettled = panels["errors"].sum(axis=0) > allowed

@@ -9,6 +9,7 @@ from hiphops_nc.budget import Budget
 from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.quantification.data_sets import data_sets_of
 from hiphops_nc.quantification.encoding import Encoding
+from hiphops_nc.quantification.figures import OF_INTENSITY
 from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.hazard.parts import stop_of
@@ -26,6 +27,7 @@ from hiphops_nc.studies.diff.regressions import (
     gained_single_points,
     left_open,
     of_one_version,
+    open_measures,
 )
 from hiphops_nc.studies.diff.renames import Renames, find_renames
 from hiphops_nc.studies.diff.results import HazardDifference, Status
@@ -34,9 +36,9 @@ from hiphops_nc.studies.diff.rises import TOLERANCES, Rises, moved
 if TYPE_CHECKING:
     from hiphops_nc.quantification.difference import Change
 
-# With no time limit, the seconds for a hazard's implicants, for its causes in their place, and for
-# bounds on how its figures changed.
-_FOR_IMPLICANTS, _FOR_CAUSES, _FOR_THE_CHANGE = 15, 1.5, 40
+# With no time limit, the seconds for a hazard's implicants, for a proof and its causes in their
+# place, and for bounds on how its figures changed.
+_FOR_IMPLICANTS, _FOR_A_PROOF, _FOR_CAUSES, _FOR_THE_CHANGE = 15, 2, 1.5, 6
 
 
 class Comparison:
@@ -63,7 +65,7 @@ class Comparison:
         changes: Mapping[str, Bounds] = {}
         if was and old and now:
             rises = Rises(old, now, {}, self._tolerance, self._times)
-            rises, logic = self._narrowed(rises, logic, stops, budget)
+            rises = self._narrowed(rises, logic, stops, budget)
             versions = _version(self._old, was, self.renames), _version(self._new, now, Renames())
             found = find_regressions(rises, logic) + level_regressions(*versions)
             found += Regressions(unjudged=tuple(open_figures(*versions, logic, self.data)))
@@ -101,55 +103,59 @@ class Comparison:
         self, name: str, results: list[HazardResult], stops: list[Stop], budget: Budget
     ) -> tuple[LogicChange, tuple[Causes, Causes] | None]:
         """The implicants gained and lost, or in their place the causes."""
+        precision = self._new.settings.precision
         is_bounded = any(result.bounds for result in results)
-        precision, share = self._new.settings.precision, budget.share(0.35)
-        is_hopeless = (
-            any(stop.part.startswith("decision diagram") for stop in stops) and budget.is_default
+        had_none = any(
+            stop.part == "decision diagram" for result in results for stop in result.stopped
         )
+        has_diagrams = not (is_bounded and precision) and not (had_none and budget.is_default)
         try:
-            has_diagrams = not is_hopeless and not (is_bounded and precision)
-            return self._logics.compare(
-                name, share.by_default(_FOR_IMPLICANTS), has_diagrams=has_diagrams
-            ), None
+            share = budget.share(0.35).by_default(_FOR_IMPLICANTS)
+            return self._logics.compare(name, share, has_diagrams=has_diagrams), None
         except (LimitError, MemoryError) as error:
             stop = budget.stop(error)
+        logic = self._logics.without_implicants(name, budget.share(0.15).by_default(_FOR_A_PROOF))
         # With a precision, the question is the verdict, and the causes say how far they go.
-        if not precision or stop.reason is not StopReason.EFFORT:
+        if logic.changed and (not precision or stop.reason is not StopReason.EFFORT):
             stops.append(stop_of("implicants gained and lost", stop))
-        causes = None
-        if budget.remaining and not (self._old.network.phases or self._new.network.phases):
-            causes = compare_causes(
-                self._renamed, self._new, name, budget.share(0.2).by_default(_FOR_CAUSES)
-            )
-        return self._logics.undecided(name), causes
+        if (
+            not (logic.changed and budget.remaining)
+            or self._old.network.phases
+            or self._new.network.phases
+        ):
+            return logic, None
+        share = budget.share(0.2).by_default(_FOR_CAUSES)
+        return logic, compare_causes(self._renamed, self._new, name, share)
 
     def _narrowed(
         self, rises: Rises, logic: LogicChange, stops: list[Stop], budget: Budget
-    ) -> tuple[Rises, LogicChange]:
+    ) -> Rises:
         """With bounds on the change itself, as close as it takes to judge it."""
 
         def is_settled() -> bool:
             is_open = not logic.is_no_likelier and left_open(rises, logic)
             return not is_open or bool(find_regressions(rises, logic).worse)
 
+        def wants_onsets() -> bool:
+            return OF_INTENSITY.issuperset(open_measures(rises))
+
         if is_settled():
-            return rises, logic
+            return rises
         budget = budget.by_default(_FOR_THE_CHANGE)
         stop = budget.out_of_time()
         try:
-            if budget.remaining and (change := self._change(rises)):
-                for found in change.narrowing(budget):
-                    both = {m: b & rises.changes.get(m, b) for m, b in found.items()}
-                    rises = replace(rises, changes={**rises.changes, **both})
-                    logic = replace(
-                        logic, no_new_states=logic.no_new_states or change.gains_no_state
-                    )
-                    if is_settled():
-                        return rises, logic
+            change = self._change(rises) if budget.remaining and open_measures(rises) else None
+            for found in change.narrowing(budget, wants_onsets) if change else ():
+                both = {m: bounds & rises.changes.get(m, bounds) for m, bounds in found.items()}
+                rises = replace(rises, changes={**rises.changes, **both})
+                if is_settled():
+                    return rises
+                if not open_measures(rises):
+                    break
         except (LimitError, MemoryError) as error:
             stop = budget.stop(error)
         stops.append(stop_of("bounds on the change", stop))
-        return rises, logic
+        return rises
 
     def _change(self, rises: Rises) -> "Change | None":
         from hiphops_nc.quantification import difference

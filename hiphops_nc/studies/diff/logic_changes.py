@@ -7,7 +7,9 @@ from functools import cached_property
 
 from hiphops_nc.budget import Budget, out_of_reach
 from hiphops_nc.diagrams.circuit import Circuit
+from hiphops_nc.diagrams.divergence import divergence
 from hiphops_nc.diagrams.joint import build_jointly
+from hiphops_nc.errors import LimitError
 from hiphops_nc.implicants.comparison import compare_implicants
 from hiphops_nc.implicants.family import Family
 from hiphops_nc.implicants.ranking import ranked
@@ -50,11 +52,30 @@ class Logics:
         ]
         self._is_written_alike = written[0] == written[1]
 
-    def undecided(self, hazard: str) -> LogicChange:
-        """What is known of a hazard whose functions could not be compared."""
-        same_data = self._has_same_data(hazard)
+    def without_implicants(self, hazard: str, budget: Budget) -> LogicChange:
+        """What a SAT solver finds of two functions whose diagrams are out of reach."""
+        from hiphops_nc.studies.allocate.states import States
+
+        def may_exist(old: Analysis, new: Analysis, budget: Budget) -> bool:
+            """A state that has the hazard in the second version, and not in the first."""
+            circuit, trees = Circuit(), [tree_of(side.network, hazard) for side in (old, new)]
+            was, now = (circuit.add_tree(tree, tree.network.exclusive) for tree in trees)
+            states = States(
+                circuit, circuit.all_of([divergence(circuit, was, now), now, was ^ 1]), {}
+            )
+            try:
+                return states.find(states.clauses, budget) is not None
+            except LimitError:
+                return True
+
+        gains = any(may_exist(old, new, budget.share(0.5)) for old, new in self._by_phase)
+        changed = gains or any(may_exist(new, old, budget) for old, new in self._by_phase)
         return LogicChange(
-            same_data=same_data, changed=True, no_new_states=False, added=None, removed=None
+            same_data=self._has_same_data(hazard),
+            changed=changed,
+            no_new_states=not gains,
+            added=None if changed else _NONE,
+            removed=None if changed else _NONE,
         )
 
     def compare(self, hazard: str, budget: Budget, *, has_diagrams: bool) -> LogicChange:

@@ -64,14 +64,19 @@ def find_regressions(rises: Rises, logic: LogicChange) -> Regressions:
     return found + Regressions(unjudged=(*_gaps(rises), *still_open))
 
 
-def left_open(rises: Rises, logic: LogicChange) -> list[str]:
-    """The reasons that only bounds give, and that more work might remove."""
+def open_measures(rises: Rises) -> list[str]:
+    """The judged figures whose bounds neither show a rise nor rule one out."""
     old, new = rises.old, rises.new
     rates = [name for name in standard_measures(old) if name in ("pfh", "pmhf")]
     missed = [JUDGED_ON.get(v.measure, v.measure) for v in new.targets if not v.met]
     names = [name for name in (judged_measure(old, new), *_JUDGED, *rates) if rises.is_open(name)]
     names += ["expected_failures"] * rises.is_frequency_open()
-    names += [name for name in missed if name not in AT_LEAST and rises.strictly.is_open(name)]
+    return names + [n for n in missed if n not in AT_LEAST and rises.strictly.is_open(n)]
+
+
+def left_open(rises: Rises, logic: LogicChange) -> list[str]:
+    """The first reason that only a limit gives, and that more work might remove."""
+    old, new, names = rises.old, rises.new, open_measures(rises)
     reasons = [f"the bounds on its {n.replace('_', ' ')} leave open whether it rose" for n in names]
     least = new.min_order if new.min_order_above is None else new.min_order_above + 1
     most = old.min_order if old.min_order_above is None else math.inf
