@@ -42,7 +42,7 @@ def _read_open_psa(
     for root in roots:
         if root.tag == "HiP-HOPS_Results":
             raise root.refuse("this file holds results, not a model", "give the analysed <Model>")
-        if root.tag != "opsa-mef":
+        if root.tag not in ("opsa-mef", "open-psa"):
             hint = "give one HiP-HOPS <Model>, or one or more Open-PSA <opsa-mef> files"
             raise root.refuse(f"<{root.tag}> cannot be read as a model here", hint)
 

@@ -157,6 +157,21 @@ class SourceParameters(ABC):
         """The model of the same files, with some other values."""
 
 
+class HazardSource(ABC):
+    """What a reader can make hazards of when a user asks, beyond those that the model declares."""
+
+    @abstractmethod
+    def names(self, model: Model) -> Sequence[str]:
+        """Those that it can list. Patterns and suggestions draw on them."""
+
+    @abstractmethod
+    def with_hazards(self, model: Model, names: Sequence[str]) -> Model:
+        """The model with these hazards after its own. A name that means nothing is passed over.
+
+        The model may have been changed since it was read, as by tables, and must keep that.
+        """
+
+
 @dataclass(frozen=True, kw_only=True)
 class Model:
     """A system, its hazards, and every type that it may use, those of its libraries included.
@@ -177,6 +192,7 @@ class Model:
     notes: Sequence[Diagnostic] = field(default=(), compare=False)
     time_unit: str | None = field(default="h", compare=False)
     source_parameters: SourceParameters | None = field(default=None, compare=False, repr=False)
+    hazard_source: HazardSource | None = field(default=None, compare=False, repr=False)
 
     def _repr_svg_(self) -> str:
         from hiphops_nc.reports.html.notebook import model_svg

@@ -1,7 +1,7 @@
 """Open-PSA files to a model: each gate is a condition, and each gate that none uses a hazard."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 
 from hiphops_nc.elaboration.elaborate import DEFAULT_MISSION_TIME
@@ -25,6 +25,7 @@ from hiphops_nc.model.definitions import (
     CommonCause,
     Component,
     Hazard,
+    HazardSource,
     Malfunction,
     Model,
     Quantity,
@@ -50,11 +51,32 @@ def read_open_psa(
     roots: Sequence[Node], mission_time: float | None, parameters: Mapping[str, Quantity]
 ) -> tuple[Model, dict[str, float | None]]:
     """The model of these files together, and the value of each parameter that its data use."""
-    reader = _Reader(roots)
+    reader = Reader(roots)
     return reader.model(mission_time, parameters), reader.values
 
 
-class _Reader:
+@dataclass(frozen=True)
+class _Gates(HazardSource):
+    """Any gate can be a hazard. Holds the description of each."""
+
+    descriptions: Mapping[str, str | None]
+
+    def names(self, model: Model) -> list[str]:
+        return [str(name) for name in model.system.conditions if name in self.descriptions]
+
+    def with_hazards(self, model: Model, names: Sequence[str]) -> Model:
+        gates = {str(name): name for name in model.system.conditions if name in self.descriptions}
+        added = {
+            gates[name]: Hazard(logic=quote(name), description=self.descriptions[name])
+            for name in names
+            if name in gates
+        }
+        return replace(model, hazards={**model.hazards, **added})
+
+
+class Reader:
+    """The definitions of some files, from which `model` makes a model."""
+
     def __init__(self, roots: Sequence[Node]) -> None:
         self.roots = roots
         self.exported = next(filter(None, map(own_attributes, roots)), {})
@@ -92,6 +114,10 @@ class _Reader:
             group.name: self._group(group, members, numbers) for group, members in self.groups
         }
         hazards = self._hazards(conditions)
+        gates = {
+            self.names[name]: self._description(self.events.by_name[name].node)
+            for name in self.uses
+        }
         for parameter, value in numbers.values.items():
             if not saved or parameter != MISSION_TIME:
                 self.values[str(parameter)] = None if value.varies else value.number
@@ -105,6 +131,7 @@ class _Reader:
             flight_time=self.exported.get("flight_time"),
             common_causes=dict(groups.items()),
             notes=(*self.notes.values(), *numbers.notes.values(), *unknown),
+            hazard_source=_Gates(gates),
         )
         return with_alignment(model, self.alignment, self._setting) if self.alignment else model
 

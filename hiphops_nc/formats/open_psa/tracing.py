@@ -9,7 +9,7 @@ from hiphops_nc.elaboration.parameters import Origin, Parameter, Scope
 from hiphops_nc.formats.failure_keys import with_quantities
 from hiphops_nc.formats.files.xml_tree import Node
 from hiphops_nc.formats.open_psa.names import Definition, Names
-from hiphops_nc.formats.open_psa.reader import _Reader
+from hiphops_nc.formats.open_psa.reader import Reader
 from hiphops_nc.formats.open_psa.stochastic import Stochastic
 from hiphops_nc.formats.open_psa.values import Value
 from hiphops_nc.model.definitions import CommonCause, Malfunction, Quantity
@@ -74,7 +74,7 @@ class _TracingNumbers(Stochastic):
         return self.values[name]
 
 
-class _TracingReader(_Reader):
+class _TracingReader(Reader):
     def __init__(self, roots: Sequence[Node]) -> None:
         super().__init__(roots)
         self.numbers: _TracingNumbers | None = None

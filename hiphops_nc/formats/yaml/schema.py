@@ -163,7 +163,7 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "revealed": (_QUANTITY, "The share that does not stay latent. It changes no probability."),
     "source": (_TEXT, "Where the data come from, for the report."),
 }
-_NOT_WRITTEN = {"system", "sources", "notes", "time_unit", "source_parameters"}
+_NOT_WRITTEN = {"system", "sources", "notes", "time_unit", "source_parameters", "hazard_source"}
 
 
 def _keys_of(*classes: type) -> dict[str, tuple[Schema, str]]:

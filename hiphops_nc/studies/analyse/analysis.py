@@ -9,7 +9,7 @@ from hiphops_nc.errors import Diagnostic, ModelError, Place
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.studies.analyse.brief import Brief
 from hiphops_nc.studies.analyse.cache import Cache
-from hiphops_nc.studies.analyse.choice import chosen_hazards
+from hiphops_nc.studies.analyse.choice import chosen_hazards, offered_by, with_offered
 from hiphops_nc.studies.analyse.fmea import fmea_rows
 from hiphops_nc.studies.analyse.hazard_warnings import hazard_warnings
 from hiphops_nc.studies.analyse.results import Analysis
@@ -56,9 +56,10 @@ def analyse_reusing(
     """The same, with a cache that carries work over to the next call."""
     check_settings(settings)
     started = time.monotonic()
+    model = with_offered(model, settings.hazards)
     system, network = prepare(model, strict=settings.strict)
     _require_hazards(system)
-    names = chosen_hazards(list(map(str, system.hazards)), settings.hazards)
+    names = chosen_hazards(list(map(str, system.hazards)), settings.hazards, offered_by(model))
     if cache:
         cache.start_run()
     brief = Brief(

@@ -9,7 +9,7 @@ from hiphops_nc.errors import refusal
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.studies.analyse.analysis import analyse_reusing
 from hiphops_nc.studies.analyse.cache import Cache
-from hiphops_nc.studies.analyse.choice import chosen_hazards
+from hiphops_nc.studies.analyse.choice import chosen_hazards, offered_by, with_offered
 from hiphops_nc.studies.analyse.results import Analysis
 from hiphops_nc.studies.analyse.settings import Settings, check_settings
 from hiphops_nc.studies.diff.comparison import Comparison
@@ -59,8 +59,9 @@ def diff(
     )
     check_settings(settings)
     check_tolerance(tolerance)
+    old, new = with_offered(old, hazards), with_offered(new, hazards)
     names = list(dict.fromkeys(map(str, [*new.hazards, *old.hazards])))
-    chosen = chosen_hazards(names, hazards) if hazards else []
+    chosen = chosen_hazards(names, hazards, offered_by(new, old)) if hazards else []
     cache, started = Cache(), time.monotonic()
 
     def analyse_side(model: Model, share: float) -> Analysis:

@@ -13,6 +13,7 @@ from hiphops_nc.model.definitions import Model
 from hiphops_nc.model.overrides import override
 from hiphops_nc.quantification.laws import known_over_time
 from hiphops_nc.studies.analyse.cache import Cache
+from hiphops_nc.studies.analyse.choice import with_offered
 from hiphops_nc.studies.analyse.settings import Settings
 from hiphops_nc.studies.check.validation import check
 from hiphops_nc.studies.explore.results import Axis, Sensitivity, Sweep, SweepPoint
@@ -86,6 +87,7 @@ def sweep(
     Ctrl-C or the `time_limit`, in seconds, gives the points so far.
     """
     started = time.monotonic()
+    model = with_offered(model, hazards)
     system, network = prepare(model, strict=strict)
     read = tuple(read_axis(axis, model) if isinstance(axis, str) else axis for axis in axes)
     names = tuple(map(str, dict.fromkeys(hazards or system.hazards)))

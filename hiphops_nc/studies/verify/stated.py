@@ -60,21 +60,28 @@ _RESULT = {
 _KINDS = {str: "text", bool: "true or false", int: "a count", float: "a number", dict: "counts"}
 
 
-def stated_by(result: Result, system: System) -> Json:
+def stated_by(result: Result) -> Json:
     """What a result states, in the form of `analyse --json`. Raises `ModelError`."""
-    place = None
-    if isinstance(result, str | os.PathLike):
-        place = Place(os.fspath(result))
+    if place := _place_of(result):
         data = _read(place.file)
     else:
         data = _plain(_keys_of(result) if isinstance(result, Analysis) else result)
     for problem in _misfits(data, _RESULT, "result"):
         raise refusal("bad-result", problem, place, "give what `analyse --json` printed")
-    for problem in _differences(data, system):
-        hint = "give the same files, and the same --time, --set and --data, as the analysis had"
-        raise refusal("other-model", f"the result belongs to another model: {problem}", place, hint)
     stated: Json = data
     return stated
+
+
+def require_same_model(result: Result, stated: Json, system: System) -> None:
+    """Raise `ModelError` unless what the result states is about this system."""
+    place = _place_of(result)
+    for problem in _differences(stated, system):
+        hint = "give the same files, and the same --time, --set and --data, as the analysis had"
+        raise refusal("other-model", f"the result belongs to another model: {problem}", place, hint)
+
+
+def _place_of(result: Result) -> Place | None:
+    return Place(os.fspath(result)) if isinstance(result, str | os.PathLike) else None
 
 
 def _read(file: str) -> Any:

@@ -13,12 +13,13 @@ from hiphops_nc.errors import LimitError, refusal
 from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.studies.analyse.analysis import analyse
+from hiphops_nc.studies.analyse.choice import with_offered
 from hiphops_nc.studies.analyse.results import Analysis
 from hiphops_nc.studies.analyse.scheduling import Progress
 from hiphops_nc.studies.analyse.settings import Settings, check_settings
 from hiphops_nc.studies.verify.engine import Hints, event_data, tree_wires
 from hiphops_nc.studies.verify.results import Check, Outcome, Verification
-from hiphops_nc.studies.verify.stated import Json, Result, stated_by
+from hiphops_nc.studies.verify.stated import Json, Result, require_same_model, stated_by
 from hiphops_nc.synthesis.network import Network
 from hiphops_nc.synthesis.preparation import prepare
 from hiphops_nc.verification import claims
@@ -67,12 +68,14 @@ def verify(
         half = replace(settings, time_limit=time_limit and time_limit / 2)
         result = analyse(model, half, progress=progress)
     tell("Verifying")
+    stated = stated_by(result)
+    model = with_offered(model, [hazard["name"] for hazard in stated["hazards"]])
     if isinstance(result, Analysis) and result.system.model is model:
         system, network = result.system, result.network
     else:
         system, network = prepare(model)
         network = result.network if isinstance(result, Analysis) else network
-    stated = stated_by(result, system)
+    require_same_model(result, stated, system)
     run = _Run(system, network, stated, budget, np.random.default_rng(seed), tell)
     return Verification(
         model=system.name,
