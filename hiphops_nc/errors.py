@@ -12,6 +12,7 @@ _NOTICES = frozenset(
         "left-out",
         *("lost-dependence", "frozen-data"),
         *("new-system", "not-pfh", "hazard-by-circumstance"),
+        *("circumstance-in-pfd", "bypassed-together"),
         *("takes-no-level", "inner-effort", "residual-common-cause"),
         *("no-distribution", "clipped-samples", "no-level"),
         *("current-not-excluded", "never-fails", "no-amount", "initiating-event", "not-ranked"),

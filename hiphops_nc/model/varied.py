@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial, reduce
 from hashlib import blake2b
 from typing import Any, Self
 
@@ -92,6 +93,11 @@ def derived(function: Callable[..., float], *arguments: float) -> float:
     value = float(function(*map(float, arguments)))
     is_varied = any(isinstance(argument, Varied) for argument in arguments)
     return Varied(value, function, arguments) if is_varied else value
+
+
+def least(numbers: Iterable[float]) -> float:
+    """The smallest, which may be another one in each sample."""
+    return reduce(partial(derived, min), {identity(each): each for each in numbers}.values())
 
 
 def clipped(value: float, low: float, high: float) -> float:

@@ -81,7 +81,13 @@ class Figures:
     def of_one(self) -> dict[str, Bounds]:
         """The figures of the first set that are defined, and say anything."""
         found = {name: Bounds(*ends[:, 0].tolist()) for name, ends in self.ranges.items()}
-        return {n: b for n, b in found.items() if b.lower <= b.upper and b != Bounds(0, _most(n))}
+        # A phased hazard is ranked by the upper bound on its mission failure, though that be 1.
+        return {
+            name: ends
+            for name, ends in found.items()
+            if ends.lower <= ends.upper
+            and (ends != Bounds(0, _most(name)) or name == "mission_failure")
+        }
 
     def replace(self, ranges: Ranges) -> None:
         """Take exact values."""

@@ -17,6 +17,7 @@ from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.reports.bundle import write_report
 from hiphops_nc.studies.analyse.results import HazardResult, Implicants, Stop
 from tests import report_models as models
+from tests.written_models import model_of
 
 
 def words(directory, path="//main"):
@@ -189,3 +190,14 @@ def test_shipped_libraries_are_named_without_their_folder(tmp_path):
     for text in (*texts, str(list(record.values))):
         assert "hiphops-nc:fluid.yaml" in text
         assert "component_library" not in text
+
+
+def test_an_infinite_pfh_has_a_cell(tmp_path):
+    model = model_of("""
+    mission_time: 1 year
+    malfunctions: {chip: {rate: 1e-6}, relay: {probability: 1}}
+    hazards: {H: {logic: chip OR relay, demand: high}}
+    """)
+    report(model, tmp_path)
+    (path,) = tmp_path.glob("*.xlsx")
+    assert any("∞" in row for sheet in openpyxl.load_workbook(path) for row in sheet.values)

@@ -23,6 +23,7 @@ from hiphops_nc.model.laws import (
     without_bypass,
 )
 from hiphops_nc.model.located_text import place_of
+from hiphops_nc.model.varied import least
 
 MAX_EVENTS_OF_A_GROUP = 10_000
 _ROUNDING = 1e-12
@@ -74,7 +75,7 @@ class CommonCauses:
             )
             self._claims[member.name] = claims
         revealed = [member.revealed for member in ([like] if like else members)]
-        least = None if None in revealed else min(each or 0.0 for each in revealed)
+        share = None if None in revealed else least(r for r in revealed if r is not None)
         path, names = join(owner, name), sorted(member.name for member in members)
         for size in sorted(shares)[1:]:
             # Each member has its own bypass, and one on the common event would take out the others.
@@ -87,7 +88,7 @@ class CommonCauses:
                     group.description,
                     place_of(name),
                     (like or members[0]).source,
-                    least,
+                    share,
                     subset,
                     kind=(like or members[0]).kind,
                     is_residual=bool(group.residual),

@@ -19,6 +19,7 @@ _ON_ARRAYS: dict[object, Callable[..., Any]] = {
     math.log: np.log,
     math.exp: np.exp,
     max: np.maximum,
+    min: np.minimum,
     float: np.asarray,
 }
 

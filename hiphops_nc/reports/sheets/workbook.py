@@ -1,6 +1,7 @@
 """The FMEA and the implicants as spreadsheets."""
 
 import io
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -206,7 +207,9 @@ def _add_sheet(book: Any, name: str, columns: Mapping[str, int], rows: Iterator[
     last = 0
     for last, row in enumerate(islice(rows, _ROWS), 1):
         for column, cell in enumerate(row):
-            if isinstance(cell, str) and cell:
+            if cell == math.inf:
+                sheet.write_string(last, column, "∞", styles[column])
+            elif isinstance(cell, str) and cell:
                 sheet.write_string(last, column, _fitted(cell), styles[column])
             elif isinstance(cell, int | float):
                 sheet.write_number(last, column, cell, styles[column])

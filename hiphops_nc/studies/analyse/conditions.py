@@ -38,6 +38,13 @@ def _has_an_initiator(subject: Subject) -> str | None:
     return None
 
 
+def _comes_and_is_never_present(subject: Subject) -> str | None:
+    """Its unavailability is 0 however often it occurs."""
+    found = subject.result.range_of("peak_unavailability")
+    is_vacuous = found and not found.upper and not subject.result.is_impossible
+    return _has_an_initiator(subject) if is_vacuous else None
+
+
 def _has_no_intensity(subject: Subject) -> str | None:
     """Data that give no intensity leave it at 0, which would pass for the best of results."""
     if subject.result.unknown_events or any(map(has_intensity, subject.laws)):
@@ -89,6 +96,8 @@ Condition = Callable[[Subject], str | None]
 
 # Each condition gives the reason why the figure is not judged, or None.
 _CONDITIONS: dict[str, tuple[Condition, ...]] = {
+    "unavailability": (_comes_and_is_never_present,),
+    "on demand": (_has_an_initiator,),
     "pfd": (_has_an_initiator, _changes_with_assumed_time),
     "pfh": (_has_no_intensity_but_can_occur, _rate_needs_assumed_time),
     "pmhf": (_has_no_intensity_but_can_occur, _is_spread_over_assumed_time),
@@ -102,10 +111,11 @@ def not_judged(subject: Subject) -> dict[str, str]:
     """By measure, why it cannot be judged. It covers the standards that the hazard names."""
     result = subject.result
     figures = {measure: measure for measure in _INTENSITIES}
+    figures |= dict.fromkeys(("unavailability", "mean_unavailability"), "unavailability")
     if result.demand:
         figures |= {"pfh": "pfh", "sil": "pfd" if result.demand == "low" else "pfh"}
     if result.demand == "low":
-        figures["mean_unavailability"] = "pfd"
+        figures |= {"unavailability": "on demand", "mean_unavailability": "pfd"}
     if result.asil:
         figures |= {"pmhf": "pmhf", "lfm": "lfm"}
     if result.range_of("per_flight_hour"):

@@ -7,6 +7,7 @@ from typing import Literal
 from hiphops_nc.elaboration.system import BasicEvent
 from hiphops_nc.messages import some
 from hiphops_nc.model.laws import constant_rate, data_of
+from hiphops_nc.model.varied import derived, least
 
 FaultClass = Literal["single_point", "multiple_point", "safe"]
 
@@ -59,10 +60,10 @@ def hardware_metrics(
         return HardwareMetrics(classes=classes, rates=rates, latent_rates=latent, reason=reason)
     single = sum(rate or 0.0 for name, rate in rates.items() if orders.get(name) == 1)
     others = sum(rate or 0.0 for name, rate in rates.items() if orders.get(name) != 1)
-    hidden = sum(rate or 0.0 for rate in latent.values())
+    hidden = sum(rate for rate in latent.values() if rate is not None)
     return HardwareMetrics(
         spfm=others / (single + others) if single else 1.0,
-        lfm=1 - hidden / others if hidden else 1.0,
+        lfm=derived(_share_revealed, hidden, others),
         total_rate=single + others + 0.0,
         single_point_rate=single + 0.0,
         latent_rate=hidden + 0.0,
@@ -70,6 +71,10 @@ def hardware_metrics(
         rates=rates,
         latent_rates=latent,
     )
+
+
+def _share_revealed(hidden: float, whole: float) -> float:
+    return 1 - hidden / whole if hidden else 1.0
 
 
 def _safety_related(
@@ -100,7 +105,7 @@ def _revealed(event: BasicEvent, routes: Sequence[BasicEvent]) -> float | None:
     shares = [
         each.revealed for each in (routes if routes and takes_after_them else [event, *routes])
     ]
-    return None if None in shares else min(share for share in shares if share is not None)
+    return None if None in shares else least(share for share in shares if share is not None)
 
 
 def _mending(event: BasicEvent) -> object:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hiphops_nc.elaboration.system import System
 from hiphops_nc.errors import Diagnostic
 from hiphops_nc.messages import some
-from hiphops_nc.model.laws import PeriodicTest, own_law
+from hiphops_nc.model.laws import PeriodicTest, bypass_of, own_law
 from hiphops_nc.studies.analyse.conditions import initiators
 from hiphops_nc.studies.analyse.results import HazardResult
 from hiphops_nc.synthesis.evaluation import node_values
@@ -14,6 +14,8 @@ from hiphops_nc.synthesis.network import Network
 # A code, a message and a hint.
 _Remark = tuple[str, str, str | None]
 _ON_UNAVAILABILITY = {"unavailability", "mean_unavailability"}
+_TESTS_LOOKED_AT = 60
+_JUST_AFTER = 1e-6
 
 
 def hazard_warnings(result: HazardResult, system: System, network: Network) -> list[Diagnostic]:
@@ -22,6 +24,7 @@ def hazard_warnings(result: HazardResult, system: System, network: Network) -> l
     remarks = (
         *_of_samples(result, hazard),
         *_of_logic(result, hazard, network),
+        *_of_bypasses(result, hazard, network),
         *_of_targets(result, hazard, system, network),
     )
     return [Diagnostic(code, message, place, hint) for code, message, hint in remarks]
@@ -59,6 +62,32 @@ def _is_present_at_rest(hazard: str, network: Network) -> bool:
     return any(node_values(each, {}, 1)[each.tops[hazard]] for each in networks)
 
 
+def _of_bypasses(result: HazardResult, hazard: str, network: Network) -> Iterator[_Remark]:
+    """Orders count a bypass as a failure, though a schedule may take all channels out at once."""
+    if (result.min_order or 0) < 2 or not (result.demand or result.targets):
+        return
+    top = network.tops[result.name]
+    found = ((e.name, bypass_of(e.law)) for e in network.events_below([top]) if e.law)
+    tests = {name: bypass[0] for name, bypass in found if bypass and bypass[1]}
+    starts = {t.start + n * t.period for t in tests.values() for n in range(_TESTS_LOOKED_AT)}
+    times = sorted(start + _JUST_AFTER for start in starts)
+    out = {
+        name: sum(
+            (time > t.start and (time - t.start) % t.period < t.end - t.start) << bit
+            for bit, time in enumerate(times)
+        )
+        for name, t in tests.items()
+    }
+    networks = [network.in_phase(phase.name) for phase in network.phases] or [network]
+    for each in networks if tests else ():
+        if present := node_values(each, out, len(times))[each.tops[result.name]]:
+            names = sorted(name for name in out if out[name] & present & -present)
+            message = f"{some(names, 3)} are bypassed together, which brings {hazard} about"
+            hint = "its order and tolerance do not show that; stagger the tests with `first_test`"
+            yield "bypassed-together", message, hint
+            return
+
+
 def _of_targets(
     result: HazardResult, hazard: str, system: System, network: Network
 ) -> Iterator[_Remark]:
@@ -70,6 +99,10 @@ def _of_targets(
         message = f"the unavailability of {hazard} counts nothing for {some(names, 3)}"
         hint = "an initiating event lasts no time; a target on `failure_intensity` counts it"
         yield "initiating-event", message, hint
+    if result.demand == "low" and (names := [e.name for e in events if e.kind == "circumstance"]):
+        message = f"the PFDavg of {hazard} takes credit for the chance of {some(names, 3)}"
+        hint = "a PFD is the chance of failing given the demand, so leave the demand out"
+        yield "circumstance-in-pfd", message, hint
     if result.demand == "high" and "mean_intensity" in judged:
         message = f"the mean intensity of {hazard} can be lower than its PFH"
         yield "not-pfh", message, "set the target on `pfh`"

@@ -70,7 +70,8 @@ class Comparison:
             found = find_regressions(rises, logic) + level_regressions(*versions)
             found += Regressions(unjudged=tuple(open_figures(*versions, logic, self.data)))
             shared, changes = versions[0].events.keys() & versions[1].events.keys(), rises.changes
-            is_spread_otherwise = self.data.uncertainty_changed(shared)
+            hardware = now.hardware_metrics.classes if now.hardware_metrics else ()
+            is_spread_otherwise = self.data.uncertainty_changed(shared, hardware)
             is_changed = found != Regressions() or is_spread_otherwise or _moved(old, now, logic)
             status: Status = "changed" if is_changed else "unchanged"
         else:

@@ -39,11 +39,20 @@ class DataChanges:
             and (was.law.value, was.rivals) != (now.law.value, now.rivals)
         }
 
-    def uncertainty_changed(self, events: Collection[str]) -> bool:
-        """Whether these events of both versions have other distributions, or share others."""
-        if any(self.old[name].law.spreads != self.new[name].law.spreads for name in events):
-            return True
-        return _sharing(self.old, events) != _sharing(self.new, events)
+    def uncertainty_changed(self, events: Collection[str], hardware: Collection[str]) -> bool:
+        """Whether these events of both versions have other distributions, or share others.
+
+        Of the `hardware`, which the SPFM and LFM count, the revealed shares matter too.
+        """
+
+        def uncertain(data: Mapping[str, Data]) -> dict[object, Fingerprint]:
+            return {
+                **{name: data[name].law for name in (*events, *counted)},
+                **{(name,): share for name in counted if (share := data[name].revealed)},
+            }
+
+        counted = [name for name in hardware if name in self.old]
+        return _spread_of(uncertain(self.old)) != _spread_of(uncertain(self.new))
 
     def hardware_changed(self, events: Collection[str]) -> bool:
         """Whether anything differs that the SPFM and LFM of a tree with these events could count.
@@ -97,10 +106,11 @@ def _is_open(event: BasicEvent) -> bool:
     )
 
 
-def _sharing(data: Mapping[str, Data], events: Collection[str]) -> Counter[frozenset[str]]:
-    """The events that rest on each draw."""
+def _spread_of(numbers: Mapping[object, Fingerprint]) -> object:
+    """How each of the numbers is spread, and which of them rest on one draw."""
     users = defaultdict(set)
-    for name in events:
-        for draw in data[name].law.draws:
+    for name, number in numbers.items():
+        for draw in number.draws:
             users[draw].add(name)
-    return Counter(map(frozenset, users.values()))
+    spreads = {name: number.spreads for name, number in numbers.items() if number.spreads}
+    return spreads, Counter(map(frozenset, users.values()))

@@ -10,7 +10,7 @@ from hiphops_nc.model.varied import Draw, Varied
 class Fingerprint:
     """`value` is equal for data that are equal at the means of their distributions.
 
-    `spreads` has an entry for each number that is uncertain, and `draws` names what those rest on.
+    `spreads` has an entry for each uncertain number in its place. `draws` names what those rest on.
     """
 
     value: str
@@ -25,19 +25,20 @@ def fingerprint(*parts: object) -> Fingerprint:
     True
     """
     leaves: list[object] = []
-    inner: list[Fingerprint] = []
+    inner: dict[int, Fingerprint] = {}
     pending = list(parts)
     while pending:
         match part := pending.pop():
             case Fingerprint():
                 leaves.append(part.value)
-                inner.append(part)
+                inner[len(leaves)] = part
             case tuple():
                 leaves.append([len(part)])
                 pending += part
             case int() | float():
                 leaves.append(float(part))
-                inner += [_of_varied(part)] if isinstance(part, Varied) else []
+                if isinstance(part, Varied):
+                    inner[len(leaves)] = _of_varied(part)
             case _ if is_dataclass(part):
                 leaves.append(type(part).__name__)
                 pending += (getattr(part, field.name) for field in fields(part))
@@ -45,8 +46,8 @@ def fingerprint(*parts: object) -> Fingerprint:
                 leaves.append(part if part is None else str(part))
     return Fingerprint(
         _digest(leaves),
-        frozenset().union(*(each.spreads for each in inner)),
-        frozenset().union(*(each.draws for each in inner)),
+        frozenset(f"{at} {spread}" for at, each in inner.items() for spread in each.spreads),
+        frozenset().union(*(each.draws for each in inner.values())),
     )
 
 

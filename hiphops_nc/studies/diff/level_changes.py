@@ -1,6 +1,6 @@
 """What a change asks less of a hazard or of its parts, and what it newly claims of them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -42,6 +42,9 @@ def _hazard_levels(old: Version, new: Version) -> Iterator[str]:
             yield f"its {scheme.upper()} {_eased(before, after)}"
         # A letter takes the place of the safety requirement in its scheme.
         levels += [letters.index(after)] if after and not before else []
+    sil, asked = was.target.get("sil"), now.target.get("sil")
+    if sil and (asked or 0) < sil:
+        yield f"its target on SIL {_eased(int(sil), asked and int(asked))}"
     if was.safety_requirement and min(levels, default=0) < was.safety_requirement:
         yield f"its safety requirement {_eased(was.safety_requirement, min(levels, default=None))}"
 
@@ -69,13 +72,20 @@ def _demand(old: Version, new: Version) -> Iterator[str]:
 
 
 def _replaced_parts(old: Version, new: Version) -> Iterator[str]:
-    """A part with no level passes the check of levels, as it may yet be given any."""
-    went = old.events.keys() - new.events.keys()
+    """Names cannot tell which new part does an old one's work, so none may have a lower level.
+
+    A part with no level passes the check of levels, as it may yet be given any.
+    """
+    went = [n for n, e in old.events.items() if n not in new.events and not e.members]
     came = [n for n, e in new.events.items() if n not in old.events and e.is_fault]
-    for scheme in LETTERS:
-        bare = [n for n in came if not new.events[n].members and new.level_of(n, scheme) is None]
-        if bare and any(old.level_of(name, scheme) for name in went):
-            yield f"a part with its {scheme.upper()} gave way to {some(sorted(bare), 3)} with none"
+    for scheme, letters in LETTERS.items():
+        before = Counter(old.level_of(name, scheme) for name in went)
+        after = {n: new.level_of(n, scheme) for n in came if not new.events[n].members}
+        highest = max((level or 0 for level in before), default=0)
+        lower = sorted(name for name, level in after.items() if (level or 0) < highest)
+        if lower and before != Counter(after.values()):
+            part = f"a part of {scheme.upper()} {letters[highest]}"
+            yield f"{part} gave way to {some(lower, 3)}, with a lower level or none"
 
 
 def _kinds(old: Version, new: Version) -> Iterator[str]:

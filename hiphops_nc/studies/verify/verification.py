@@ -239,7 +239,9 @@ class _Run:
 
         for index, (phase, q) in enumerate(zip(names, values, strict=True)):
             claim = "mission_failure" if phase is None else "first_failure"
-            if q is not None and self.system.phases:
+            if q is not None and stated and all(each is None for each in stated):
+                yield _unchecked(hazard["name"], claim, "it is no sum of first failures")
+            elif q is not None and self.system.phases:
                 yield self._check(hazard["name"], phase, claim, [], partial(work, index, q))
             elif q is not None:
                 yield _unchecked(hazard["name"], claim, "the model has no phases")

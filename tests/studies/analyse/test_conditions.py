@@ -137,3 +137,106 @@ def test_a_circumstance_is_an_event_of_its_own():
 def test_a_hazard_is_named_in_any_letter_case():
     model = model_of("malfunctions: [a]\nhazards: {No braking: a, Other: a}")
     assert analyse(model, Settings(hazards=["no BRAKING"])).hazards[0].name == "No braking"
+
+
+def test_a_test_at_the_very_start_reveals_nothing():
+    events = (
+        "wrong: {rate: 100 FIT, revealed: 1}, dog: {rate: 100 FIT, first_test: 0, test_interval: ?}"
+    )
+    for interval, lfm in (("15 year", 0.5), ("100 h", 1)):
+        parts = f"E: {{malfunctions: {{{events.replace('?', interval)}}}}}"
+        assert metrics(parts, "E.wrong AND E.dog").lfm == lfm
+
+
+@pytest.mark.parametrize(
+    "hazard",
+    [
+        "logic: surge AND valve, target: {mean_unavailability: 1e-3}",
+        "logic: surge AND valve, target: {unavailability: 1e-3}",
+        "logic: surge AND valve OR rare, demand: low, target: {unavailability: 1e-3}",
+    ],
+)
+def test_a_hazard_that_lasts_no_time_meets_no_limit_on_its_unavailability(hazard):
+    data = "surge: {frequency: 1e-4}, valve: {rate: 1e-4}, rare: {rate: 1e-9}"
+    (verdict,) = result(data, hazard).targets
+    assert not verdict.met
+    assert "lasts no time" in verdict.reason
+
+
+def codes(malfunctions, hazard):
+    text = f"mission_time: 10 year\nmalfunctions: {{{malfunctions}}}\nhazards: {{H: {{{hazard}}}}}"
+    return [warning.code for warning in analyse(model_of(text)).warnings]
+
+
+def test_a_pfd_that_takes_credit_for_a_circumstance_says_so():
+    data = "call: {probability: 1e-4, failure: false}, valve: {rate: 1e-4}"
+    assert codes(data, "logic: call AND valve, demand: low") == ["circumstance-in-pfd"]
+
+
+@pytest.mark.parametrize(
+    ("schedule", "is_together"),
+    [
+        ("test_interval: 1 year", True),
+        ("test_interval: 3 year", True),
+        ("test_interval: 1 year, first_test: 8764 h", True),
+        ("test_interval: 1 year, first_test: 8768 h", False),
+    ],
+)
+def test_channels_that_are_bypassed_at_one_time_are_named(schedule, is_together):
+    both = "rate: 1e-7, test_duration: 8 h"
+    data = f"a: {{{both}, test_interval: 1 year}}, b: {{{both}, {schedule}}}"
+    assert codes(data, "logic: a AND b, demand: low") == ["bypassed-together"] * is_together
+
+
+def sampled(text, samples=2000):
+    return analyse(model_of(text), Settings(samples=samples)).hazards[0].uncertainty
+
+
+def test_each_sample_decides_whether_its_test_falls_inside_the_mission():
+    found = sampled("""
+    mission_time: 8000 h
+    parameters: {T: {uniform: {low: 1000, high: 14000}}}
+    components:
+      E: {malfunctions: {a: {rate: 1e-7, revealed: 1}, b: {rate: 1e-7, test_interval: T}}}
+    hazards: {H: {logic: E.a AND E.b, asil: D, target: {lfm: 0.9}}}
+    """, 300)  # fmt: skip
+    assert found.targets["lfm"] == pytest.approx(7 / 13, abs=0.09)
+
+
+def test_each_sample_decides_which_member_of_a_common_cause_reveals_least():
+    found = sampled("""
+    mission_time: 8000 h
+    parameters: {c: {uniform: {low: 0.94, high: 0.96}}, d: {uniform: {low: 0.902, high: 1}}}
+    components:
+      A: {malfunctions: {f: {rate: 1e-7, revealed: c}}}
+      B: {malfunctions: {f: {rate: 1e-7, revealed: d}}}
+      C: {malfunctions: {f: {rate: 1e-12, revealed: 1}}}
+    common_causes: {g: {members: [A.f, B.f], beta: 1}}
+    hazards: {H: {logic: A.f AND B.f AND C.f, asil: D, target: {lfm: 0.93}}}
+    """)
+    assert found.targets["lfm"] == pytest.approx(0.07 / 0.098, abs=0.03)
+
+
+def test_samples_in_which_the_hazard_is_always_present_miss_their_pfh():
+    found = sampled("""
+    mission_time: 1 h
+    parameters: {r: {uniform: {low: 0, high: 1}}}
+    malfunctions: {a: {rate: 1e-9}, p: {probability: 1.25 * r}}
+    hazards: {H: {logic: a OR p, demand: high, target: {pfh: 1}}}
+    """)
+    # The PFH is p / (1 - p), which is 1 at p = 0.5.
+    assert (found.pfh, found.targets["pfh"]) == (None, pytest.approx(0.4, abs=0.04))
+
+
+def test_a_phased_hazard_keeps_its_mission_failure_where_it_may_be_certain():
+    text = """
+    phases: {takeoff: {duration: 10 h}, cruise: {duration: 9 h}}
+    parameters: {f: {uniform: {low: 0.01, high: 0.21}}}
+    malfunctions: {s: {frequency: f}, t: {frequency: 0.01}}
+    hazards: {H: DURING(takeoff) AND (s OR t)}
+    """
+    found = analyse(model_of(text), Settings(samples=2000)).hazards[0]
+    assert found.range_of("mission_failure").upper == 1
+    assert found.mission_shares == pytest.approx({"s": 11 / 12, "t": 1 / 12})
+    assert found.uncertainty.ranked_by == "mission_failure"
+    assert found.uncertainty.mission_failure.p5 == pytest.approx(0.3, abs=0.03)

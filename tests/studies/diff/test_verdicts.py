@@ -68,7 +68,7 @@ def test_a_part_does_not_shed_its_level_by_a_new_name():
     renamed = diff(old, model_of(bare.replace("Main", "First"))).hazards[0]
     assert renamed.worse == ("the ASIL of First.f was B, and is dropped",)
     replaced = bare.replace("Main.f", "Main.g").replace("f:", "g:", 1)
-    assert "Main.g with none" in diff(old, model_of(replaced)).hazards[0].unjudged[0]
+    assert "gave way to Main.g" in diff(old, model_of(replaced)).hazards[0].unjudged[0]
 
 
 def test_the_kind_of_an_event_is_a_claim():
@@ -253,3 +253,62 @@ def test_the_sharing_of_a_draw_is_part_of_the_uncertainty_and_its_name_is_not():
     assert compared(text, "s", "r").hazards[0].uncertainty_changed
     alone = flat("a: {rate: '?'}", more=parameters)
     assert compared(alone, "s", "r").hazards[0].status == "unchanged"
+
+
+@pytest.mark.parametrize(
+    ("backup", "event"),
+    [
+        ("{asil: ?, components: {C: {malfunctions: {f: {rate: 1e-6}}}}}", "Backup.C.f"),
+        ("{asil: ?, malfunctions: {g: {rate: 1e-6}}}", "Backup.g"),
+    ],
+)
+def test_a_level_is_not_lowered_under_a_new_name(backup, event):
+    def version(part, name):
+        return model_of(f"""
+        mission_time: 1000 h
+        components: {{Main: {{malfunctions: {{f: {{rate: 1e-6}}}}, asil: D}}, Backup: {part}}}
+        hazards: {{H: {{logic: Main.f AND {name}, asil: D}}}}
+        """)
+
+    old = version("{asil: D, malfunctions: {f: {rate: 1e-6}}}", "Backup.f")
+    assert not diff(old, version(backup.replace("?", "QM"), event)).no_worse
+    assert diff(old, version(backup.replace("?", "D"), event)).no_worse
+
+
+@pytest.mark.parametrize("eased", [", target: {sil: 1}", ""])
+def test_a_sil_that_is_asked_for_is_a_level(eased):
+    text, asked = pair("demand: low?"), ", target: {sil: 3}"
+    assert "its target on SIL" in objections(text, asked, eased)
+    assert not objections(text, eased, asked)
+
+
+@pytest.mark.parametrize(
+    ("data", "old", "new"),
+    [
+        ("x: {rate: 1e-8}, y: {rate: 1e-8}, ok: {rate: 1e-6 * ?, safe: true}", "narrow", "wide"),
+        ("x: {rate: 1e-8, revealed: ?}, y: {rate: 1e-8}", "narrow", "wide"),
+        ("x: {?}, y: {rate: 1e-8}", "rate: narrow, mttr: wide", "rate: wide, mttr: narrow"),
+    ],
+)
+def test_every_distribution_that_a_figure_rests_on_is_compared(data, old, new):
+    text = f"""
+    mission_time: 1 h
+    parameters:
+      narrow: {{uniform: {{low: 0.25, high: 0.75}}}}
+      wide: {{uniform: {{low: 0, high: 1}}}}
+    components: {{E: {{malfunctions: {{{data}}}}}}}
+    hazards: {{H: {{logic: E.x AND E.y, asil: D}}}}
+    """
+    assert compared(text, old, new).hazards[0].uncertainty_changed
+    assert not compared(text, old, old).hazards[0].uncertainty_changed
+
+
+def test_distributions_that_change_phases_are_a_change():
+    text = """
+    parameters: {s: {uniform: {low: 0.25, high: 0.75}}, t: {uniform: {low: 0, high: 1}}, r: 1}
+    phases: {?}
+    malfunctions: {x: {rate: r / 1000}}
+    hazards: {H: x}
+    """
+    phases = "a: {{duration: 1, set: {{r: {}}}}}, b: {{duration: 100, set: {{r: {}}}}}"
+    assert compared(text, phases.format(*"st"), phases.format(*"ts")).hazards[0].uncertainty_changed

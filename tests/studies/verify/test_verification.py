@@ -227,3 +227,12 @@ def test_a_malformed_result_is_refused(change):
     with pytest.raises(ModelError) as refusal:
         verify(model, result)
     assert refusal.value.errors[0].code == "bad-result"
+
+
+def test_a_hazard_that_comes_and_goes_is_not_held_to_the_ends_of_phases():
+    model = model_of("""
+        phases: {p: {duration: 10}, q: {duration: 100}}
+        malfunctions: {x: {rate: 1e-3}, y: {probability: 0.1}}
+        hazards: {H: DURING(q) AND y AND NOT x}
+    """)
+    assert not verify(model).refuted

@@ -150,7 +150,9 @@ def _summary(
     ranges = {
         n: np.concatenate([each.ranges[n] for each in found], axis=1) for n in found[0].ranges
     }
-    if not all(np.isfinite(values).all() for values in ranges.values()):
+    # A PFH is infinite where the hazard is always present. That has a band, but no mean.
+    endless = ["pfh"] if np.isposinf(ranges.get("pfh", 0)).any() else []
+    if not all(np.isfinite(values).all() for n, values in ranges.items() if n not in endless):
         message = f"some samples of '{result.name}' have no value, as when they divide by 0"
         raise refusal("bad-distribution", message, hint="keep each distribution in its range")
     if result.demand and "sil" in measures:
@@ -158,10 +160,11 @@ def _summary(
             ranges[SIL_BANDS[result.demand][0]]
         )
     worst = {name: ranges[name][1] for name in measures}
+    measures = [name for name in measures if name not in endless]
     ranked = worst[measures[0]]
     bands = {name: np.concatenate([each.bands[name] for each in found]) for name in found[0].bands}
     shares = [Influence(*each) for each in variance_shares(bands, ranked).items()]
-    spreads: dict[str, Any] = {name: _spread(values) for name, values in worst.items()}
+    spreads: dict[str, Any] = {name: _spread(worst[name]) for name in measures}
     return Uncertainty(
         samples=len(ranked),
         seed=seed,
