@@ -198,6 +198,6 @@ def test_an_infinite_pfh_has_a_cell(tmp_path):
     malfunctions: {chip: {rate: 1e-6}, relay: {probability: 1}}
     hazards: {H: {logic: chip OR relay, demand: high}}
     """)
-    report(model, tmp_path)
+    report(analyse(model), tmp_path)
     (path,) = tmp_path.glob("*.xlsx")
     assert any("∞" in row for sheet in openpyxl.load_workbook(path) for row in sheet.values)
