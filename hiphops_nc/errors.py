@@ -9,6 +9,7 @@ _NOTICES = frozenset(
     {
         *("assumed-encoding", "no-time-unit", "unknown-attribute", "git"),
         *("skipped-sheet", "alignment"),
+        *("renamed-block", "physical-ports"),
         "left-out",
         *("lost-dependence", "frozen-data"),
         *("new-system", "not-pfh", "hazard-by-circumstance"),

@@ -132,6 +132,13 @@ top_option = click.option(
 jobs_option = click.option(
     "--jobs", metavar="N", type=click.IntRange(1), default=1, help="Use up to N processes."
 )
+search_option = click.option(
+    "--search",
+    metavar="DIR",
+    multiple=True,
+    type=click.Path(readable=False),
+    help="Simulink: seek linked libraries and models in and below this folder. Repeatable.",
+)
 override_options = _together(
     click.option(
         "--time", "mission_time", metavar="T", help="The mission time, such as 1000h or 2year."
@@ -147,6 +154,7 @@ override_options = _together(
     click.option("--root", metavar="NAME", help="AADL: the system, such as brakes.dual."),
     click.option("--exclusive-or", is_flag=True, help="AADL: read `or` as exactly one."),
     click.option("--poisson-rates", is_flag=True, help="AADL: Poisson values are hourly rates."),
+    search_option,
 )
 memory_option = click.option(
     "--memory-limit",
@@ -228,6 +236,7 @@ def load_model(options: Mapping[str, Any]) -> Model:
         parameters=options.get("parameters"),
         data=options.get("data", ()),
         aadl=aadl_options(options),
+        search=options.get("search", ()),
     )
 
 

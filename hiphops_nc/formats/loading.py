@@ -11,14 +11,16 @@ from hiphops_nc.formats.aadl.recognition import AadlOptions, is_aadl
 from hiphops_nc.formats.files.decoding import marked_encoding, read_bytes
 from hiphops_nc.formats.files.sources import (
     Below,
+    Paths,
     Read,
     Resolve,
     content_of,
     files_below,
+    path_texts,
     real_path,
     source_of,
 )
-from hiphops_nc.formats.simulink.recognition import is_simulink
+from hiphops_nc.formats.simulink.recognition import is_simulink, refuse_search
 from hiphops_nc.model.definitions import Model, Quantity
 from hiphops_nc.model.overrides import override
 
@@ -34,13 +36,17 @@ def load(
     read: Read | None = None,
     data: Tables = (),
     aadl: AadlOptions | None = None,
+    search: Paths = (),
 ) -> Model:
     """Read a YAML, HiP-HOPS or Simulink model, Open-PSA files, or AADL files and folders.
 
     `mission_time`, `parameters` and the tables of `data` replace the model's own values. `read`
-    stands in for the file system, but for shipped libraries. Raises `ModelError`.
+    stands in for the file system, but for shipped libraries. `search` has folders of Simulink
+    libraries. Raises `ModelError`.
     """
-    model = _load(paths, read or read_bytes, real_path, mission_time, parameters, aadl)
+    model = _load(
+        paths, read or read_bytes, real_path, mission_time, parameters, aadl, search=search
+    )
     return _with_data(model, data, read or read_bytes, parameters)
 
 
@@ -70,15 +76,18 @@ def _load(
     parameters: Mapping[str, Quantity] | None,
     aadl: AadlOptions | None = None,
     below: Below = files_below,
+    search: Paths = (),
 ) -> Model:
     """The same, from files whose symbolic links `resolve` follows."""
     if not paths:
         raise refusal("usage", "no model file was given")
     folders = [Path(path) for path in paths if next(iter(below(Path(path))), None)]
     files = [(os.fspath(p), content_of(Path(p), read)) for p in paths if Path(p) not in folders]
+    searched = path_texts(search)
     if all(is_aadl(*file) for file in files):
         from hiphops_nc.formats.aadl.reader import files_near, read_aadl
 
+        refuse_search(searched)
         model = read_aadl(files, files_near(files, folders, read, below), aadl or AadlOptions())
         return override(model, mission_time=mission_time, parameters=parameters)
     if folders or (aadl and (aadl.root or aadl.exclusive_or or aadl.poisson_rates)):
@@ -87,15 +96,18 @@ def _load(
     if simulink := [file for file, content in files if is_simulink(file, content)]:
         if len(files) > 1:
             message = "a Simulink model is one file, and several were given"
-            raise refusal("usage", message, Place(simulink[0]), "linked files are found beside it")
+            raise refusal(
+                "usage", message, Place(simulink[0]), "give the folders of linked files to --search"
+            )
         from hiphops_nc.formats.simulink.reader import read_simulink
 
-        model = read_simulink(*files[0], read)
+        model = read_simulink(*files[0], read, below, searched)
         return override(model, mission_time=mission_time, parameters=parameters)
     yaml_files = [file for file, data in files if not _is_xml_or_zip(data)]
     if not yaml_files:
         from hiphops_nc.formats.xml_models import read_xml_models
 
+        refuse_search(searched)
         model = read_xml_models(files, mission_time=mission_time, parameters=parameters or {})
         return replace(model, sources=tuple(source_of(*file) for file in files))
     if len(files) > 1:
@@ -104,7 +116,7 @@ def _load(
         raise refusal("usage", message, Place(yaml_files[0]), hint)
     from hiphops_nc.formats.yaml.libraries import YamlFiles
 
-    reader = YamlFiles(read, resolve, below)
+    reader = YamlFiles(read, resolve, below, searched)
     model = override(reader.model(*files[0]), mission_time=mission_time, parameters=parameters)
     return _with_tables(model, reader.tables, parameters)
 
@@ -122,6 +134,7 @@ def load_version(
     parameters: Mapping[str, Quantity] | None = None,
     data: Tables = (),
     aadl: AadlOptions | None = None,
+    search: Paths = (),
 ) -> Model:
     """Load a file, or `REV:path` from the git repository that holds the current folder.
 
@@ -133,12 +146,26 @@ def load_version(
     text = os.fspath(version)
     named = REVISION_AND_PATH.fullmatch(text)
     if not named or os.path.lexists(text) or os.path.isabs(text):
-        return load(text, mission_time=mission_time, parameters=parameters, data=data, aadl=aadl)
+        return load(
+            text,
+            mission_time=mission_time,
+            parameters=parameters,
+            data=data,
+            aadl=aadl,
+            search=search,
+        )
     revision = Revision.named(named[1], text)
     file = revision.locate(named[2])
     try:
         model = _load(
-            [file], revision.read, revision.resolve, mission_time, parameters, aadl, revision.below
+            [file],
+            revision.read,
+            revision.resolve,
+            mission_time,
+            parameters,
+            aadl,
+            revision.below,
+            search,
         )
         model = _with_data(model, data, revision.read, parameters)
     except ModelError as error:

@@ -78,7 +78,7 @@ def _compare(options: dict[str, Any], settings: Settings) -> Difference:
     from hiphops_nc.studies.check.validation import check
     from hiphops_nc.studies.diff.difference import diff
 
-    overrides = {key: options[key] for key in ("mission_time", "parameters", "data")}
+    overrides = {key: options[key] for key in ("mission_time", "parameters", "search", "data")}
     overrides["aadl"] = aadl_options(options)
     with progress("Reading the models") as tell:
         old, new = (load_version(options[side], **overrides) for side in ("old", "new"))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from hiphops_nc.cli.options import search_option
 from hiphops_nc.formats.yaml.starter import init
 
 
@@ -20,12 +21,15 @@ from hiphops_nc.formats.yaml.starter import init
 @click.option(
     "--root", metavar="NAME", help="With an AADL file or folder, the system's implementation."
 )
-def command(directory: Path, diagram: Path | None, root: str | None) -> None:
+@search_option
+def command(
+    directory: Path, diagram: Path | None, root: str | None, search: tuple[str, ...]
+) -> None:
     """Start a model.
 
     Writes a small commented model.yaml into DIRECTORY, or into the current folder. It never
     replaces a file.
     """
-    path = click.format_filename(init(directory, architecture=diagram, root=root))
+    path = click.format_filename(init(directory, architecture=diagram, root=root, search=search))
     step = "add the failure logic, and hiphops-nc check" if diagram else "hiphops-nc analyse"
     click.echo(f"Wrote {path}. Next: {step} {shlex.quote(path)}")

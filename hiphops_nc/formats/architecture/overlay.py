@@ -6,10 +6,11 @@ from dataclasses import replace
 from itertools import product
 
 from hiphops_nc.elaboration.types import Types
-from hiphops_nc.errors import Diagnostic, Place, refusal
+from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
 from hiphops_nc.formats.architecture.matching import Match, match_blocks
 from hiphops_nc.formats.architecture.ports import PortMap
 from hiphops_nc.formats.architecture.structure import Structure
+from hiphops_nc.formats.simulink.guesses import guess_warnings
 from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Component, Model
 from hiphops_nc.model.expressions import CLASSES, parse_connection, parse_deviation, quote
@@ -30,7 +31,12 @@ def overlay(
     types = Types(model.types)
     types.check_expansion(model.system)
     implied = {name: name for name in own_types} if structure.has_types else {}
-    top = match_blocks(structure.system, model.system, types, ports, implied)
+    try:
+        top = match_blocks(structure.system, model.system, types, ports, implied)
+    except ModelError as error:
+        # An absent library may be why a block is missing.
+        notes = [*structure.notes, *guess_warnings(structure.guesses)]
+        raise ModelError(error.errors, notes) from None
     builder = _Builder(types, ports, structure, _classes(top, types))
     built: dict[str, Component] = {}
     pending: list[tuple[Match, dict[str, Component], _Origins]] = [(top, built, {})]
@@ -54,7 +60,10 @@ class _Builder:
         self.ports = ports
         self.routing = structure.routing
         self.classes = classes
+        self.guesses = structure.guesses
         self.passing: list[tuple[str, Place | None]] = []
+        # The blocks whose own logic stands for all that they do.
+        self.settled: list[str] = []
 
     def component(self, match: Match, parts: dict[str, Component]) -> Component:
         """The component of a block. The blocks inside it are added to `parts` later."""
@@ -70,6 +79,8 @@ class _Builder:
                 or replace(part, description=None, components={}) != Component()
             )
         silent = _silent(outputs, whole, wires) if match.path else []
+        if match.path and match.described and not silent and (match.closed or not match.inner):
+            self.settled.append(match.path)
         if silent:
             _refuse_unmapped(match, outputs, silent)
             if match.described or block.type not in self.routing:
@@ -114,13 +125,15 @@ class _Builder:
         )
 
     def warnings(self) -> list[Diagnostic]:
-        """The one warning of all that has no logic."""
+        """One warning of all that has no logic, and those of the guesses that still matter."""
+        settled = tuple(f"{path}." for path in self.settled)
+        guessed = guess_warnings(g for g in self.guesses if not f"{g.path}.".startswith(settled))
         if not self.passing:
-            return []
+            return guessed
         names = some([name for name, _ in self.passing], 20)
         message = f"blocks with no failure logic never fail, and pass on every deviation: {names}"
         hint = "give each a `type` or `deviations`, or `connections` if it is meant to pass them on"
-        return [Diagnostic("unannotated", message, self.passing[0][1], hint)]
+        return [*guessed, Diagnostic("unannotated", message, self.passing[0][1], hint)]
 
 
 def _distinct(names: Iterable[str]) -> list[str]:

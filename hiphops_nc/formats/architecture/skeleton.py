@@ -3,8 +3,11 @@
 import json
 import os
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 
+from hiphops_nc.elaboration.system import join
 from hiphops_nc.formats.architecture.structure import Structure, read_structure
 from hiphops_nc.formats.files.decoding import read_bytes
 from hiphops_nc.formats.files.sources import files_below, real_path
@@ -29,17 +32,16 @@ _HEAD = """\
 _PLAIN = re.compile(r"(?!(?i:null|true|false|yes|no|on|off)\Z)(?:[^\W\d]|\.\./)[\w ./-]*(?<! )")
 
 
-def skeleton(diagram: Path, root: str | None, folder: Path) -> str:
+def skeleton(diagram: Path, root: str | None, folder: Path, search: Sequence[str] = ()) -> str:
     """A model for `folder` that lists the diagram's blocks, each with its ports in a comment."""
-    structure = read_structure(diagram, root, read_bytes, files_below)
-    try:
-        path = Path(os.path.relpath(real_path(diagram.parent), real_path(folder)), diagram.name)
-    except ValueError:
-        # On Windows, no relative path leads to another drive.
-        path = diagram.absolute()
+    structure = read_structure(diagram, root, read_bytes, files_below, search=search)
+    path = _from(folder, diagram.parent) / diagram.name
     source = _scalar(path.as_posix())
     if root:
         source = f"{{file: {source}, root: {_scalar(root)}}}"
+    elif search:
+        folders = ", ".join(_scalar(_from(folder, Path(each)).as_posix()) for each in search)
+        source = f"{{file: {source}, search: [{folders}]}}"
     lines = [
         _HEAD,
         f"name: {_scalar(printable(diagram.stem or path.name))}",
@@ -54,24 +56,35 @@ def skeleton(diagram: Path, root: str | None, folder: Path) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _from(folder: Path, other: Path) -> Path:
+    try:
+        return Path(os.path.relpath(real_path(other), real_path(folder)))
+    except ValueError:
+        # On Windows, no relative path leads to another drive.
+        return other.absolute()
+
+
 def _components(structure: Structure) -> list[str]:
-    def listed(owner: Component, depth: int) -> list[tuple[str, Component, int]]:
+    def listed(owner: Component, path: str, depth: int) -> list[tuple[str, str, Component, int]]:
         blocks = reversed(list(owner.components.items()))
         # To YAML, the key << is a merge.
         kept = (
             pair for pair in blocks if pair[1].type not in structure.routing and pair[0] != "<<"
         )
-        return [(name, each, depth) for name, each in kept]
+        return [(name, join(path, name), each, depth) for name, each in kept]
 
+    guessed = defaultdict(list)
+    for guess in structure.guesses:
+        guessed[guess.path].append(f"{guess.code}: {guess.about}")
     lines = ["components:"]
-    pending = listed(structure.system, 1)
+    pending = listed(structure.system, "", 1)
     while pending:
-        name, block, depth = pending.pop()
+        name, path, block, depth = pending.pop()
         sides = (("in", block.inputs), ("out", block.outputs))
         about = [block.type, *(f"{side}: {', '.join(ports)}" for side, ports in sides if ports)]
-        comment = printable("; ".join(filter(None, about)))
+        comment = printable("; ".join(filter(None, [*about, *guessed[path]])))
         lines.append(f"{'  ' * depth}{_scalar(name)}:{comment and ' # '}{comment}")
-        if inner := listed(block, depth + 2):
+        if inner := listed(block, path, depth + 2):
             lines.append(f"{'  ' * (depth + 1)}components:")
             pending += inner
     return lines

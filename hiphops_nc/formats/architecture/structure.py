@@ -7,7 +7,8 @@ from pathlib import Path
 from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
 from hiphops_nc.formats.aadl.recognition import is_aadl
 from hiphops_nc.formats.files.sources import Below, Read, content_of, source_of
-from hiphops_nc.formats.simulink.recognition import is_simulink
+from hiphops_nc.formats.simulink.guesses import Guess
+from hiphops_nc.formats.simulink.recognition import is_simulink, refuse_search
 from hiphops_nc.model.definitions import Component, SourceFile
 from hiphops_nc.model.located_text import place_of
 
@@ -25,10 +26,16 @@ class Structure:
     notes: Sequence[Diagnostic]
     routing: frozenset[str] = frozenset()
     has_types: bool = False
+    guesses: Sequence[Guess] = ()
 
 
 def read_structure(
-    path: Path, root: str | None, read: Read, below: Below, named_at: Place | None = None
+    path: Path,
+    root: str | None,
+    read: Read,
+    below: Below,
+    named_at: Place | None = None,
+    search: Sequence[str] = (),
 ) -> Structure:
     """The structure of a Simulink file, or of `root` in an AADL file or folder."""
     is_folder = any(below(path))
@@ -41,7 +48,9 @@ def read_structure(
                 raise refusal("usage", message, place_of(root), "remove it; it is for AADL")
             from hiphops_nc.formats.simulink.reader import ROUTING, read_blocks
 
-            return Structure(*read_blocks(file, data, read, notes), notes, ROUTING)
+            system, sources, guesses = read_blocks(file, data, read, below, search, notes)
+            return Structure(system, sources, notes, ROUTING, guesses=guesses)
+        refuse_search(search)
         if is_folder and root is None:
             hint = "give `root` beside `file`, or --root to `init`"
             raise refusal("usage", "a folder of AADL files needs a root", named_at, hint)

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -14,6 +14,12 @@ Read = Callable[[Path], bytes]
 Resolve = Callable[[Path], str]
 # The files in a folder and below it. Anything else has none.
 Below = Callable[[Path], Iterable[Path]]
+Paths = Sequence[str | os.PathLike[str]] | str | os.PathLike[str]
+
+
+def path_texts(paths: Paths) -> list[str]:
+    """One path or several, as a list."""
+    return [os.fspath(p) for p in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
 
 
 def files_below(folder: Path) -> Iterator[Path]:

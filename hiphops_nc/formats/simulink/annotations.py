@@ -4,7 +4,7 @@ from lxml import etree
 
 from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
 from hiphops_nc.formats.files.xml_tree import Node, parse_xml_text
-from hiphops_nc.formats.simulink.blocks import PORT_BLOCKS, Block, End
+from hiphops_nc.formats.simulink.blocks import BOUND, PORT_BLOCKS, Block, End
 from hiphops_nc.messages import printable, some
 from hiphops_nc.model.located_text import Text
 
@@ -91,6 +91,17 @@ def _annotation(block: Block) -> Text:
 
 
 def _refuse_unread(block: Block) -> None:
+    # Here a block with no annotation stops deviations, so no guess would err on the safe side.
+    for code, about in block.guesses.items():
+        if code == "absent-library":
+            hint = "put its file beside the model, or name its folder with --search"
+            raise block.refuse(f"is defined in {about}, and was not found", hint, "unreadable")
+        if block.kind == "SubSystem" or code != "all-variants":
+            raise block.unsupported(f"leaves its wires open ({about}) in an annotated model")
+    if block.is_physical:
+        raise block.unsupported("has physical connections in an annotated model")
+    if block.kind in BOUND:
+        raise block.unsupported("reaches into another block in an annotated model")
     if block.section.listed("HiPHOPS_isPerspective").lower() not in ("", "false"):
         raise block.unsupported("is a perspective")
     if block.kind in PORT_BLOCKS or block.is_junction:

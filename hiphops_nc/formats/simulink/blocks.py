@@ -17,8 +17,22 @@ CONTROLS = {
     "ActionPort": "ifaction",
     "ResetPort": "reset",
 }
-PORT_BLOCKS = (*INPORTS, "Outport", *CONTROLS)
-_JUNCTIONS = ("Goto", "From", "DataStoreWrite", "GotoTagVisibility", "DataStoreMemory")
+PHYSICAL_PORT = "PMIOPort"
+PORT_BLOCKS = (*INPORTS, "Outport", PHYSICAL_PORT, *CONTROLS)
+# The kinds of block that reach into another, and the parameter that names it.
+BOUND = {
+    **dict.fromkeys(("StateReader", "StateWriter"), "StateOwnerBlock"),
+    **dict.fromkeys(("ParameterReader", "ParameterWriter"), "ParameterOwnerBlock"),
+    "SimscapeProbe": "BoundBlock",
+}
+_JUNCTIONS = (
+    "Goto",
+    "From",
+    "DataStoreWrite",
+    "GotoTagVisibility",
+    "DataStoreMemory",
+    "ConnectionLabel",
+)
 
 
 class End(NamedTuple):
@@ -40,7 +54,9 @@ class Wire(NamedTuple):
 class Block:
     """`inputs` and `outputs` give the name of each port, by what lines call it.
 
-    `section` is the block as it was placed, and `definition` what a library link leads to.
+    `section` is the block as it was placed, and `definition` what its library `links` lead to.
+    `port` is the port of its subsystem that a port block stands for. A block `is_numbered` if no
+    port blocks name its ports. `guesses` say what was assumed of it, by the code of the warning.
     """
 
     name: Text
@@ -55,6 +71,27 @@ class Block:
     outputs: dict[str, str] = field(default_factory=dict)
     blocks: list[Block] = field(default_factory=list)
     wires: list[Wire] = field(default_factory=list)
+    links: list[Section] = field(default_factory=list)
+    port_blocks: list[Block] = field(default_factory=list)
+    port: str = ""
+    is_numbered: bool = False
+    guesses: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def is_chart(self) -> bool:
+        """Whether it is Stateflow or MATLAB code, whose inner blocks are Simulink's machinery."""
+        get = self.definition.get
+        return get("SFBlockType", "NONE") != "NONE" or get("MaskType") == "Stateflow"
+
+    @property
+    def is_physical(self) -> bool:
+        """Whether it has a physical port."""
+        return "lconn1" in self.inputs or "rconn1" in self.inputs
+
+    @property
+    def port_names(self) -> set[str]:
+        """Those of its inputs and outputs."""
+        return {*self.inputs.values(), *self.outputs.values()}
 
     @property
     def is_junction(self) -> bool:
@@ -65,6 +102,15 @@ class Block:
     def parts(self) -> list[Block]:
         """The blocks inside that are components."""
         return [b for b in self.blocks if b.kind not in PORT_BLOCKS and not b.is_junction]
+
+    def parameter(self, key: str) -> str:
+        """A parameter, which a link may set for its own use of a library's block."""
+        values = (link.of_instance(key) for link in self.links)
+        return next(filter(None, values), self.definition.get(key))
+
+    def guess(self, code: str, about: str) -> None:
+        """Note that the file leaves something open, and the worst was assumed."""
+        self.guesses.setdefault(code, about)
 
     def outwards(self) -> list[Block]:
         """The subsystems around it, the innermost first and the model last."""

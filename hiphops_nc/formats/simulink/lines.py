@@ -5,27 +5,28 @@ from collections import defaultdict
 
 from hiphops_nc.errors import ModelError, refusal
 from hiphops_nc.formats.simulink.blocks import CONTROLS, INPORTS, Block, End, Wire
+from hiphops_nc.formats.simulink.physical import Terminal, add_nets
+from hiphops_nc.formats.simulink.ports import NUMBER, number_ports, port_number
 from hiphops_nc.formats.simulink.sections import Section
 
-_NUMBER = re.compile("[1-9][0-9]{0,3}")
+_PHYSICAL = re.compile(f"[lr]conn{NUMBER.pattern}")
 _HINT = "save the model again in Simulink"
-
-
-def port_number(block: Block) -> str:
-    """The port that an Inport or Outport block stands for."""
-    number = block.section.get("Port") or block.section.listed("PortNumber") or "1"
-    if not _NUMBER.fullmatch(number):
-        raise block.refuse(f"has the port number '{number}'", _HINT)
-    return number
 
 
 def add_lines(owner: Block, system: Section) -> None:
     """Give a subsystem a wire for each source and destination of its lines."""
     ends = _Ends(owner, system)
+    physical = []
     for line in system.all("Line"):
         branches = [line]
         for branch in branches:
             branches += branch.all("Branch")
+        found = [end for b in branches for side in ("Src", "Dst") if (end := ends.at(b, side))]
+        if terminals := [end for end in found if _PHYSICAL.fullmatch(end[1])]:
+            if len(terminals) < len(found):
+                raise _damaged("a line joins a signal to a physical port", line, owner)
+            physical.append(terminals)
+            continue
         sources = [end for branch in branches if (end := ends.of(branch, "Src"))]
         if len(sources) > 1:
             raise _damaged("a line has two sources", line, owner)
@@ -35,6 +36,7 @@ def add_lines(owner: Block, system: Section) -> None:
                 if not owner.document.has_lines:
                     place = (target.block or owner).name.place
                 owner.wires.append(Wire(sources[0], target, place))
+    add_nets(owner, physical)
 
 
 class _Ends:
@@ -51,6 +53,11 @@ class _Ends:
 
     def of(self, line: Section, side: str) -> End | None:
         """The port at the `Src` or `Dst` of a line, or None if that end is loose."""
+        found = self.at(line, side)
+        return self._port(*found, side == "Src") if found else None
+
+    def at(self, line: Section, side: str) -> Terminal | None:
+        """The block there, and what the line calls its port."""
         name: str
         port: str
         if written := line.get(side):
@@ -65,13 +72,11 @@ class _Ends:
         if name not in known:
             raise _damaged(f"a line ends at '{name}', which is no block", line, self.owner)
         block = known[name]
-        return self._port(block, port.lower(), side == "Src") if block else None
+        return (block, port.lower().replace("conn:", "conn")) if block else None
 
     def _port(self, block: Block, port: str, is_source: bool) -> End:
-        if port.startswith(("lconn", "rconn")):
-            raise block.unsupported("has physical connections")
         special = ("state",) if is_source else CONTROLS.values()
-        if _NUMBER.fullmatch(port) or port in special:
+        if NUMBER.fullmatch(port) or port in special:
             if block.is_junction:
                 (block.outputs if is_source else block.inputs)[port] = port
                 return End(block, port)
@@ -82,9 +87,10 @@ class _Ends:
             if block.kind == "Outport" and not is_source:
                 return End(None, self.owner.outputs[port_number(block)])
             ports = block.outputs if is_source else block.inputs
-            if block.kind not in ("SubSystem", "ModelReference", "Outport", *INPORTS, *CONTROLS):
-                numbered = f"Default{'Out' if is_source else 'In'}{port}"
-                ports.setdefault(port, port if port in special else numbered)
+            if port in special and block.is_numbered:
+                ports.setdefault(port, port)
+            elif block.is_numbered:
+                number_ports(block, *((0, int(port)) if is_source else (int(port), 0)))
             if port in ports:
                 return End(block, ports[port])
         side = "output" if is_source else "input"

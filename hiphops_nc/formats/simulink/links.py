@@ -2,75 +2,94 @@
 
 import errno
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from hiphops_nc.errors import Diagnostic, Place, refusal
 from hiphops_nc.formats.files.limits import MAX_LIBRARIES
-from hiphops_nc.formats.files.sources import Read, source_of
+from hiphops_nc.formats.files.sources import Read, content_of, source_of
+from hiphops_nc.formats.simulink.blocks import Block
 from hiphops_nc.formats.simulink.mdl import decode_mdl, parse_mdl
 from hiphops_nc.formats.simulink.recognition import SUFFIXES
+from hiphops_nc.formats.simulink.search import Search
 from hiphops_nc.formats.simulink.sections import Document, Section
 from hiphops_nc.formats.simulink.slx import parse_package, parse_zip
 from hiphops_nc.model.definitions import SourceFile
 
 # Their blocks depend on nothing but their inputs, and no model ships their files.
 _SIMULINKS_OWN = ("simulink", "simulink_extras", "simulink_need_slupdate", "built-in")
+# The file that holds the link.
+_SAME_FILE = "$bdroot"
 # A slash within a name is doubled.
 _STEP = re.compile(r"(?:[^/]|//)+")
+# Ways to compare a step of a path with a name, the strictest first.
+_LIKENESSES: tuple[Callable[[str], object], ...] = (str, lambda n: n.replace("\n", " "), str.split)
 
 
 class Files:
-    """Each is read once. Linked ones are sought beside the model."""
+    """Each is read once."""
 
-    def __init__(self, file: str, data: bytes, read: Read, notes: list[Diagnostic]) -> None:
+    def __init__(
+        self, file: str, data: bytes, read: Read, search: Search, notes: list[Diagnostic]
+    ) -> None:
         self.read = read
+        self.search = search
         self.notes = notes
         self.sources: list[SourceFile] = []
         self.main = self._parse(file, data)
-        self._by_name = {Path(file).stem: self.main}
+        self._by_name: dict[str, Document | None] = {Path(file).stem: self.main}
 
-    def library_block(
-        self, link: Section, path: str, place: Place
-    ) -> tuple[Document, Section] | None:
-        """The block that a link stands for, or None for one of Simulink's own."""
-        source = link.get("SourceBlock")
-        name, *steps = [step.replace("//", "/") for step in _STEP.findall(source)] or [""]
+    def library_block(self, link: Block) -> tuple[Document, Section] | None:
+        """The block that a link stands for. One of Simulink's own has none, nor an absent one."""
+        source = link.definition.get("SourceBlock")
+        name, *steps = steps_of(source) or [""]
         if name in _SIMULINKS_OWN:
             return None
-        document = self.named(name, path, place)
-        found = document.model
+        if not (document := link.document if name == _SAME_FILE else self.named(name, link)):
+            return None
+        found = [document.model]
         for step in steps or [""]:
-            blocks = (block for system in found.all("System") for block in system.all("Block"))
-            if not (same := [b for b in blocks if b.get("Name").split() == step.split()]):
-                message = f"the block '{path}' links to '{source}', which {document.file} lacks"
-                raise refusal("bad-simulink", message, place, "mend the link in Simulink")
-            found = same[0]
-        return document, found
+            blocks = [block for system in found[0].all("System") for block in system.all("Block")]
+            if len(found := called(step, blocks)) != 1:
+                link.guess(
+                    "absent-library", f"'{' '.join(source.split())}', not in {document.file}"
+                )
+                return None
+        return document, found[0]
 
-    def named(self, name: str, path: str, place: Place) -> Document:
-        """The model or library that the block at `path` refers to."""
+    def named(self, name: str, user: Block) -> Document | None:
+        """The model or library that a block refers to, if it is found."""
         name = re.sub(r"\.(slx|mdl)\Z", "", name)
-        if name in self._by_name:
-            return self._by_name[name]
-        if len(self.sources) > MAX_LIBRARIES:
+        if not name:
+            raise user.refuse("is a link that names no file", "mend the link in Simulink")
+        if name not in self._by_name:
+            self._by_name[name] = self._open(name, user.name.place)
+        if not self._by_name[name]:
+            user.guess("absent-library", f"'{name}'")
+        return self._by_name[name]
+
+    def _open(self, name: str, place: Place) -> Document | None:
+        if len(self._by_name) > MAX_LIBRARIES:
             message = f"the model uses more than the limit of {MAX_LIBRARIES:,} libraries"
             raise refusal("limit", message, place, "join some of them")
+        beside, data = self._beside(name, place)
+        if not (file := self.search.find(name, beside, place)):
+            return None
+        return self._parse(
+            str(file), data if file == beside else content_of(file, self.read, place)
+        )
+
+    def _beside(self, name: str, place: Place) -> tuple[Path | None, bytes]:
         for suffix in SUFFIXES if re.fullmatch(r"\w+", name) else ():
             file = Path(self.main.file).with_name(name + suffix)
             try:
-                data = self.read(file)
+                return file, self.read(file)
             except OSError as error:
                 # A revision gives no number for a file that it lacks.
-                if error.errno in (None, errno.ENOENT):
-                    continue
-                raise refusal(
-                    "unreadable", f"cannot read {file}: {error.strerror}", place
-                ) from None
-            self._by_name[name] = self._parse(str(file), data)
-            return self._by_name[name]
-        message = f"the block '{path}' is defined in '{name}', which is not beside the model"
-        hint = f"put {name}.slx or {name}.mdl there, or break the link in Simulink"
-        raise refusal("unreadable", message, place, hint)
+                if error.errno not in (None, errno.ENOENT):
+                    message = f"cannot read {file}: {error.strerror}"
+                    raise refusal("unreadable", message, place) from None
+        return None, b""
 
     def _parse(self, file: str, data: bytes) -> Document:
         self.sources.append(source_of(file, data))
@@ -80,3 +99,16 @@ class Files:
         return (
             parse_package(text, file) if "\n__MWOPC_PART_BEGIN__" in text else parse_mdl(text, file)
         )
+
+
+def steps_of(path: str) -> list[str]:
+    """The names in the path of a block."""
+    return [step.replace("//", "/") for step in _STEP.findall(path)]
+
+
+def called(step: str, blocks: list[Section]) -> list[Section]:
+    """The blocks whose names are most like a step of a path."""
+    for form in _LIKENESSES:
+        if same := [block for block in blocks if form(block.get("Name")) == form(step)]:
+            return same
+    return []

@@ -1,14 +1,20 @@
 """A Simulink file as a model, or as the structure that YAML adds the failure logic to."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
-from hiphops_nc.formats.files.sources import Read
+from hiphops_nc.formats.files.sources import Below, Read
 from hiphops_nc.formats.hiphops.reader import read_hiphops
 from hiphops_nc.formats.simulink.annotations import hiphops_xml, is_annotated
 from hiphops_nc.formats.simulink.blocks import Block, End
 from hiphops_nc.formats.simulink.diagram import read_diagram
+from hiphops_nc.formats.simulink.guesses import Guess
 from hiphops_nc.formats.simulink.links import Files
+from hiphops_nc.formats.simulink.ports import tidy
+from hiphops_nc.formats.simulink.search import Search
+from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Component, Model, SourceFile
 from hiphops_nc.model.expressions import quote
 from hiphops_nc.model.located_text import Text
@@ -23,16 +29,17 @@ ROUTING = frozenset(
 )
 
 
-def read_simulink(file: str, data: bytes, read: Read) -> Model:
+def read_simulink(file: str, data: bytes, read: Read, below: Below, search: Sequence[str]) -> Model:
     """The model of a diagram that has the annotations of HiP-HOPS."""
     notes: list[Diagnostic] = []
     try:
-        files = Files(file, data, read, notes)
+        files = Files(file, data, read, Search(Path(file), search, below), notes)
         blocks = read_diagram(files)
         if not is_annotated(blocks):
             message = "the Simulink model has no HiP-HOPS annotations, and so no failure logic"
             hint = "`hiphops-nc init --from` this file writes a YAML model to give the logic in"
             raise refusal("not-a-model", message, Place(file), hint)
+        notes += _notices(blocks)
         model = read_hiphops(hiphops_xml(blocks, notes), _shell(blocks[0]))
     except ModelError as error:
         raise ModelError(error.errors, [*notes, *error.warnings]) from None
@@ -40,15 +47,19 @@ def read_simulink(file: str, data: bytes, read: Read) -> Model:
 
 
 def read_blocks(
-    file: str, data: bytes, read: Read, notes: list[Diagnostic]
-) -> tuple[Component, list[SourceFile]]:
-    """The blocks, ports and wires of a diagram, and its files. A `type` is a kind of block."""
-    files = Files(file, data, read, notes)
+    file: str, data: bytes, read: Read, below: Below, search: Sequence[str], notes: list[Diagnostic]
+) -> tuple[Component, list[SourceFile], list[Guess]]:
+    """The blocks, ports and wires of a diagram, its files, and what was guessed.
+
+    A `type` is a kind of block.
+    """
+    files = Files(file, data, read, Search(Path(file), search, below), notes)
     blocks = read_diagram(files)
     if is_annotated(blocks):
         message = "the diagram has HiP-HOPS annotations, which `architecture` does not read"
         hint = "to use them, give the Simulink file itself as the model"
         notes.append(Diagnostic("annotations-unused", message, Place(file), hint))
+    notes += _notices(blocks)
     built: dict[Block, Component] = {}
     for block in reversed(blocks):
         built[block] = replace(
@@ -60,7 +71,27 @@ def read_blocks(
                 for wire in block.wires
             ],
         )
-    return built[blocks[0]], files.sources
+    guesses = [
+        Guess(code, block.path, about, block.name.place)
+        for block in blocks
+        for code, about in block.guesses.items()
+    ]
+    return built[blocks[0]], files.sources, guesses
+
+
+def _notices(blocks: list[Block]) -> list[Diagnostic]:
+    notices = []
+    if renamed := [b for b in blocks[1:] if b.name != tidy(b.section.get("Name"))]:
+        names = some([block.path for block in renamed])
+        message = f"blocks whose names are blank, or differ in spaces alone, are called: {names}"
+        hint = "name them in Simulink: these names may shift when such a block is added or removed"
+        notices.append(Diagnostic("renamed-block", message, renamed[0].name.place, hint))
+    if physical := [block for block in blocks[1:] if block.is_physical]:
+        names = some([block.path for block in physical])
+        message = f"physical connections carry every deviation both ways, at: {names}"
+        hint = "each such port is an input and an output, as LConn1_in and LConn1_out"
+        notices.append(Diagnostic("physical-ports", message, physical[0].name.place, hint))
+    return notices
 
 
 def _shell(block: Block) -> Component:

@@ -1,8 +1,11 @@
 """Tells Simulink's files from others, without the cost of importing their readers."""
 
 import re
+from collections.abc import Sequence
 
+from hiphops_nc.errors import refusal
 from hiphops_nc.formats.files.decoding import marked_encoding
+from hiphops_nc.model.located_text import place_of
 
 SUFFIXES = (".slx", ".mdl")
 DIAGRAM_PART = "simulink/blockdiagram.xml"
@@ -17,3 +20,10 @@ def is_simulink(file: str, data: bytes) -> bool:
         return DIAGRAM_PART.encode() in data or file.lower().endswith(".slx")
     encoding, start = marked_encoding(data)
     return bool(_TEXT_START.match(data[start : start + 4096].decode(encoding or "utf-8", "ignore")))
+
+
+def refuse_search(folders: Sequence[str]) -> None:
+    """With any other model, folders to search would do nothing."""
+    if folders:
+        message = "folders to search are for the links of a Simulink model, and this has none"
+        raise refusal("usage", message, place_of(*folders), "remove --search or `search`")

@@ -37,6 +37,18 @@ class Section:
         """The sections of one kind directly inside."""
         return [child for child in self.children if child.kind == kind]
 
+    def of_instance(self, key: str) -> str:
+        """A parameter of a link, which an `.slx` keeps apart from the link's own."""
+        values = (each.get(key) for each in (self, *self.all("InstanceData")))
+        return next(filter(None, values), "")
+
+    @property
+    def is_adjustable(self) -> bool:
+        """Whether a mask's code or a link's overrides may change the blocks inside."""
+        marks = {*self.values, *(child.kind for child in self.children)}
+        marks.update(each.get("$PropName") for each in self.all("Object"))
+        return not marks.isdisjoint(("Mask", "MaskObject", "MaskVariables", "LinkData"))
+
     def listed(self, key: str) -> Text:
         """A parameter of one of its `List` sections, where tools keep their own data."""
         found = [value for each in self.all("List") if (value := each.get(key))]

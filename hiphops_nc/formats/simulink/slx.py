@@ -15,7 +15,9 @@ from hiphops_nc.model.located_text import Text
 
 _BOUNDARY = re.compile(r"^__MWOPC_(?:PART_BEGIN__ /(\S+).*|PACKAGE_END.*)$", re.MULTILINE)
 _WANTED = re.compile(r"simulink/(blockdiagram|systems/[^/]+|stateflow|stateflow/[^/]+)\.xml")
-_SECTIONS = ("System", "Block", "Line", "Branch", "List", "PortCounts")
+_SECTIONS = ("System", "Block", "Line", "Branch", "List", "PortCounts", "InstanceData")
+# Of these it matters only that they are there.
+_MARKS = ("Mask", "Object", "LinkData")
 _HINT = "save it again in Simulink"
 
 
@@ -79,5 +81,8 @@ def _document(parts: dict[str, str], file: str, lines_before: dict[str, int] | N
             elif child.tag in _SECTIONS:
                 section.children.append(Section(child.tag, place(child)))
                 pending.append((child, section.children[-1]))
+            elif child.tag in _MARKS:
+                kind = child.optional("PropName") or child.tag
+                section.children.append(Section(kind, section.place))
     uses_stores = any(STORE_IN_CHART in text for text in parts.values())
     return Document(file, model, lines_before is not None, uses_stores)

@@ -7,7 +7,7 @@ from pathlib import Path
 from hiphops_nc.errors import ModelError
 from hiphops_nc.formats.files.sources import Below, Read
 from hiphops_nc.formats.yaml.tree import Map, Node
-from hiphops_nc.formats.yaml.values import Values
+from hiphops_nc.formats.yaml.values import Field, Values
 from hiphops_nc.model.definitions import Component, Model
 from hiphops_nc.model.located_text import Text, place_of
 
@@ -21,14 +21,21 @@ class Diagram:
 
     file: Text | None = None
     root: Text | None = None
+    search: Sequence[Text] = ()
     ports: PortMaps = field(default_factory=list)
 
     def read_key(self, values: Values, key: Text, node: Node) -> None:
-        """Take `architecture`: a path, or a map of `file` and `root`."""
+        """Take `architecture`: a path, or a map of `file`, `root` and `search`."""
         if not isinstance(node, Map):
             self.file = values.text(key, node)
             return
-        given = values.record(key, node, {"file": values.text, "root": values.text}, f"'{key}'")
+        fields: dict[str, Field] = {
+            "file": values.text,
+            "root": values.text,
+            "search": values.names,
+        }
+        given = values.record(key, node, fields, f"'{key}'")
+        self.search = tuple(filter(None, given.get("search", ())))
         self.file, self.root = given.get("file"), given.get("root")
         if self.file is None:
             values.error("missing-key", f"'{key}' has no 'file'", key.place, "add the path")
@@ -50,6 +57,7 @@ def with_diagram(
     own_types: Sequence[str],
     read: Read,
     below: Below,
+    search: Sequence[str],
 ) -> Model:
     """The model with the blocks and wires of the file at `path`.
 
@@ -59,7 +67,7 @@ def with_diagram(
     from hiphops_nc.formats.architecture.structure import read_structure
 
     try:
-        structure = read_structure(path, diagram.root, read, below, place_of(diagram.file))
+        structure = read_structure(path, diagram.root, read, below, place_of(diagram.file), search)
         return overlay(model, structure, {id(owner): to for owner, to in ports}, own_types)
     except ModelError as error:
         raise ModelError(error.errors, [*model.notes, *error.warnings]) from None

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from hiphops_nc.errors import Diagnostic, ModelError, Place, in_file_order, refu
 from hiphops_nc.formats.files.decoding import decode, read_bytes
 from hiphops_nc.formats.files.limits import MAX_LIBRARIES
 from hiphops_nc.formats.files.sources import Below, Read, Resolve, content_of, source_of
+from hiphops_nc.formats.simulink.recognition import refuse_search
 from hiphops_nc.formats.yaml.architecture_key import Diagram, with_diagram
 from hiphops_nc.formats.yaml.reader import read_yaml
 from hiphops_nc.formats.yaml.stock_library import portable, shipped_library
@@ -21,10 +23,13 @@ _PATH = re.compile(r"[/\\.]")
 class YamlFiles:
     """A model's file and the libraries that it leads to, each read once."""
 
-    def __init__(self, read: Read, resolve: Resolve, below: Below) -> None:
+    def __init__(
+        self, read: Read, resolve: Resolve, below: Below, search: Sequence[str] = ()
+    ) -> None:
         self.read = read
         self.resolve = resolve
         self.below = below
+        self.search = search
         self.notes: list[Diagnostic] = []
         self.errors: list[Diagnostic] = []
         self.sources: dict[str, SourceFile] = {}
@@ -51,11 +56,13 @@ class YamlFiles:
         sources, notes = tuple(self.sources.values()), tuple(self.notes)
         model = replace(model, types=self.types, sources=sources, notes=notes)
         if (diagram := self.diagrams[0]).file is None:
+            refuse_search(self.search)
             return model
         ports = [pair for each in self.diagrams for pair in each.ports]
         own = [name for name, place in self.type_places.items() if portable(place) == str(place)]
         path = self._beside(diagram.file)
-        return with_diagram(model, path, diagram, ports, own, self.read, self.below)
+        search = [*self.search, *(Text(str(self._beside(f)), f.place) for f in diagram.search)]
+        return with_diagram(model, path, diagram, ports, own, self.read, self.below, search)
 
     def _take_library(self, name: Text) -> None:
         read = self.read

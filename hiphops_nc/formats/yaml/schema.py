@@ -144,7 +144,21 @@ _KEYS: dict[str, tuple[Schema, str]] = {
     "like": (_TEXT, "The member that the common event takes after, if their data differ."),
     "flight_time": (_QUANTITY, "The length of a flight, for the probability per flight hour."),
     "architecture": (
-        {"anyOf": [_TEXT, _record({"file": (_TEXT, "Its path."), "root": (_TEXT, "For AADL.")})]},
+        {
+            "anyOf": [
+                _TEXT,
+                _record(
+                    {
+                        "file": (_TEXT, "Its path."),
+                        "root": (_TEXT, "For AADL."),
+                        "search": (
+                            {"anyOf": [_TEXT, _list_of(_TEXT)]},
+                            "For Simulink: folders of libraries.",
+                        ),
+                    }
+                ),
+            ]
+        },
         "The Simulink or AADL model that the blocks and wires come from.",
     ),
     "ports": (

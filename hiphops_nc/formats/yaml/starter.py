@@ -4,6 +4,8 @@ from os import PathLike
 from pathlib import Path
 
 from hiphops_nc.errors import refusal
+from hiphops_nc.formats.files.sources import Paths, path_texts
+from hiphops_nc.formats.simulink.recognition import refuse_search
 
 _STARTER = """\
 # A small model to start from. Its rates are made up: replace them with your own.
@@ -60,19 +62,23 @@ def init(
     *,
     architecture: str | PathLike[str] | None = None,
     root: str | None = None,
+    search: Paths = (),
 ) -> Path:
     """Write `model.yaml` into `directory`, which is made if need be, and return its path.
 
     With `architecture`, a Simulink or AADL file, it lists that diagram's blocks; `root` names the
-    AADL system. Raises `ModelError` if `model.yaml` exists or cannot be written.
+    AADL system, and `search` the folders of Simulink libraries.
+    Raises `ModelError` if `model.yaml` exists or cannot be written.
     """
     text = _STARTER
     if architecture is not None:
         from hiphops_nc.formats.architecture.skeleton import skeleton
 
-        text = skeleton(Path(architecture), root, Path(directory))
+        text = skeleton(Path(architecture), root, Path(directory), path_texts(search))
     elif root is not None:
         raise refusal("usage", "a root names the system of an AADL file, and no file was given")
+    else:
+        refuse_search(path_texts(search))
     path = Path(directory) / "model.yaml"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -12,6 +12,7 @@ from threading import Event
 from hiphops_nc.errors import HiphopsError
 from hiphops_nc.formats.aadl.recognition import AadlOptions
 from hiphops_nc.formats.files.decoding import read_bytes
+from hiphops_nc.formats.files.sources import Paths
 from hiphops_nc.formats.loading import Tables, load
 from hiphops_nc.model.definitions import Quantity
 from hiphops_nc.studies.analyse.analysis import analyse_reusing
@@ -52,6 +53,7 @@ def watch(
     data: Tables = (),
     aadl: AadlOptions | None = None,
     tolerance: float = 0.0,
+    search: Paths = (),
 ) -> Generator[Update, None, None]:
     """Yield an update at once, and another after each save, until `stop` is set.
 
@@ -74,6 +76,7 @@ def watch(
                 read=files.read,
                 data=data,
                 aadl=aadl,
+                search=search,
             )
             check_settings(settings)
             loaded, limit = time.monotonic(), settings.time_limit

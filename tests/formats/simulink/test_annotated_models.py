@@ -96,7 +96,7 @@ def test_a_linked_block_brings_its_annotation(tmp_path, form):
         block("From", "Middle", GotoTag="nowhere"),
         block("Gain", "Middle", data=PASSING[:-5]),
         block("Gain", "Middle", data=PASSING.replace("FromCurrentModel", "other.mdl")),
-        subsystem("Middle", ["in"], ["out"], Variant="on"),
+        subsystem("Middle", "u", "y", [subsystem(name, "u", "y") for name in "PQ"], Variant="on"),
         subsystem("Middle", [], ["out"]),
     ],
 )

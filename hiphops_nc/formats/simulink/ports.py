@@ -1,0 +1,143 @@
+"""The names of the blocks in a subsystem, and the ports of each block."""
+
+import re
+from collections import defaultdict
+from collections.abc import Container
+from itertools import count
+
+from hiphops_nc.formats.files.decoding import as_seen
+from hiphops_nc.formats.simulink.blocks import CONTROLS, INPORTS, PHYSICAL_PORT, Block
+from hiphops_nc.formats.simulink.sections import Section
+from hiphops_nc.model.located_text import Text
+
+NUMBER = re.compile("[1-9][0-9]{0,3}")
+_HINT = "save the model again in Simulink"
+_MAX_PORTS = 10_000
+# A file states no count for a block whose ports are fixed. Most have one of each.
+_FIXED_PORTS = {
+    "Switch": (3, 1),
+    "ManualSwitch": (2, 1),
+    "RelationalOperator": (2, 1),
+    **dict.fromkeys(("Constant", "Ground", "Clock", "DigitalClock", "Step", "Sin"), (0, 1)),
+    **dict.fromkeys(("FromWorkspace", "FromFile", "RandomNumber", "UniformRandomNumber"), (0, 1)),
+    **dict.fromkeys(("Terminator", "ToWorkspace", "ToFile", "Stop", "Assertion"), (1, 0)),
+    **dict.fromkeys(("StateWriter", "ParameterWriter"), (1, 0)),
+    **dict.fromkeys(("StateReader", "ParameterReader"), (0, 1)),
+}
+
+
+def tidy(name: str) -> str:
+    """A name on one line, as it is written in expressions."""
+    return " ".join(as_seen(name).split())
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    """The name, with a number if another has it."""
+    options = (name if n == 1 else f"{name}_{n}" for n in count(1))
+    return next(option for option in options if option not in taken)
+
+
+def block_names(placed: list[Section]) -> dict[Section, str]:
+    """A name for each block, though Simulink's be blank or differ in white space alone.
+
+    They do not depend on the order in the file. Names that are the very same stay so.
+    """
+    alike: dict[str, list[Section]] = defaultdict(list)
+    for each in placed:
+        alike[tidy(each.get("Name"))].append(each)
+    taken = set(alike)
+    names = {}
+    for name, sections in sorted(alike.items()):
+        given: dict[str, str] = {}
+        for each in sorted(sections, key=lambda s: (s.get("Name") != name, s.get("Name"))):
+            if name and not given:
+                given[each.get("Name")] = name
+            elif each.get("Name") not in given:
+                given[each.get("Name")] = unused(name or f"Unnamed{each.get('BlockType')}", taken)
+            names[each] = given[each.get("Name")]
+            taken.add(names[each])
+    return names
+
+
+def port_number(block: Block) -> str:
+    """The port that a port block stands for."""
+    number = block.section.get("Port") or block.section.listed("PortNumber") or "1"
+    if not NUMBER.fullmatch(number):
+        raise block.refuse(f"has the port number '{number}'", _HINT)
+    return number
+
+
+def name_ports(owner: Block) -> None:
+    """A subsystem's ports have the names of its port blocks."""
+    names: set[str] = set()
+    for block in owner.blocks:
+        if block.name in names:
+            raise block.refuse("has the name of another", "rename one", "repeated-name")
+        names.add(block.name)
+    for kind, ports in (("Inport", owner.inputs), ("Outport", owner.outputs)):
+        found: dict[str, str] = {}
+        for block in (each for each in owner.blocks if each.kind == kind):
+            # The elements of a bus have a block each, and share a port.
+            name = tidy(block.section.listed("PortName")) or block.name
+            if found.setdefault(port_number(block), Text(name, block.name.place)) != name:
+                raise block.refuse("has the port number of another", "number the ports again")
+            block.port = port_number(block)
+        ports.update(sorted(found.items(), key=lambda port: int(port[0])))
+    for block in owner.blocks:
+        if block.kind in CONTROLS:
+            block.port = CONTROLS[block.kind]
+            owner.inputs[block.port] = block.name
+        elif block.kind in INPORTS and port_number(block) not in owner.inputs:
+            raise block.refuse("duplicates an input that is not there", "mend it in Simulink")
+    _name_physical_ports(owner)
+
+
+def _name_physical_ports(owner: Block) -> None:
+    """One series numbers the blocks of both sides, while lines count each side by itself."""
+    sides = {"Left": ("lconn", count(1)), "Right": ("rconn", count(1))}
+    blocks = [block for block in owner.blocks if block.kind == PHYSICAL_PORT]
+    for block in sorted(blocks, key=lambda block: int(port_number(block))):
+        if (side := block.section.get("Side", "Left")) not in sides:
+            raise block.refuse(f"is on the side '{side}'", _HINT)
+        block.port = f"{sides[side][0]}{next(sides[side][1])}"
+        add_physical_port(owner, block.port, block.name)
+
+
+def add_physical_port(block: Block, key: str, name: str = "") -> None:
+    """A physical port is an input and an output."""
+    name = name or key[:2].upper() + key[2:]
+    for ports, way in ((block.inputs, "in"), (block.outputs, "out")):
+        if key not in ports:
+            ports[key] = Text(unused(f"{name}_{way}", block.port_names), block.name.place)
+
+
+def count_ports(block: Block) -> None:
+    """Any other block's ports are numbered. Its lines may show that it has more."""
+    stated = stated_counts(block, block.section) or stated_counts(block, block.definition)
+    counts = stated or _FIXED_PORTS.get(block.kind, (1, 1))
+    inputs, outputs, _, _, _, left, right, *_ = [*counts, *[0] * 7]
+    number_ports(block, inputs, outputs)
+    for side, number in (("lconn", left), ("rconn", right)):
+        for n in range(1, number + 1):
+            add_physical_port(block, f"{side}{n}")
+
+
+def number_ports(block: Block, inputs: int, outputs: int) -> None:
+    """Give a block at least so many numbered ports, which come before its others."""
+    for ports, way, last in ((block.inputs, "In", inputs), (block.outputs, "Out", outputs)):
+        if last and str(last) not in ports:
+            ordered = {str(n): f"Default{way}{n}" for n in range(1, last + 1)} | ports
+            ports.clear()
+            ports.update(ordered)
+
+
+def stated_counts(block: Block, section: Section) -> list[int]:
+    """The numbers of inputs, outputs, enables, triggers, states, and left and right connections."""
+    ports = section.get("Ports")
+    counts: list[str] = (re.findall(r"[^\s,\[\]]+", ports) or ["0"]) if ports else []
+    for each in section.all("PortCounts"):
+        keys = ("in", "out", "enable", "trigger", "state", "lconn", "rconn")
+        counts = [each.get(key, "0") for key in keys]
+    if not all(re.fullmatch("[0-9]{1,9}", n) and int(n) <= _MAX_PORTS for n in counts):
+        raise block.refuse(f"has the ports {', '.join(counts)}", _HINT)
+    return [int(n) for n in counts]
