@@ -9,6 +9,7 @@ from hiphops_nc.elaboration.system import Logic, Symbol, System, Term, symbols_i
 from hiphops_nc.model.expressions import class_name
 
 TRUE, FALSE = 1, -1
+_STEPS_OF_AN_EQUATION = 30
 
 
 class Circuit:
@@ -22,7 +23,7 @@ class Circuit:
 
     def wire(self, source: str | tuple[int, ...]) -> int:
         if source not in self._wires:
-            self.budget.check()
+            self.budget.spend(8)
             self._wires[source] = len(self.sources)
             self.sources.append(source)
         return self._wires[source]
@@ -75,6 +76,7 @@ def propagate(
             return TRUE if term.name == phase else FALSE
         return event(str(term.name)) if term.kind == "event" else values[term]
 
+    circuit.budget.spend(_STEPS_OF_AN_EQUATION * len(system.equations))
     needs: networkx.DiGraph[Symbol] = networkx.DiGraph()
     needs.add_nodes_from(system.equations)
     for symbol, equation in system.equations.items():
@@ -92,6 +94,7 @@ def propagate(
             is_greatest = any(_loop_setting(symbol, system) == "greatest" for symbol in order)
             values.update(dict.fromkeys(fed_back, TRUE if is_greatest else FALSE))
         for _ in range(len(fed_back) + 1):
+            circuit.budget.spend(10 * len(order))
             for symbol in order:
                 values[symbol] = wire_of(system.equations[symbol].term)
     return {name: values[Symbol("hazard", "", name)] for name in system.hazards}

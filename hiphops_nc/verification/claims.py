@@ -205,6 +205,7 @@ class Claims:
 
     def _require_ranked(self, listed: Sequence[Cube], unlisted: Sequence[Cube]) -> None:
         """The list is of the most probable; or of the lowest order, where data are lacking."""
+        self.function.budget.spend(10 * (len(listed) + len(unlisted)))
         chance = {t: probability.of_term(self.function, t, self.data) for t in (*listed, *unlisted)}
         least = min((chance[term] or 0 for term in listed), default=1)
         highest = max((self._order(term) for term in listed), default=0)

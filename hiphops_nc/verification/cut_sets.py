@@ -36,6 +36,7 @@ def missing(
     """A minimal set, of at most this order, that gives `value` and holds none of `sets`."""
     if not sets and not any(function.unsettled(value, [Cube(base)])):
         return None
+    function.budget.spend(sum(map(len, sets)) / 2)
     clauses = [[-function.events[name] for name in sorted(events)] for events in sets]
     clauses += [] if order is None else function.at_most(order)
     state = function.state(value, Cube(base), clauses)
@@ -61,7 +62,7 @@ def all_cut_sets(
     sets = list(dict.fromkeys([*proven, *(s for n, s in enumerate(hints) if n not in wrong)]))
     sets = [events for events in sets if order is None or function.order(events) <= order]
     if (absent := missing(function, sets, order)) is None:
-        return _without_supersets(sets), True
+        return _without_supersets(function, sets), True
     wrong = {place for place, _ in faults(function, sets)}
     sets = [events for place, events in enumerate(sets) if place not in wrong]
     while absent is not None:
@@ -72,7 +73,8 @@ def all_cut_sets(
     return sets, True
 
 
-def _without_supersets(sets: list[Events]) -> list[Events]:
+def _without_supersets(function: Function, sets: list[Events]) -> list[Events]:
+    function.spend(len(sets), 2 * sum(map(len, sets)))
     holders = defaultdict[str, int](int)
     for place, events in enumerate(sets):
         for name in events:

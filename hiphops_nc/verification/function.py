@@ -1,16 +1,17 @@
 """A hazard as a Boolean function, and the two ways to ask about it: simulation and SAT."""
 
-import time
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
 from hiphops_nc.verification.circuit import TRUE, Circuit
+from hiphops_nc.verification.solver import solve
 
 Events = frozenset[str]
 NONE: Events = frozenset()
 Clauses = list[list[int]]
+_BITS_OF_A_STEP = 12_000
 
 
 class RefutedError(Exception):
@@ -83,6 +84,10 @@ class Function:
         """Whether these events can be failed together."""
         return len({self.part_of.get(name, name) for name in failed}) == len(failed)
 
+    def spend(self, states: int, operations: int) -> None:
+        """Count operations on numbers that have a bit for each of so many states."""
+        self.budget.spend(20 + operations * (0.2 + states / _BITS_OF_A_STEP))
+
     def present(self, failed: Mapping[str, int], states: int) -> int:
         """The hazard in many states at once: bit i of each number is the truth in state i."""
         always = (1 << states) - 1
@@ -92,7 +97,7 @@ class Function:
         self, value: bool, failed: Mapping[str, int], working: Mapping[str, int], always: int
     ) -> int:
         """Three-valued logic: where an event may be failed and may be working, it is unknown."""
-        self.budget.check()
+        self.spend(always.bit_length(), len(self.clauses))
         may = [0] * (2 * self.size + 1)
         for name, wire in self.events.items():
             may[wire], may[-wire] = failed[name], working[name]
@@ -109,6 +114,7 @@ class Function:
         numbered = enumerate(cubes)
         while batch := list(islice(numbered, 4096)):
             failed, working, free = (defaultdict[str, int](int) for _ in range(3))
+            self.budget.spend(sum(3 + (len(c.failed) + len(c.working)) / 4 for _, c in batch))
             always, all_free = (1 << len(batch)) - 1, 0
             for bit, (_, cube) in enumerate(batch):
                 all_free |= (cube.free is None) << bit
@@ -134,34 +140,12 @@ class Function:
                 units.append([wire])
             elif name in cube.working or (cube.free is not None and name not in cube.free):
                 units.append([-wire])
-        found = self._solve([*units, *self.clauses, *more])
+        self.budget.spend(len(units) / 2 + sum(map(len, more)) / 5)
+        size = max([self.size, *(abs(wire) for clause in more for wire in clause)])
+        found = solve(size, [*units, *self.clauses, *more], self.budget)
         if found is None:
             return None
         return cube.failed | {name for name, wire in self.events.items() if found[wire - 1] > 0}
-
-    def _solve(self, clauses: Clauses) -> tuple[int, ...] | None:
-        from pyeda.boolalg import picosat
-
-        if not all(clauses):
-            return None
-        added = clauses[len(self.clauses) :]
-        size = max([self.size, *(abs(wire) for clause in added for wire in clause)])
-        steps = 3_000_000
-        while True:  # The solver cannot be interrupted, so it gets ever more steps.
-            self.budget.check()
-            started = time.monotonic()
-            try:
-                found: tuple[int, ...] | None = picosat.satisfy_one(
-                    size, clauses, default_phase=0, propagation_limit=steps
-                )
-                return found
-            except picosat.Error as error:
-                if "UNKNOWN" not in str(error):
-                    raise
-            growth = min(30, self.budget.remaining / (time.monotonic() - started + 1e-3))
-            if growth <= 1:
-                raise self.budget.out_of_time()
-            steps = min(int(steps * growth), 2**31 - 1)
 
     def at_most(self, most: int) -> Clauses:
         """Clauses that allow at most so many failures: a tree of counts (a totalizer)."""

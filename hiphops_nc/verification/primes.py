@@ -25,6 +25,7 @@ def faults(function: Function, terms: Sequence[Cube]) -> Iterator[tuple[int, Ref
     witnesses: dict[str, Events] = {}
     # A state that showed a literal to be needed in one term often does in others, and saves SAT.
     while pending:
+        function.budget.spend(5 * len(pending))
         cubes = (_reverse(function, terms[n], name) for n, name in pending)
         rests = (witnesses.get(name, NONE) for _, name in pending)
         states = map(partial(_state_in, function), cubes, rests)
@@ -102,10 +103,12 @@ def _new_consensus(function: Function, primes: Sequence[Cube]) -> Cube | None:
     @cache
     def fitting(start: int, piece: int) -> int:
         """The terms, as bits, that rule out no more than `piece` in the 16 bits from `start`."""
+        function.budget.spend(len(terms) / 6)
         return sum(1 << n for n, term in enumerate(terms) if not term >> start & 0xFFFF & ~piece)
 
     def is_absorbed(term: int) -> bool:
         starts = range(0, spares.bit_length(), 16)
+        function.budget.spend(1 + len(starts) / 3)
         return bool(reduce(and_, (fitting(start, term >> start & 0xFFFF) for start in starts)))
 
     for mask in field.values():
@@ -117,7 +120,7 @@ def _new_consensus(function: Function, primes: Sequence[Cube]) -> Cube | None:
                 continue
             firsts, seconds = ([t & ~mask for t in terms if t & mask == k] for k in (a, b))
             for first in firsts:
-                function.budget.check()
+                function.spend(spares.bit_length(), 2 * len(seconds))
                 for both in {first | second | a & b for second in seconds} - seen:
                     seen.add(both)
                     if not (both + lows) & spares and not is_absorbed(both):

@@ -23,6 +23,7 @@ Floats = NDArray[np.float64]
 # For each event, the probability that it is failed and that it is not.
 Data = Mapping[str, tuple[float, float]]
 _BLOCKS, _CAPS = 8, 600
+_DRAWS_OF_A_STEP = 200
 
 
 def law_at(law: Law | None, time: float) -> tuple[float, float] | None:
@@ -112,6 +113,7 @@ def enumerated(function: Function, data: Data) -> float:
             failed |= {
                 name: (1 << count) - 1 if n == chosen else 0 for n, name in enumerate(part, 1)
             }
+        function.budget.spend(count / _DRAWS_OF_A_STEP / 2)
         outer = math.prod(chance[n] for chance, n in zip(chances[inner:], modes, strict=True))
         sums.append(outer * (weights * _unpack(function.present(failed, count), count)).sum())
     return math.fsum(sums)
@@ -127,7 +129,7 @@ def draw(
     """Random states as bits, and how many failures each has. `forced` events fail in those."""
     failed, failures = {}, np.zeros(count, np.int32)
     for part, chance in zip(function.parts, chances, strict=True):
-        function.budget.check()
+        function.budget.spend(30 + count * len(part) / _DRAWS_OF_A_STEP)
         uniform, edges = random.random(count), np.cumsum(chance[1:]) / chance.sum()
         modes = [uniform < edge for edge in edges]
         modes[1:] = [modes[n] & ~modes[n - 1] for n in range(1, len(part))]
@@ -156,6 +158,7 @@ def sampled(
     """
     sets, order = cover
     chances, size = _chances(function, data), count // _BLOCKS
+    function.budget.spend(5 * len(sets))
     masses = np.array([of_term(function, Cube(events), data) for events in sets], float)
     mass = masses.sum()
     if order is None and mass < 1e-300:
@@ -176,13 +179,14 @@ def sampled(
     for block, theta in enumerate([1.0] * from_sets + thetas):
         forced: dict[str, list[int]] = {}
         picks = random.choice(len(sets), size, p=masses / mass) if block < from_sets else ()
+        function.budget.spend(len(picks) / 2 + size / 10)
         for state, pick in enumerate(picks):
             for name in sets[pick]:
                 forced.setdefault(name, []).append(state)
         tilted = (np.append(chance[0], theta * chance[1:]) for chance in chances)
         failed, failures = draw(function, tilted, size, random, forced)
         present = _unpack(function.present(failed, size), size)
-        blocks.append(present * weight(_sets_held(sets, failed, size), failures))
+        blocks.append(present * weight(_sets_held(function, sets, failed, size), failures))
     ceiling = weight(np.ones(1), 0).item() if from_sets else 0.0
     if order is not None:
         ceiling = max(ceiling, weight(np.zeros(1), order + 1).item())
@@ -202,10 +206,14 @@ def _tilt(works: Floats, fails: Floats, failures: int) -> float:
     return theta
 
 
-def _sets_held(sets: Sequence[Events], failed: Mapping[str, int], count: int) -> Floats:
+def _sets_held(
+    function: Function, sets: Sequence[Events], failed: Mapping[str, int], count: int
+) -> Floats:
     """How many of the sets each state holds, by adding in binary along the bits."""
     digits = [0] * len(sets).bit_length()
-    for events in sets:
+    for done, events in enumerate(sets):
+        if not done % 100:
+            function.spend(count, 30 * len(events))
         carry, place = (1 << count) - 1, 0
         for name in events:
             carry &= failed[name]

@@ -41,7 +41,8 @@ _TOP_ROWS = 100
     "--time-limit",
     metavar="S",
     callback=parse_seconds,
-    help="Spend up to S seconds (or 10min, 2h), and give the best that was found.  [default: 45]",
+    help="Spend up to S seconds (or 10min, 2h), and give the best that was found.  "
+    "[default: a fixed amount of work, so that every run gives the same]",
 )
 @memory_option
 @json_option

@@ -8,11 +8,13 @@ from click.core import ParameterSource
 
 from hiphops_nc.cli.console import Status, progress, show_json, stdout
 from hiphops_nc.cli.options import (
+    hazard_option,
     json_option,
     load_model,
     memory_option,
     override_options,
     parse_seconds,
+    precision_option,
 )
 from hiphops_nc.model.definitions import SourceFile
 
@@ -26,6 +28,8 @@ from hiphops_nc.model.definitions import SourceFile
     help="What `analyse --json` printed. With none, the model is analysed first.",
 )
 @override_options
+@hazard_option
+@precision_option
 @click.option(
     "--seed", metavar="S", type=click.IntRange(0), default=0, help="Of the samples.  [default: 0]"
 )
@@ -33,7 +37,8 @@ from hiphops_nc.model.definitions import SourceFile
     "--time-limit",
     metavar="S",
     callback=parse_seconds,
-    help="Spend up to S seconds (or 10min, 2h), and report what is done.  [default: 240]",
+    help="Spend up to S seconds (or 10min, 2h), and report what is done.  "
+    "[default: a fixed amount of work, so that every run gives the same]",
 )
 @memory_option
 @click.option(
@@ -78,10 +83,11 @@ def command(installation: bool, output: Path | None, as_json: bool, **options: A
     elif options["paths"]:
         from hiphops_nc.studies.verify.verification import verify
 
-        limits = {name: options[name] for name in ("seed", "time_limit", "memory_limit")}
+        names = ("seed", "time_limit", "memory_limit", "hazards", "precision")
+        choices = {name: options[name] for name in names}
         with progress("Reading the model") as tell:
             model = load_model(options)
-            record = found = verify(model, options["result"], progress=tell, **limits)
+            record = found = verify(model, options["result"], progress=tell, **choices)
         inputs += model.sources
         inputs += [SourceFile(options["result"], "")] if options["result"] else []
         parts = verification_tables(found)

@@ -9,7 +9,7 @@ from hiphops_nc.studies.allocate.results import Allocation
 _FIELDS = (
     *("scheme", "by", "costs", "hazards", "cost", "lower_bound", "proven_optimal", "proven_valid"),
     *("valid_to_order", "levels", "reasons", "alternatives", "violations", "stopped"),
-    *("residual", "without_level"),
+    *("stopped_by", "residual", "without_level"),
 )
 
 

@@ -193,6 +193,8 @@ def allocation_of(
     search.run(parts, budget.share(0.9), tell)
     best, cost = search.best, search.cost(search.best)
     is_cheapest = search.is_cheapest(best) and not doubt
+    limit = found.stopped_by or (doubt and floors.stopped_by) or search.stopped_by
+    stops = tuple(_stops(found.orders, is_cheapest))
     result = replace(
         result,
         cost=cost,
@@ -204,7 +206,8 @@ def allocation_of(
         part_costs={part.name: prices[n][best[n]] for n, part in enumerate(parts.listed)},
         components={part.name: part.component for part in parts.listed},
         reasons=_reasons(search, parts, floors, budget),
-        stopped=tuple(_stops(found.orders, is_cheapest)),
+        stopped=stops,
+        stopped_by=(limit or budget.out_of_time().reason) if stops else None,
     )
     later = warnings_of_levels(result, requirements, best, budget.share(0.5))
     result = replace(result, warnings=(*result.warnings, *later))
@@ -278,7 +281,7 @@ def _with_alternatives(
     try:
         for levels in islice(search.alternatives(budget), min(count, 2**31)):
             others.append(_named(parts, result.scheme, levels))
-    except LimitError:
+    except LimitError as error:
         stop = f"there may be more alternatives; {RAISE_THE_LIMITS}"
-        result = replace(result, stopped=(*result.stopped, stop))
+        result = replace(result, stopped=(*result.stopped, stop), stopped_by=error.reason)
     return replace(result, alternatives=tuple(others))

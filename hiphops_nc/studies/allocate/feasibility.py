@@ -1,12 +1,13 @@
 """Whether the hazards' levels are met with every part as high as it may be."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.elaboration.integrity import LETTERS
-from hiphops_nc.errors import LimitError
+from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.studies.allocate.floors import Floors
 from hiphops_nc.studies.allocate.parts import Parts
 from hiphops_nc.studies.allocate.requirements import (
@@ -28,12 +29,13 @@ class Feasibility:
     """`weak` has a cut set for each requirement that is missed.
 
     The `branches` are strong enough. They hold all the cut sets of the other requirements, but
-    only those up to an order of the ones in `orders`.
+    only those up to an order of the ones in `orders`, where a limit ended the search.
     """
 
     weak: dict[Requirement, CutSet] = field(default_factory=dict)
     branches: list[Branch] = field(default_factory=list)
     orders: dict[Requirement, int] = field(default_factory=dict)
+    stopped_by: StopReason | None = None
 
 
 def feasibility(
@@ -46,12 +48,12 @@ def feasibility(
         branches = branches_of(requirement, parts)
         try:
             weak = _first_weak(branches, levels, share.share(0.6))
-        except LimitError:
+        except LimitError as error:
             order, cut_sets = _listed(requirement, share)
             branches = listed_branches(requirement, cut_sets, parts)
             weak = _first_weak(branches, levels, share)
             if order is not None:
-                found.orders[requirement] = order
+                found.orders[requirement], found.stopped_by = order, error.reason
         if weak:
             found.weak[requirement] = weak
         else:
@@ -69,6 +71,7 @@ def add_floors(found: Feasibility, floors: Floors, parts: Parts, levels: Levels)
         if levels[part] < floor.level:
             needs = floor.requirement
             found.orders[needs] = min(order, found.orders.get(needs, order))
+            found.stopped_by = found.stopped_by or floors.stopped_by
 
 
 def _first_weak(branches: Sequence[Branch], levels: Levels, budget: Budget) -> CutSet | None:
@@ -77,18 +80,21 @@ def _first_weak(branches: Sequence[Branch], levels: Levels, budget: Budget) -> C
 
 def _listed(requirement: Requirement, budget: Budget) -> tuple[int | None, list[State]]:
     last: tuple[int | None, list[State]] = 0, []
-    for order, cut_sets in requirement.by_order(budget):
-        if len(cut_sets) > _MOST_LISTED:
-            break
-        last = order, cut_sets
+    with suppress(LimitError):
+        for order, cut_sets in requirement.by_order(budget):
+            if len(cut_sets) > _MOST_LISTED:
+                break
+            last = order, cut_sets
     return last
 
 
 def minimal_events(cut_sets: Sequence[CutSet], budget: Budget) -> list[State]:
     """A minimal cut set of its hazard within each, or the set itself if time runs out."""
     found = {cut_set: cut_set.events for cut_set in cut_sets}
-    for requirement in dict.fromkeys(cut_set.requirement for cut_set in found):
-        own = [cut_set for cut_set in found if cut_set.requirement is requirement]
+    by_requirement = defaultdict(list)
+    for cut_set in found:
+        by_requirement[cut_set.requirement].append(cut_set)
+    for requirement, own in by_requirement.items():
         with suppress(LimitError):
             smaller = requirement.states.minimal([cut_set.events for cut_set in own], budget)
             found.update(zip(own, smaller, strict=True))

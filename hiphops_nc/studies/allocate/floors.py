@@ -14,13 +14,14 @@ from dataclasses import dataclass, field
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import FALSE, Circuit
-from hiphops_nc.errors import LimitError
+from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.studies.allocate.parts import Parts
 from hiphops_nc.studies.allocate.requirements import Requirement, branches_of
 from hiphops_nc.studies.allocate.states import Clauses, State, States
 
 # Listing stops at the order that has this many cut sets, since the next has far more.
 _MOST_LISTED = 20_000
+_STEPS_OF_A_COPIED_GATE = 8
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,13 @@ class Floor:
 class Floors:
     """For each part, its highest floor and the cut set that sets it.
 
-    An `undecided` part may have that floor, but from no cut set up to that order.
+    An `undecided` part may have that floor, but from no cut set up to that order. A limit ended
+    the search there.
     """
 
     proven: dict[int, tuple[Floor, State]] = field(default_factory=dict)
     undecided: dict[int, tuple[Floor, int]] = field(default_factory=dict)
+    stopped_by: StopReason | None = None
 
     def of(self, part: int) -> int:
         """The floor that is known to hold."""
@@ -100,19 +103,22 @@ def _seek(
             note(events)
     if not wanted:
         return None
-    for order, cut_sets in floor.requirement.by_order(budget.share(0.3)):
-        for events in cut_sets:
-            note(events)
-        if order is None or not wanted:
-            return None
-        seen = order
-        if len(cut_sets) > _MOST_LISTED:
-            break
+    with suppress(LimitError):
+        for order, cut_sets in floor.requirement.by_order(budget.share(0.3)):
+            for events in cut_sets:
+                note(events)
+            if order is None or not wanted:
+                return None
+            seen = order
+            if len(cut_sets) > _MOST_LISTED:
+                break
+            budget.spend(5 * len(cut_sets))
     try:
         for event in sorted(states.nodes):
             if wanted & parts.owners([event]):
                 note(floor.witness(event, states, parts, budget))
-    except LimitError:
+    except LimitError as error:
+        floors.stopped_by = error.reason
         return seen
     return None
 
@@ -137,6 +143,7 @@ def cut_set_with(
     budget.check()
     if not all(choices):
         return None
+    budget.spend(_STEPS_OF_A_COPIED_GATE * (1 + len(choices)) * len(states.cone))
     circuit = Circuit()
     hazard = circuit.add_copy(states.circuit, states.top, {})
     needs = [

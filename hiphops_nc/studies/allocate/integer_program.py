@@ -1,22 +1,33 @@
-"""The little of HiGHS that is needed: whole variables, rows added at any time, and a minimum."""
+"""The little of HiGHS that is needed: whole variables, rows added at any time, and a minimum.
+
+HiGHS has no limit on work but one on nodes, and most of its time here goes into the first node. It
+does ask whether to go on, at the same places in every run, so steps are spent there.
+"""
 
 import math
 import threading
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hiphops_nc.errors import HiphopsError
+from hiphops_nc.budget import Budget
+from hiphops_nc.errors import HiphopsError, LimitError
+
+# The steps of a start, and of the work between two questions at the first node and at the others.
+# Each is for a unit of size, which was measured to be this power of the number of factors.
+_START, _AT_THE_ROOT, _IN_THE_TREE, _POWER = 30, 110, 12, 0.7
+_ITERATION = 0.17
 
 
 class Solution(NamedTuple):
-    """The best values found. `finished` with no values says that there are none."""
+    """The best values found. With no values and no limit reached, there are none."""
 
     values: list[int] | None
     bound: float
-    finished: bool
+    stopped_by: LimitError | None
 
 
 class IntegerProgram:
@@ -27,8 +38,9 @@ class IntegerProgram:
 
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
-        self._cancelled = cancelled = threading.Event()
-        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(cancelled.is_set()))
+        # Otherwise the search could depend on the number of cores.
+        self._highs.setOptionValue("threads", 1)
+        self._cancelled = threading.Event()
         self._rows: list[tuple[Mapping[int, float], float, float]] = []
 
     def add_variables(
@@ -53,29 +65,56 @@ class IntegerProgram:
         """Bound a sum of variables, each with its factor."""
         self._rows.append((terms, least, most))
 
-    def solve(self, seconds: float, gap: float = 0.0, start: Sequence[int] = ()) -> Solution:
+    def solve(self, budget: Budget, gap: float = 0.0, start: Sequence[int] = ()) -> Solution:
         """Minimise, to within this share of the cost. `start` has values of the first variables."""
         from highspy import HighsModelStatus, SolutionStatus
 
         highs = self._highs
         self._pass_rows()
-        highs.setOptionValue("time_limit", float(seconds))
+        highs.setOptionValue("time_limit", math.inf if budget.is_default else budget.remaining)
         highs.setOptionValue("mip_rel_gap", gap)
         if start:
             numbers = np.arange(len(start), dtype=np.int32)
             highs.setSolution(len(start), numbers, np.array(start, dtype=float))
-        self._run()
+        stop = self._run(budget)
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == HighsModelStatus.kInfeasible:
-            return Solution(None, math.inf, True)
-        if status not in (HighsModelStatus.kOptimal, HighsModelStatus.kTimeLimit):
+            return Solution(None, math.inf, None)
+        if status == HighsModelStatus.kOptimal:
+            stop = None
+        elif status in (HighsModelStatus.kInterrupt, HighsModelStatus.kTimeLimit):
+            stop = stop or budget.out_of_time()
+        else:
             raise HiphopsError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
         values = None
         if info.primal_solution_status == SolutionStatus.kSolutionStatusFeasible:
             values = [round(value) for value in highs.getSolution().col_value]
-        return Solution(values, info.mip_dual_bound, status == HighsModelStatus.kOptimal)
+        return Solution(values, info.mip_dual_bound, stop)
 
-    def _run(self) -> None:
+    def _run(self, budget: Budget) -> LimitError | None:
+        """Solve, and give the limit that was reached, if one was."""
+        size, before = round(self._highs.getNumNz() ** _POWER), budget.steps
+        stops: list[LimitError] = []
+
+        def ask(event: Any) -> None:
+            try:
+                if not stops:
+                    is_in_tree = event.data_out.mip_node_count > 0
+                    budget.spend(size * (_IN_THE_TREE if is_in_tree else _AT_THE_ROOT))
+            except LimitError as error:
+                stops.append(error)
+            event.interrupt(bool(stops) or self._cancelled.is_set())
+
+        self._highs.cbMipInterrupt.subscribe(ask)
+        self._run_apart()
+        self._highs.cbMipInterrupt.unsubscribe(ask)
+        # Nothing is asked during a linear program, so a long one is paid for afterwards.
+        iterating = self._highs.getInfo().simplex_iteration_count * size * _ITERATION
+        with suppress(LimitError):
+            budget.spend(size * _START + max(0, iterating - (budget.steps - before)))
+        return next(iter(stops), None)
+
+    def _run_apart(self) -> None:
         """In another thread, so that this one hears Ctrl-C."""
         with ThreadPoolExecutor(1) as pool:
             try:

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from itertools import chain, pairwise, product
 from typing import NamedTuple
 
+from hiphops_nc.budget import Budget
+from hiphops_nc.errors import LimitError
 from hiphops_nc.studies.allocate.integer_program import IntegerProgram
 from hiphops_nc.studies.allocate.parts import Parts
 from hiphops_nc.studies.allocate.requirements import CutSet
@@ -24,7 +26,7 @@ class Proposal(NamedTuple):
 
     levels: list[int] | None
     bound: float
-    finished: bool
+    stopped_by: LimitError | None
 
 
 def rises_of(prices: Prices) -> list[float]:
@@ -108,17 +110,17 @@ class LevelProgram:
         terms |= {_at(part, n + 1): -1 for part, n in enumerate(levels) if n < LEVELS[-1]}
         self._program.add_row(terms, most=self._count - 1)
 
-    def solve(self, seconds: float, gap: float = 0.0, start: Levels = ()) -> Proposal:
+    def solve(self, budget: Budget, gap: float = 0.0, start: Levels = ()) -> Proposal:
         """The cheapest levels, to within this share of their cost."""
         if not self._count:
-            return Proposal([], 0.0, True)
-        values, bound, finished = self._program.solve(seconds, gap, _reached(start))
+            return Proposal([], 0.0, None)
+        values, bound, stopped_by = self._program.solve(budget, gap, _reached(start))
         levels = None
         if values is not None:
             levels = [sum(values[_at(p, 1) : _at(p + 1, 0)]) for p in range(self._count)]
         if self._has_whole_costs and math.isfinite(bound):
             bound = math.ceil(bound - 1e-4 - 1e-12 * abs(bound))
-        return Proposal(levels, self._base + bound * self.unit, finished)
+        return Proposal(levels, self._base + bound * self.unit, stopped_by)
 
 
 def _at(part: int, level: int) -> int:

@@ -26,8 +26,9 @@ def warnings_of_model(
     if others := [name for name in system.hazards if name not in asked]:
         message = f"nothing is allocated for a hazard with no level: {some(others, 5)}"
         yield Diagnostic("no-level", message, system.hazards[others[0]].place)
+    possible = {each.hazard for each in requirements if each.states.top != FALSE}
     for name in dict.fromkeys(each.hazard for each in requirements):
-        if all(each.states.top == FALSE for each in requirements if each.hazard == name):
+        if name not in possible:
             message = f"the hazard {name!r} can never occur"
             hint = "check its logic, and that the deviations it names are produced"
             yield Diagnostic("impossible-hazard", message, system.hazards[name].place, hint)

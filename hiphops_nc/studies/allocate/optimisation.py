@@ -12,7 +12,7 @@ from contextlib import suppress
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.simplification import simplify
-from hiphops_nc.errors import LimitError
+from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.studies.allocate.level_program import LevelProgram, Prices
 from hiphops_nc.studies.allocate.parts import Parts
 from hiphops_nc.studies.allocate.requirements import Branch, CutSet
@@ -23,10 +23,14 @@ from hiphops_nc.studies.allocate.states import States
 _LOOSE_GAP = 0.02
 # The gates of larger circuits slow the program by more than they tell it.
 _MOST_GATES = 3000
+_STEPS_OF_A_GATE = 5
 
 
 class Optimisation:
-    """A search between `least` and `most`, which must be valid. `best` is valid at all times."""
+    """A search between `least` and `most`, which must be valid. `best` is valid at all times.
+
+    `stopped_by` is the limit that kept its bounds from meeting, if one did.
+    """
 
     def __init__(
         self, branches: Sequence[Branch], prices: Prices, least: Levels, most: Levels
@@ -38,6 +42,7 @@ class Optimisation:
         self._count = 0
         self.best = list(most)
         self.bound = self.cost(least)
+        self.stopped_by: StopReason | None = None
 
     def cost(self, levels: Levels) -> float:
         """What an allocation costs."""
@@ -53,15 +58,18 @@ class Optimisation:
             self._start(parts, budget.share(0.3))
         with suppress(LimitError):
             self._add_gates(parts, budget.share(0.1))
-        with suppress(LimitError):
+        try:
             self._close_gap(budget.share(0.9), progress)
+        except LimitError as error:
+            self.stopped_by = error.reason
         with suppress(LimitError):
             self._settle(budget)
 
-    def obstacle(self, levels: Levels, part: int) -> CutSet | None:
+    def obstacle(self, levels: list[int], part: int) -> CutSet | None:
         """The smallest known cut set that would be too weak if the part were one level lower."""
-        lower = [*levels[:part], levels[part] - 1, *levels[part + 1 :]]
-        weak = (cut_set for cut_set in self._known[part] if cut_set.shortfall(lower))
+        levels[part] -= 1
+        weak = [cut_set for cut_set in self._known[part] if cut_set.shortfall(levels)]
+        levels[part] += 1
         return min(weak, key=lambda cut_set: len(cut_set.events), default=None)
 
     def alternatives(self, budget: Budget) -> Iterator[list[int]]:
@@ -69,9 +77,9 @@ class Optimisation:
         self._program.forbid(self.best)
         while self.best:
             budget.check()
-            levels, _, finished = self._program.solve(budget.remaining)
-            if not finished:
-                raise budget.out_of_time()
+            levels, _, stop = self._program.solve(budget)
+            if stop:
+                raise stop
             if levels is None or not self.is_cheapest(levels):
                 return
             if self._mended(levels, budget) == levels:
@@ -92,7 +100,7 @@ class Optimisation:
                             raise LimitError("the inputs alone cannot meet the level")
                         if wider is branch:
                             self._learn(cut_set)
-                        self._raise(levels, cut_set)
+                        self._raise(levels, cut_set, budget)
             except LimitError:
                 for claim in branch.claims:
                     levels[claim.part] = self._most[claim.part]
@@ -103,6 +111,7 @@ class Optimisation:
         room = _MOST_GATES
         for requirement in dict.fromkeys(branch.requirement for branch in self._branches):
             whole = requirement.states
+            budget.spend(_STEPS_OF_A_GATE * len(whole.cone))
             states = States(*simplify(whole.circuit, whole.top, budget), whole.exclusive)
             if len(states.cone) <= room:
                 room -= len(states.cone)
@@ -111,17 +120,19 @@ class Optimisation:
     def _close_gap(self, budget: Budget, progress: Callable[[str], None]) -> None:
         gap = _LOOSE_GAP
         while not self.is_cheapest(self.best):
-            budget.check()
+            budget.spend(12 * len(self.best) + 500)
             progress(f"The cost is between {self.bound:,.6g} and {self.cost(self.best):,.6g}")
-            seconds = budget.remaining * (0.3 if gap else 0.8)
-            levels, bound, finished = self._program.solve(seconds, gap, self.best)
+            share = budget.share(0.3 if gap else 0.8)
+            levels, bound, stop = self._program.solve(share, gap, self.best)
             self.bound, known = max(self.bound, bound), self._count
             if levels is not None and not self.is_cheapest(self.best):
                 # Mending that is cut short has still found cut sets, which raise the bound.
                 with suppress(LimitError):
                     self._offer(self._mended(levels, budget.share(0.3 if gap else 1)))
             if self._count == known:
-                if not gap and (finished or levels is None or budget.remaining < seconds):
+                if not gap and stop and (levels is None or budget.remaining < share.seconds):
+                    raise stop
+                if not gap and not stop:
                     return
                 gap = 0.0
 
@@ -130,7 +141,7 @@ class Optimisation:
         while True:
             levels = list(self.best)
             for part in range(len(levels)):
-                budget.check()
+                budget.spend(1 + sum(each.steps for each in self._known[part]))
                 while levels[part] > self._least[part] and not self.obstacle(levels, part):
                     levels[part] -= 1
             if levels == self.best:
@@ -147,9 +158,10 @@ class Optimisation:
         """Valid levels at or above those proposed."""
         levels = list(proposal)
         for branch in self._branches:
+            budget.spend(7 + len(branch.claims) / 4)
             while cut_set := branch.weak_cut_set(levels, budget):
                 self._learn(cut_set)
-                self._raise(levels, cut_set)
+                self._raise(levels, cut_set, budget)
         return levels
 
     def _learn(self, cut_set: CutSet) -> None:
@@ -158,12 +170,14 @@ class Optimisation:
         for part in cut_set.parts:
             self._known[part].append(cut_set)
 
-    def _raise(self, levels: list[int], cut_set: CutSet) -> None:
+    def _raise(self, levels: list[int], cut_set: CutSet, budget: Budget) -> None:
         """Make a cut set strong enough, by the steps that cost least for each point."""
         while lacking := cut_set.shortfall(levels):
+            budget.spend(10 * cut_set.steps)
             options = []
             for part in cut_set.parts:
                 now, row = levels[part], self._prices[part]
+                budget.spend((1 + self._most[part] - now) * cut_set.steps)
                 for level in range(now + 1, self._most[part] + 1):
                     levels[part] = level
                     if gain := lacking - cut_set.shortfall(levels):

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import FALSE, Circuit
 from hiphops_nc.elaboration.integrity import LETTERS
 from hiphops_nc.elaboration.system import System
-from hiphops_nc.errors import LimitError
 from hiphops_nc.implicants.by_order import Logic, Search
 from hiphops_nc.studies.allocate.parts import Parts
 from hiphops_nc.studies.allocate.rules import Claim, Levels, Rule, rule_of
@@ -35,10 +35,15 @@ class Requirement:
     rule: Rule
     states: States
 
-    def by_order(self, budget: Budget) -> Iterator[tuple[int | None, list[State]]]:
-        """The minimal cut sets up to each order in turn, for as long as the budget lasts.
+    @property
+    def rank(self) -> tuple[int, int]:
+        """The highest levels come first, and of those the smallest circuits."""
+        return -self.level, len(self.states.cone)
 
-        The order is None once they are all there.
+    def by_order(self, budget: Budget) -> Iterator[tuple[int | None, list[State]]]:
+        """The minimal cut sets up to each order in turn.
+
+        The order is None once they are all there. Raises `LimitError` when the budget ends.
         """
         logic = Logic(self.states.circuit, self.states.top)
         if logic.is_present_at_rest:
@@ -46,10 +51,7 @@ class Requirement:
             return
         for order in range(1, len(logic.names) + 2):
             search = Search(logic, order, budget.spend, free=logic.free)
-            try:
-                found = search.changes(logic.rest)
-            except LimitError:
-                return
+            found = search.changes(logic.rest)
             named = (tuple(sorted(logic.names[node] for node in nodes)) for nodes in found)
             listed = sorted(filter(self.states.is_possible, named), key=lambda s: (len(s), s))
             yield order if search.is_cut else None, listed
@@ -69,6 +71,11 @@ class CutSet:
         """The points that it lacks."""
         rule = self.requirement.rule
         return rule.need - rule.credit(self.claims, levels)
+
+    @property
+    def steps(self) -> float:
+        """The work of finding its shortfall."""
+        return 1 + len(self.claims)
 
     @cached_property
     def parts(self) -> list[int]:
@@ -91,20 +98,29 @@ def requirements_of(
     system: System, network: Network, scheme: str, levels: Mapping[str, int]
 ) -> list[Requirement]:
     """One for each phase of each hazard whose level asks for anything, the highest first."""
-    requirements = []
+    found = chain.from_iterable(requirements_by_hazard(system, network, scheme, levels))
+    order = {span.name: number for number, span in enumerate(network.phases)}
+    return sorted(found, key=lambda each: (*each.rank, order.get(each.phase or "")))
+
+
+def requirements_by_hazard(
+    system: System, network: Network, scheme: str, levels: Mapping[str, int]
+) -> Iterator[list[Requirement]]:
+    """The same for one hazard after another, in the order of their names."""
     common = {name: FALSE for name, event in system.events.items() if event.members}
-    for phase, within in _phases(network):
-        exclusive = defaultdict(list)
-        for number, events in enumerate(within.exclusive):
-            for event in events:
-                exclusive[event].append(number)
-        circuit = Circuit()
-        for hazard in sorted(filter(levels.get, levels)):
-            top, level = circuit.add_tree(within.tree(hazard)), levels[hazard]
-            top = circuit.add_copy(circuit, top, common) if common else top
-            states, rule = States(circuit, top, exclusive), rule_of(scheme, level)
-            requirements.append(Requirement(hazard, phase, level, rule, states))
-    return sorted(requirements, key=lambda each: (-each.level, len(each.states.cone)))
+    exclusive = defaultdict(list)
+    for number, events in enumerate(network.exclusive):
+        for event in events:
+            exclusive[event].append(number)
+    phases = [(name, within, Circuit()) for name, within in _phases(network)]
+    for hazard in sorted(filter(levels.get, levels)):
+        own, level = [], levels[hazard]
+        for phase, within, shared in phases:
+            top = shared.add_tree(within.tree(hazard))
+            top = shared.add_copy(shared, top, common) if common else top
+            states = States(shared, top, exclusive)
+            own.append(Requirement(hazard, phase, level, rule_of(scheme, level), states))
+        yield sorted(own, key=lambda each: each.rank)
 
 
 def _phases(network: Network) -> list[tuple[str | None, Network]]:
@@ -175,9 +191,11 @@ class Branch:
         """A vote is first tried on the weak cut sets of its inputs, which are quickly found."""
         votes, voters = self._vote
         if voters:
+            budget.spend(sum(5 + len(voter.claims) / 4 for voter in voters))
             weak = [found for voter in voters if (found := voter.weak_cut_set(levels, budget))]
             if len(weak) < votes:
                 return None
+            budget.spend(len(self.states.cone) + 5 * sum(each.steps for each in weak))
             weak.sort(key=lambda cut_set: -cut_set.shortfall(levels))
             joined = tuple(sorted({event for each in weak[:votes] for event in each.events}))
             is_weak = self._cut_set(joined).shortfall(levels) and self.states.is_possible(joined)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     from hiphops_nc.elaboration.system import System
-    from hiphops_nc.errors import Diagnostic
+    from hiphops_nc.errors import Diagnostic, StopReason
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,8 @@ class Allocation:
     With `violations`, no allocation exists: `levels` is empty and the costs are None. Otherwise
     the levels hold for all cut sets if `proven_valid`, and else for those up to `valid_to_order`.
     `components` gives the component of each part, and "" for an event of the system itself.
-    Each of the `alternatives` has the levels of all parts. `stopped` says what limits cut short.
+    Each of the `alternatives` has the levels of all parts. `stopped` says what limits cut short,
+    and `stopped_by` which limit it was.
     `residual` has the members of each common cause that was ignored, since it is marked so.
     `without_level` are the initiating events and circumstances in the logic of these hazards.
     """
@@ -83,3 +84,4 @@ class Allocation:
     warnings: tuple[Diagnostic, ...] = ()
     residual: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     without_level: tuple[str, ...] = ()
+    stopped_by: StopReason | None = None

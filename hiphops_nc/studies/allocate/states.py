@@ -5,13 +5,15 @@ The circuit becomes clauses by Tseitin's encoding, and its votes by Sinz's seque
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import combinations, islice
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import Cell, Circuit
 from hiphops_nc.diagrams.diagram import RISES
-from hiphops_nc.diagrams.evaluation import directions_of_nodes, values_in
+from hiphops_nc.diagrams.evaluation import directions_of_nodes, gate_value, values_in
+from hiphops_nc.errors import LimitError
 from hiphops_nc.studies.allocate.satisfiability import Clause, satisfy
 
 # The failed events, by name and in order.
@@ -22,6 +24,8 @@ Exclusive = Mapping[str, Sequence[int]]
 _TRUE = 1
 # A state with no more failures than this is minimised by trying all its subsets.
 _TRIED_WHOLE = 8
+# The steps of writing the clauses of one search, for each of the circuit's events.
+_STEPS_OF_AN_EVENT = 10
 
 
 class Clauses:
@@ -127,6 +131,7 @@ class States:
 
     def find(self, clauses: Clauses, budget: Budget) -> State | None:
         """A state that meets these clauses, which were made from this object's own."""
+        budget.spend(_STEPS_OF_AN_EVENT * len(self.nodes))
         if (values := satisfy(clauses.count, clauses.listed, budget)) is None:
             return None
         return tuple(sorted(name for name, at in self.variables.items() if values[at - 1] > 0))
@@ -134,14 +139,26 @@ class States:
     def reduced(self, state: State, budget: Budget) -> State:
         """The state less failures, until none can go alone. Under NOT, several together may."""
         while state:
-            budget.check()
-            spare = self.hold([state[:at] + state[at + 1 :] for at in range(len(state))])
-            events = [event for event, can_go in zip(state, spare, strict=True) if can_go]
+            budget.spend(10 + (len(self.cone) + len(state)) * (1 + len(state) / 2000))
+            always = (1 << len(state)) - 1
+            spare = self._truth({e: always ^ 1 << at for at, e in enumerate(state)}, always)
+            events = [event for at, event in enumerate(state) if spare >> at & 1]
             if not events:
                 break
-            options = [set(state).difference(events[:n]) for n in range(len(events), 0, -1)]
-            state = tuple(sorted(options[self.hold(options).index(True)]))
+            # State n is without the first n + 1 of those events.
+            leaving = {event: (1 << at) - 1 for at, event in enumerate(events)}
+            held = self._truth(dict.fromkeys(state, always) | leaving, always)
+            gone = events[: (held & (1 << len(events)) - 1).bit_length()]
+            state = tuple(sorted(set(state).difference(gone)))
         return state
+
+    def _truth(self, failed: Mapping[str, int], always: int) -> int:
+        """`top` in many states at once, of which each is a bit of `always`."""
+        values = dict.fromkeys(self.cone, 0) | {self.nodes[e]: bits for e, bits in failed.items()}
+        for node in self.cone:
+            if (cell := self.circuit.cells[node]).inputs:
+                values[node] = gate_value(cell, values, always)
+        return values[self.top >> 1] ^ (always if self.top & 1 else 0)
 
     def minimal(self, states: Sequence[State], budget: Budget) -> list[State]:
         """A minimal cut set within each of these states, all of which make `top` true."""
@@ -152,6 +169,8 @@ class States:
             else []
             for state in smaller
         ]
+        with suppress(LimitError):
+            budget.spend(2 * len(self.cone) + 2 * sum(map(len, subsets)))
         values = iter(self.hold([part for parts in subsets for part in parts]))
         for index, parts in enumerate(subsets):
             if any(found := list(islice(values, len(parts)))):

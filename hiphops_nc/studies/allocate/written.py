@@ -1,29 +1,37 @@
 """The check of the levels that a model gives its parts, which is a part of every analysis."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.elaboration.integrity import LETTERS
 from hiphops_nc.elaboration.system import System
+from hiphops_nc.errors import StopReason
 from hiphops_nc.studies.allocate.feasibility import add_floors, feasibility, violations_of
 from hiphops_nc.studies.allocate.floors import floors_of
-from hiphops_nc.studies.allocate.parts import parts_of
-from hiphops_nc.studies.allocate.requirements import hazard_levels, requirements_of
+from hiphops_nc.studies.allocate.parts import Parts, parts_of
+from hiphops_nc.studies.allocate.requirements import (
+    Requirement,
+    hazard_levels,
+    requirements_by_hazard,
+)
 from hiphops_nc.studies.allocate.results import Violation
+from hiphops_nc.studies.allocate.rules import Levels
 from hiphops_nc.synthesis.network import Network
 
 
 class Check(NamedTuple):
     """One hazard's level, against the highest levels that the model allows its parts.
 
-    With no `violation` it is met for cut sets of every order, unless `to_order` is given.
+    With no `violation` it is met for cut sets of every order, unless a limit stopped the check. It
+    is then met up to `to_order`, which is None if the check never began.
     """
 
     hazard: str
     scheme: str
-    violation: Violation | None
-    to_order: int | None
+    violation: Violation | None = None
+    to_order: int | None = None
+    stopped_by: StopReason | None = None
 
 
 def check_written(
@@ -34,13 +42,27 @@ def check_written(
         if not any(scheme in stated.spans for stated in system.event_integrity.values()):
             continue
         asked = {h: n for h, n in hazard_levels(system, scheme).items() if n and h in hazards}
-        requirements = requirements_of(system, network, scheme, asked)
-        parts = parts_of(system, scheme, "event")
+        parts, checks = parts_of(system, scheme, "event"), {}
         levels = parts.highest()
-        for done, hazard in enumerate(asked):
+        for done, own in enumerate(requirements_by_hazard(system, network, scheme, asked)):
             share = budget.share(1 / min(len(asked) - done, 3))
-            own = [each for each in requirements if each.hazard == hazard]
-            found = feasibility(own, parts, levels, share.share(0.6))
-            add_floors(found, floors_of(own, parts, levels, share), parts, levels)
-            violation = next(iter(violations_of(found, parts, scheme, levels, budget)), None)
-            yield Check(hazard, scheme, violation, min(found.orders.values(), default=None))
+            checks[own[0].hazard] = _check(own, parts, scheme, levels, share, budget)
+            if not (budget.is_default or budget.remaining):
+                break
+        for hazard in asked:
+            yield checks.get(hazard) or Check(hazard, scheme, stopped_by=StopReason.TIME)
+
+
+def _check(
+    own: Sequence[Requirement],
+    parts: Parts,
+    scheme: str,
+    levels: Levels,
+    share: Budget,
+    whole: Budget,
+) -> Check:
+    found = feasibility(own, parts, levels, share.share(0.6))
+    add_floors(found, floors_of(own, parts, levels, share), parts, levels)
+    violation = next(iter(violations_of(found, parts, scheme, levels, whole)), None)
+    order = min(found.orders.values(), default=None)
+    return Check(own[0].hazard, scheme, violation, order, found.stopped_by)

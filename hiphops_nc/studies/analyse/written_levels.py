@@ -23,19 +23,19 @@ def with_level_verdicts(
     from hiphops_nc.studies.allocate.written import check_written
 
     results, warnings = {hazard.name: hazard for hazard in hazards}, []
-    checks = list(check_written(system, network, list(results), budget.by_default(_PATIENCE)))
-    for name, scheme, violation, order in checks:
+    checks = list(check_written(system, network, results, budget.by_default(_PATIENCE)))
+    for name, scheme, violation, order, stopped_by in checks:
         measure, result = f"cut_sets_below_{scheme}", results[name]
         verdict = Verdict(measure, 0, 0, True)
         if violation:
             verdict = Verdict(measure, 0, 1, False, bound="lower")
             warnings.append(_not_met(system, scheme, violation))
-        elif order is not None:
+        elif stopped_by:
             reason = f"cut sets were checked up to order {order} only"
+            if order is None:
+                reason = "the time limit was reached before any cut set was checked"
             verdict = Verdict(measure, 0, None, False, reason)
-            stop = Stop(
-                "integrity levels", f"{reason}; {RAISE_THE_LIMITS}", budget.out_of_time().reason
-            )
+            stop = Stop("integrity levels", f"{reason}; {RAISE_THE_LIMITS}", stopped_by)
             result = replace(result, stopped=(*result.stopped, stop))
         results[name] = replace(result, targets=(*result.targets, verdict))
     if checks and (residual := common_causes(system, residual=True)):

@@ -18,6 +18,7 @@ from hiphops_nc.studies.analyse.results import HazardResult
 from hiphops_nc.studies.verify.known_answers import CASES, Case
 from hiphops_nc.studies.verify.results import Installation, KnownAnswer, Verification
 from hiphops_nc.studies.verify.verification import verify
+from hiphops_nc.verification.solver import has_picosat
 
 _LIBRARIES = ("lxml", "networkx", "numpy", "openpyxl", "oxidd", "pyeda", "pyyaml", "scipy")
 # Integrals are computed to a lower accuracy than values at an instant.
@@ -68,8 +69,7 @@ def _answers(case: Case) -> Iterator[KnownAnswer]:
 def _verdict(verification: Verification) -> str:
     if verification.refuted:
         return "refuted"
-    unsolved = any("pyeda" in check.detail for check in verification.checks)
-    return "verified" if verification.complete and not unsolved else "unfinished"
+    return "verified" if verification.complete and has_picosat() else "unfinished"
 
 
 def _figure(hazard: HazardResult, path: str) -> float | str | None:

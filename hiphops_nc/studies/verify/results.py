@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from hiphops_nc.errors import StopReason
 from hiphops_nc.model.definitions import SourceFile
 
 Outcome = Literal["proven", "tested", "refuted", "unchecked", "stopped"]
@@ -11,7 +12,7 @@ Outcome = Literal["proven", "tested", "refuted", "unchecked", "stopped"]
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
-    """What became of one claim. `stopped` means that a limit kept it from being checked.
+    """What became of one claim. `stopped` means that the limit `stopped_by` kept it unchecked.
 
     `counterexample` has the failed events of a state that refutes it; all others work. `interval`
     holds a probability as the checker found it.
@@ -24,6 +25,7 @@ class Check:
     detail: str
     counterexample: tuple[str, ...] | None = None
     interval: tuple[float, float] | None = None
+    stopped_by: StopReason | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -118,7 +118,7 @@ def _keys_of(analysis: Analysis) -> Json:
         "parameters": system.model.system.parameters,
         "hazards": analysis.hazards,
         "events": analysis.events,
-        "fmea": analysis.fmea,
+        "fmea": bool(analysis.fmea),  # it is only named as unchecked, and may be very long
         "loops": analysis.network.loops,
     }
 

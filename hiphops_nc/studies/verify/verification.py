@@ -1,6 +1,6 @@
 """The verification of a whole result."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Integral
@@ -13,7 +13,7 @@ from hiphops_nc.errors import LimitError, refusal
 from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.studies.analyse.analysis import analyse
-from hiphops_nc.studies.analyse.choice import with_offered
+from hiphops_nc.studies.analyse.choice import chosen_hazards, with_offered
 from hiphops_nc.studies.analyse.results import Analysis
 from hiphops_nc.studies.analyse.scheduling import Progress
 from hiphops_nc.studies.analyse.settings import Settings, check_settings
@@ -30,6 +30,8 @@ from hiphops_nc.verification.phases import first_failures
 from hiphops_nc.verification.probability import Data, rounding_of
 
 RISK = 1e-6
+# The share of a time limit that goes to the analysis, where no result is given.
+_FOR_THE_ANALYSIS = 0.5
 # Keys that are checked, or that claim nothing. Any other that has a value is listed as not checked.
 _COVERED = {
     *("name", "description", "severity", "demand", "asil", "stopped", "importance_estimated"),
@@ -46,12 +48,15 @@ def verify(
     time_limit: float | None = None,
     memory_limit: int | None = None,
     progress: Progress | None = None,
+    hazards: Sequence[str] | None = None,
+    precision: float | None = None,
 ) -> Verification:
     """Check a result against its model, by code that the analysis does not use.
 
     `result` is an `Analysis`, the path of its JSON, or that JSON as data. With none, the model is
-    analysed first. A false claim or a limit raises nothing, so look at `verified`. A result of
-    another model raises `ModelError`.
+    analysed first, to any `precision`. `hazards` are the names or patterns of those to check. A
+    false claim or a limit raises nothing, so look at `verified`. A result of another model raises
+    `ModelError`.
 
     >>> from hiphops_nc import Component, Hazard, Malfunction, Model
     >>> events = {"a": Malfunction(probability=0.5), "b": Malfunction(probability=0.25)}
@@ -59,14 +64,31 @@ def verify(
     >>> verify(Model(system=Component(malfunctions=events), hazards=hazards)).verified
     True
     """
-    settings = Settings(time_limit=time_limit, memory_limit=memory_limit)
+    settings = Settings(
+        hazards=hazards, time_limit=time_limit, memory_limit=memory_limit, precision=precision
+    )
     check_settings(settings)
     if not isinstance(seed, Integral) or seed < 0:
         raise refusal("bad-setting", f"`seed` must be a whole number from 0, not {seed!r}")
-    budget, tell = Budget(time_limit, memory_limit), progress or (lambda _: None)
+    if precision is not None and result is not None:
+        raise refusal("bad-setting", "`precision` is for an analysis, so give no result with it")
+    budget = Budget(time_limit, memory_limit)
     if result is None:
-        half = replace(settings, time_limit=time_limit and time_limit / 2)
-        result = analyse(model, half, progress=progress)
+        first = replace(settings, time_limit=time_limit and time_limit * _FOR_THE_ANALYSIS)
+        result = analyse(model, first, progress=progress)
+    return verification_of(model, result, budget, progress, seed, hazards)
+
+
+def verification_of(
+    model: Model,
+    result: Result,
+    budget: Budget,
+    progress: Progress | None = None,
+    seed: int = 0,
+    hazards: Sequence[str] | None = None,
+) -> Verification:
+    """The check alone, within this budget."""
+    tell = progress or (lambda _: None)
     tell("Verifying")
     stated = stated_by(result)
     model = with_offered(model, [hazard["name"] for hazard in stated["hazards"]])
@@ -76,6 +98,7 @@ def verify(
         system, network = prepare(model)
         network = result.network if isinstance(result, Analysis) else network
     require_same_model(result, stated, system)
+    chosen = set(chosen_hazards([each["name"] for each in stated["hazards"]], hazards))
     run = _Run(system, network, stated, budget, np.random.default_rng(seed), tell)
     return Verification(
         model=system.name,
@@ -83,7 +106,7 @@ def verify(
         mission_time=float(system.mission_time),
         seed=int(seed),
         risk=RISK,
-        checks=tuple(run.checks()),
+        checks=tuple(run.checks(chosen)),
     )
 
 
@@ -118,16 +141,24 @@ class _Run:
         # Every figure that might be sampled has an equal share of the risk.
         self.risk = RISK / (1 + len(stated["hazards"]) * (3 + 3 * len(system.phases)))
 
-    def checks(self) -> Iterator[Check]:
+    def checks(self, chosen: Collection[str]) -> Iterator[Check]:
         yield from self._events()
         try:
             phases = [self._phase(span) for span in self.system.phases] or [self._phase(None)]
         except LimitError as error:
-            yield Check(hazard=None, claim="every hazard", outcome="stopped", detail=str(error))
+            yield _stopped(None, "every hazard", error)
             return
-        for hazard in self.stated["hazards"]:
+        wanted = [hazard for hazard in self.stated["hazards"] if hazard["name"] in chosen]
+        for done, hazard in enumerate(wanted):
+            if not self.budget.remaining:
+                left = some([each["name"] for each in wanted[done:]])
+                error = self.budget.out_of_time()
+                yield replace(_stopped(None, "other hazards", error), detail=f"{error}: {left}")
+                break
             yield from self._hazard(hazard, phases)
-        names = {hazard["name"] for hazard in self.stated["hazards"]}
+        names = dict.fromkeys(hazard["name"] for hazard in self.stated["hazards"])
+        if unasked := [name for name in names if name not in chosen]:
+            yield _unchecked(None, "other hazards", f"not asked for: {some(unasked)}")
         if absent := [str(name) for name in self.system.hazards if name not in names]:
             yield _unchecked(None, "other hazards", f"the result does not have {some(absent)}")
         others = [key for key in ("fmea", "loops") if self.stated.get(key)]
@@ -153,13 +184,12 @@ class _Run:
 
     def _hazard(self, hazard: Json, phases: Sequence[_Phase]) -> Iterator[Check]:
         name, stops = hazard["name"], [stop["part"] for stop in hazard.get("stopped") or ()]
-        has_diagram = not any("decision diagram" in part for part in stops)
         judges = []
         for phase in phases:
             work = partial(self._tree, phase.equations[name], phase.trees[name])
             yield self._check(name, phase.name, "fault tree", [], work)
             function = self._function(phase.equations[name])
-            hints = Hints(self.system, phase.network.tree(name), phase.end, has_diagram)
+            hints = Hints(self.system, phase.network.tree(name), phase.end, _had_a_diagram(hazard))
             judges.append(Claims(function, phase.data, hints, rounding_of(function, phase.data)))
         functions = [judge.function for judge in judges]
         check = partial(self._check, name, None)
@@ -260,14 +290,14 @@ class _Run:
         for function in functions:
             function.budget = share
         outcome: Outcome
-        state = interval = None
+        state = interval = stopped_by = None
         try:
             outcome, detail, interval = work()
         except RefutedError as error:
             outcome, detail = "refuted", str(error)
             state = None if error.failed is None else tuple(sorted(error.failed))
         except LimitError as error:
-            outcome, detail = "stopped", str(error)
+            outcome, detail, stopped_by = "stopped", str(error), error.reason
         except ImportError:
             outcome, detail = "unchecked", "it needs the SAT solver of pyeda, which is missing"
         return Check(
@@ -278,7 +308,21 @@ class _Run:
             detail=detail,
             counterexample=state,
             interval=interval,
+            stopped_by=stopped_by,
         )
+
+
+def _had_a_diagram(hazard: Json) -> bool:
+    """Whether the result's lists came from a diagram. It only decides where hints are sought."""
+    if causes := hazard.get("causes"):
+        return causes.get("complete_to_order") is None or not hazard.get("stopped")
+    return not hazard.get("bounds")
+
+
+def _stopped(hazard: str | None, claim: str, error: LimitError) -> Check:
+    return Check(
+        hazard=hazard, claim=claim, outcome="stopped", detail=str(error), stopped_by=error.reason
+    )
 
 
 def _says(value: object) -> bool:
