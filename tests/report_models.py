@@ -1,5 +1,6 @@
 """Models that the tests of the report share."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from hiphops_nc import Component, Hazard, Malfunction, Model, Settings, analyse, load, report
@@ -56,6 +57,13 @@ def nested() -> Model:
         connections=["Tank.out -> Unit.in, Gauge.in"],
     )
     return Model(system=system, hazards={"No flow": Hazard(logic="O-Unit.out")}, mission_time=10)
+
+
+def many_hazards(count: int) -> Model:
+    """More hazards, rows and sheets than are made whatever the time limit."""
+    model = chain(30)
+    hazards = {f"Lost {n}": Hazard(logic=f"O-C{29 - n % 30}.out") for n in range(count)}
+    return replace(model, hazards=hazards)
 
 
 def full_of_markup() -> Model:

@@ -2,23 +2,46 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.errors import refusal
 from hiphops_nc.formats.files.output import write_files
+from hiphops_nc.messages import some
+from hiphops_nc.reports.allowance import Allowance
 from hiphops_nc.reports.drawings.fault_tree import TreeDrawing
 from hiphops_nc.reports.drawings.svg_document import stack
-from hiphops_nc.reports.html.report import report_html
+from hiphops_nc.reports.html.report import architecture_data, page_text, whole_page
 from hiphops_nc.reports.html.verification import verification_html
 from hiphops_nc.reports.json.results import to_json
 from hiphops_nc.reports.sheets.workbook import fmea_csv, workbook_bytes
 from hiphops_nc.studies.allocate.allocation import allocations_for_report
 from hiphops_nc.studies.allocate.results import Allocation
 from hiphops_nc.studies.analyse.results import Analysis
-from hiphops_nc.studies.explain.repair_advice import repair_advice, with_stops
+from hiphops_nc.studies.analyse.scheduling import Progress
+from hiphops_nc.studies.analyse.settings import Settings, check_settings
+from hiphops_nc.studies.explain.repair_advice import RepairAdvice, repair_advice, with_stops
 from hiphops_nc.studies.verify.results import Verification
+
+# Each part's share of what is left of a time limit, in the order in which they are done. Closing
+# the workbook takes as long again as its rows.
+FOR_THE_ANALYSIS = 0.5
+_FOR_ALLOCATIONS, _FOR_THE_CHECK, _FOR_ADVICE = 0.4, 0.6, 0.35
+_FOR_THE_PAGE, _FOR_THE_ROWS, _FOR_THE_ARCHITECTURE, _FOR_THE_TREES = 0.5, 0.25, 0.3, 0.8
+# So many pieces are made whatever the limit. Each lot takes under a tenth of a second.
+_FREE_HAZARDS, _FREE_ROWS, _FREE_SHEETS = 4, 500, 10
+
+
+class Report(NamedTuple):
+    """What was written, and from what. `left_out` is what a time limit kept out of the files."""
+
+    analysis: Analysis
+    allocations: Sequence[Allocation]
+    verification: Verification | None
+    paths: tuple[Path, ...]
+    left_out: tuple[str, ...]
 
 
 def report(
@@ -27,59 +50,105 @@ def report(
     allocation: Allocation | None = None,
     *,
     verify: bool = False,
+    time_limit: float | None = None,
 ) -> tuple[Path, ...]:
     """Write `index.html`, `results.json`, `fmea.csv`, `fmea.xlsx` and an SVG for each tree.
 
     Returns their paths. Files of the same names are replaced, and others are left alone. To show
     what ignoring NOT would cost, analyse with `Settings(coherent_approximation=True)`.
     Hazards' levels are allocated as `allocate` does by default, unless `allocation` is given. With
-    `verify`, the independent checker's outcome is on the first page.
+    `verify`, the independent checker's outcome is on the first page. A `time_limit` covers all of
+    this, and the page says what it left out.
     """
     if allocation and allocation.system.model != analysis.system.model:
         raise refusal("bad-setting", "the allocation is of another model than the analysis")
-    allocations = [allocation] if allocation else None
-    verification = None
-    if verify:
-        from hiphops_nc.studies.verify.verification import verify as check
-
-        verification = check(analysis.system.model, analysis)
-    return write_report(analysis, directory, None, allocations, verification)[1]
+    check_settings(Settings(time_limit=time_limit))
+    budget = Budget(time_limit, analysis.settings.memory_limit)
+    return write_report(analysis, directory, budget, allocation or {}, verify).paths
 
 
 def write_report(
     analysis: Analysis,
     directory: str | os.PathLike[str],
-    budget: Budget | None = None,
-    allocations: Sequence[Allocation] | None = None,
-    verification: Verification | None = None,
-) -> tuple[Analysis, tuple[Path, ...]]:
-    """The same, with the repair advice in this budget. Also gives the analysis as reported."""
-    if allocations is None:
-        allocations = allocations_for_report(analysis.system, analysis.network, budget or Budget())
-    advice = repair_advice(analysis, budget)
+    budget: Budget,
+    allocation: Allocation | Mapping[str, Any],
+    verify: bool = False,
+    progress: Progress | None = None,
+) -> Report:
+    """The same within a budget. `allocation` is one that is made, or the choices for making it."""
+    tell, system, verification = progress or (lambda _: None), analysis.system, None
+    if isinstance(allocation, Allocation):
+        allocations = [allocation]
+    else:
+        tell("Allocating levels")
+        share = budget.afresh(_FOR_ALLOCATIONS)
+        allocations = allocations_for_report(system, analysis.network, share, **allocation)
+    if verify:
+        from hiphops_nc.studies.verify.verification import verification_of
+
+        verification = verification_of(system.model, analysis, budget.afresh(_FOR_THE_CHECK), tell)
+    tell("Working out the repair advice")
+    advice = repair_advice(analysis, budget.afresh(_FOR_ADVICE))
     analysis = with_stops(analysis, advice)
+    tell("Drawing the report")
+    outcome = verification_html(verification) if verification else ""
+    contents, left_out = _contents(analysis, advice, allocations, outcome, budget)
+    files = {Path(directory, name): content for name, content in contents.items()}
+    write_files(files, inputs=system.model.sources)
+    return Report(analysis, allocations, verification, tuple(files), tuple(left_out))
+
+
+def _contents(
+    analysis: Analysis,
+    advice: Mapping[str, Sequence[RepairAdvice]],
+    allocations: Sequence[Allocation],
+    verification: str,
+    budget: Budget,
+) -> tuple[dict[str, bytes], list[str]]:
+    """The files, the most needed first, and what is left out of them.
+
+    Every file is written, however little it holds, so that none of an older run can pass for it.
+    """
+    results, table = (to_json(analysis) + "\n").encode(), fmea_csv(analysis)
+    levels = {f"{a.scheme}-allocation.json": (to_json(a) + "\n").encode() for a in allocations}
+    tree_files = _file_names(hazard.name for hazard in analysis.hazards)
+    details = Allowance(budget.share(_FOR_THE_PAGE), _FREE_HAZARDS)
+    text = page_text(analysis, tree_files, advice, allocations, verification, details)
+    rows = Allowance(budget.share(_FOR_THE_ROWS), _FREE_ROWS)
+    workbook = workbook_bytes(analysis, allocations, rows)
+    blocks = Allowance(budget.share(_FOR_THE_ARCHITECTURE), _FREE_SHEETS)
+    architecture = architecture_data(analysis, allocations, blocks)
+    trees = _trees(analysis, Allowance(budget.share(_FOR_THE_TREES), _FREE_SHEETS))
+    unfinished = [name for name, tree in trees.items() if len(tree.drawn) != tree.total]
+    parts = {
+        "the details of some hazards on the page, which are in results.json": details.has_refused,
+        "rows of fmea.xlsx, which are in fmea.csv and the JSON files": rows.has_refused,
+        "sheets of the architecture": blocks.has_refused,
+        f"sheets of the fault trees of {some(unfinished)}": bool(unfinished),
+    }
+    left_out = [part for part, is_left_out in parts.items() if is_left_out]
+    page = whole_page(text, architecture, trees, analysis.network.tops, left_out)
+    return {
+        "index.html": page.encode(),
+        "results.json": results,
+        "fmea.csv": table,
+        "fmea.xlsx": workbook,
+        **levels,
+        **{tree_files[h]: stack(h, tree.drawn, tree.total).encode() for h, tree in trees.items()},
+    }, left_out
+
+
+def _trees(analysis: Analysis, allowance: Allowance) -> dict[str, TreeDrawing]:
+    """Every tree gets its first sheet before any gets a second."""
     probabilities = {event.name: event.unavailability for event in analysis.events}
     trees = {
         hazard.name: TreeDrawing(analysis.network.tree(hazard.name), probabilities)
         for hazard in analysis.hazards
     }
-    tree_files = _file_names(trees)
-    outcome = verification_html(verification) if verification else ""
-    contents = {
-        "index.html": report_html(
-            analysis, trees, tree_files, advice, allocations, outcome
-        ).encode(),
-        "results.json": (to_json(analysis) + "\n").encode(),
-        "fmea.csv": fmea_csv(analysis),
-        "fmea.xlsx": workbook_bytes(analysis, allocations),
-    }
-    for each in allocations:
-        contents[f"{each.scheme}-allocation.json"] = (to_json(each) + "\n").encode()
-    for hazard, tree in trees.items():
-        contents[tree_files[hazard]] = stack(hazard, tree.sheets(), len(tree)).encode()
-    files = {Path(directory, name): content for name, content in contents.items()}
-    write_files(files, inputs=analysis.system.model.sources)
-    return analysis, tuple(files)
+    for limit in (1, None):
+        for tree in trees.values():
+            tree.sheets(limit, allowance)
+    return trees
 
 
 def _file_names(hazards: Iterable[str]) -> dict[str, str]:

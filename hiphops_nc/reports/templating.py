@@ -18,7 +18,7 @@ def render(template: str, **context: object) -> Markup:
     return Markup(printable(_environment().get_template(template).render(context)))
 
 
-def _script_json(data: object) -> Markup:
+def script_json(data: object) -> Markup:
     """JSON that cannot end its script element, in less room than escaping every tag takes."""
     text = json.dumps(data, separators=(",", ":"), ensure_ascii=False)
     return Markup(re.sub(r"<(?=!|/?script)", r"\\u003c", text, flags=re.IGNORECASE))
@@ -38,9 +38,8 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     environment.filters.update(
-        figure=number, counted=counted, count_text=count_text, script_json=_script_json
+        figure=number, counted=counted, count_text=count_text, portable=portable
     )
-    environment.filters["portable"] = portable
     environment.globals.update(some=some, words=hazard_words, duration=duration, per=per)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment

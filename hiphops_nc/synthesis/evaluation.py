@@ -24,16 +24,6 @@ def node_values(network: Network, events: Mapping[str, int], states: int) -> lis
     return values
 
 
-def after_each(
-    network: Network, failed: Iterable[str], events: Sequence[str]
-) -> list[tuple[str, ...]]:
-    """The hazards present once each of `events`, alone, has gone to its other state."""
-    values = dict.fromkeys(failed, (1 << len(events)) - 1)
-    for state, event in enumerate(events):
-        values[event] = values.get(event, 0) ^ (1 << state)
-    return _hazards(network, values, len(events))
-
-
 def along_repairs(
     network: Network, failed: Iterable[str], order: Sequence[str]
 ) -> list[tuple[str, ...]]:

@@ -81,7 +81,29 @@ def test_the_record_never_replaces_the_result(tmp_path):
 def test_out_of_time(tmp_path):
     save(tmp_path)
     result = run("verify", "m.yaml", "--result", "r.json", "--time-limit", "1e-9", "--json")
-    assert (result.exit_code, json.loads(result.stdout)["verified"]) == (3, False)
+    record = json.loads(result.stdout)
+    assert (result.exit_code, record["verified"]) == (3, False)
+    limits = {(check["outcome"] == "stopped", check["stopped_by"]) for check in record["checks"]}
+    assert limits == {(True, "time_limit"), (False, None)}
+
+
+def test_some_hazards_by_a_pattern(tmp_path):
+    (tmp_path / "m.yaml").write_text(
+        "malfunctions: [a, b]\nhazards: {Lost 1: a, Lost 2: b, Wrong: a AND NOT b}"
+    )
+    save(tmp_path)
+    for flags in (), ("--result", "r.json"):
+        result = run("verify", "m.yaml", "--hazard", "Lost ?", "--json", *flags)
+        checks = json.loads(result.stdout)["checks"]
+        assert {check["hazard"] for check in checks} == {None, "Lost 1", "Lost 2"}
+        assert any(c["claim"] == "other hazards" and "Wrong" in c["detail"] for c in checks)
+        assert run("verify", "m.yaml", "--hazard", "Late*", *flags).exit_code == 2
+
+
+def test_a_precision_needs_an_analysis(tmp_path):
+    save(tmp_path)
+    assert run("verify", "m.yaml", "--precision", "1%").exit_code == 0
+    assert run("verify", "m.yaml", "--precision", "1%", "--result", "r.json").exit_code == 2
 
 
 @pytest.mark.parametrize(

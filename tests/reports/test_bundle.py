@@ -157,10 +157,37 @@ def test_hazards_that_were_left_out_are_named(tmp_path):
 
 def test_advice_that_a_limit_stopped_is_unfinished_work(tmp_path):
     analysis = analyse(models.flat({"H": Hazard(logic="a AND NOT b")}, a=0.1, b=0.2))
-    reported, _ = write_report(analysis, tmp_path, Budget(0))
+    reported = write_report(analysis, tmp_path, Budget(0), {}).analysis
     assert not reported.complete
     assert "repair advice not finished" in words(tmp_path, "//*[@id='summary']")
     assert "No time or memory limit was reached" not in words(tmp_path)
+
+
+def test_what_a_time_limit_leaves_out_is_said_in_each_file(tmp_path):
+    analysis = analyse(models.many_hazards(12))
+    whole = report(analysis, tmp_path)
+    assert "time limit left" not in words(tmp_path)
+    kept = {name: (tmp_path / name).read_bytes() for name in ("results.json", "fmea.csv")}
+    assert report(analysis, tmp_path, time_limit=1e-9) == whole
+    assert kept == {name: (tmp_path / name).read_bytes() for name in kept}
+    summary = words(tmp_path, "//*[@id='summary']")
+    for part in ("the details of some hazards", "rows of fmea.xlsx", "sheets of the fault trees"):
+        assert f"The time limit left out {part}" in summary
+    assert "left this hazard's details off" in words(tmp_path, "//*[@id='hazard-12']")
+    assert "not drawn" in (tmp_path / "tree-lost-11.svg").read_text("utf-8")
+    assert "(first 1 of" in (tmp_path / "tree-lost-0.svg").read_text("utf-8")
+    book = openpyxl.load_workbook(tmp_path / "fmea.xlsx")
+    assert "time limit" in list(book["Causes"].values)[-1][0]
+    assert "Incomplete" in dict(book["Record"].values)
+
+
+def test_the_command_ends_with_status_3_if_only_drawings_are_left_out(tmp_path, monkeypatch):
+    monkeypatch.setattr("hiphops_nc.reports.bundle._FREE_SHEETS", 0)
+    monkeypatch.setattr("hiphops_nc.reports.bundle._FOR_THE_TREES", 0)
+    words_given = [str(models.STANDBY), "-o", str(tmp_path), "--time-limit", "100", "--verify"]
+    result = CliRunner().invoke(command, words_given)
+    assert result.exit_code == 3 and "left out sheets of the fault trees" in result.stderr
+    assert "100 s" in words(tmp_path, "//*[@id='record']")
 
 
 def test_a_report_with_no_repair_advice_still_warns_of_repairs(tmp_path):

@@ -1,5 +1,6 @@
 """The `report` command."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -36,36 +37,28 @@ def command(directory: Path, with_verification: bool, **options: Any) -> None:
     each fault tree. Files of these names are replaced, and others are left alone.
     """
     from hiphops_nc.budget import Budget
-    from hiphops_nc.reports.bundle import write_report
+    from hiphops_nc.reports.bundle import FOR_THE_ANALYSIS, write_report
     from hiphops_nc.reports.wording.allocation import outcome
     from hiphops_nc.reports.wording.analysis import overall
     from hiphops_nc.reports.wording.verification import refutation, verdict
-    from hiphops_nc.studies.allocate.allocation import allocations_for_report
     from hiphops_nc.studies.analyse.analysis import analyse
 
     settings = settings_from(options, coherent_approximation=True)
     with progress("Reading the model") as tell:
         model = load_model(options)
-        whole = Budget(settings.time_limit, settings.memory_limit)
-        analysis = analyse(model, settings, progress=tell)
-        choices = allocation_choices(options)
-        allocations = allocations_for_report(
-            analysis.system, analysis.network, whole.share(0.7), **choices
+        budget, choices = (
+            Budget(settings.time_limit, settings.memory_limit),
+            allocation_choices(options),
         )
-        verification, rest = None, whole.share(1)
-        if with_verification:
-            from hiphops_nc.studies.verify.verification import verify
-
-            # The check has the time limit afresh, and takes none from the rest of the report.
-            seconds, memory = settings.time_limit, settings.memory_limit
-            verification = verify(
-                model, analysis, time_limit=seconds, memory_limit=memory, progress=tell
-            )
-            rest = Budget(rest.seconds, memory)
-            rest.is_default = whole.is_default
-        tell("Drawing the report")
-        analysis, (page, *others) = write_report(
-            analysis, directory, rest, allocations, verification
+        seconds = settings.time_limit and settings.time_limit * FOR_THE_ANALYSIS
+        analysis = analyse(model, replace(settings, time_limit=seconds), progress=tell)
+        analysis, allocations, verification, (page, *others), left_out = write_report(
+            replace(analysis, settings=settings),
+            directory,
+            budget,
+            choices,
+            with_verification,
+            tell,
         )
     show_diagnostics(analysis.warnings)
     show_stops(analysis)
@@ -76,6 +69,10 @@ def command(directory: Path, with_verification: bool, **options: Any) -> None:
         for stop in allocation.stopped:
             say(f"stopped: {stop}")
     status = allocation_status(allocations if choices else (), status_of(analysis))
+    for part in left_out:
+        say(f"stopped: the time limit left out {part}")
+    if left_out and status == Status.DONE:
+        status = Status.STOPPED
     if verification:
         for check in verification.refuted:
             say(f"refuted: {refutation(check)}")

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 import networkx as nx
 
 from hiphops_nc.elaboration.system import Instance, Port, System, Wire
 from hiphops_nc.formats.yaml.stock_library import portable
+from hiphops_nc.reports.allowance import Allowance
 from hiphops_nc.reports.drawings.layout import Layout, Point, Route, lay_out, text_width, wrap
 from hiphops_nc.reports.drawings.svg_document import Sheet
 from hiphops_nc.reports.templating import render
@@ -75,10 +76,19 @@ class ArchitectureDrawing:
         return len(self._levels)
 
     def sheets(
-        self, limit: int | None = None, marks: Mapping[str, Mark] | None = None
+        self,
+        limit: int | None = None,
+        marks: Mapping[str, Mark] | None = None,
+        allowance: Allowance | None = None,
     ) -> list[Sheet]:
-        """The first `limit` sheets, or all of them. `marks` colour components, by their paths."""
-        levels = enumerate(self._levels[:limit])
+        """The first `limit` sheets, or all of them. `marks` colour components, by their paths.
+
+        Those after the first are drawn for as long as the allowance lasts.
+        """
+        levels = takewhile(
+            lambda each: not each[0] or not allowance or allowance.grants(),
+            enumerate(self._levels[:limit]),
+        )
         return [self._draw(number, level, marks or {}) for number, level in levels]
 
     def _draw(self, number: int, level: _Level, marks: Mapping[str, Mark]) -> Sheet:

@@ -3,12 +3,13 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate
 from pathlib import PurePath
 
 from hiphops_nc.formats.yaml.stock_library import portable
 from hiphops_nc.messages import counted
+from hiphops_nc.reports.allowance import Allowance
 from hiphops_nc.reports.drawings.layout import lay_out, text_width, wrap
 from hiphops_nc.reports.drawings.svg_document import Sheet
 from hiphops_nc.reports.drawings.transfers import TreeSymbol, cut_into_sheets
@@ -54,17 +55,28 @@ class TreeDrawing:
         self, tree: FaultTree, probabilities: Mapping[str, float | None] | None = None
     ) -> None:
         self._probabilities = probabilities or {}
-        self._nodes = tree.network.nodes
-        self._symbols = cut_into_sheets(tree)
-        self._sheets: list[Sheet] = []
+        self._tree, self._nodes = tree, tree.network.nodes
+        self.drawn: list[Sheet] = []
+
+    @cached_property
+    def _symbols(self) -> list[list[TreeSymbol]]:
+        return cut_into_sheets(self._tree)
 
     def __len__(self) -> int:
         return len(self._symbols)
 
-    def sheets(self, limit: int | None = None) -> list[Sheet]:
-        """The first `limit` sheets, or all of them."""
-        self._sheets += map(self._draw, self._symbols[len(self._sheets) : limit])
-        return self._sheets[:limit]
+    @property
+    def total(self) -> int | None:
+        """How many sheets there are, which is not known until the first is drawn."""
+        return len(self) if self.drawn else None
+
+    def sheets(self, limit: int | None = None, allowance: Allowance | None = None) -> list[Sheet]:
+        """The first `limit` sheets, or all of them, for as long as the allowance lasts."""
+        while len(self.drawn) != self.total and (limit is None or len(self.drawn) < limit):
+            if allowance and not allowance.grants():
+                break
+            self.drawn.append(self._draw(self._symbols[len(self.drawn)]))
+        return self.drawn[:limit]
 
     def _draw(self, symbols: Sequence[TreeSymbol]) -> Sheet:
         figures = {symbol: self._figure(symbol) for symbol in symbols}

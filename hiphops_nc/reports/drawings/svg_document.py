@@ -21,8 +21,11 @@ class Sheet:
     body: Markup
 
 
-def stack(title: str, sheets: Sequence[Sheet], total: int) -> str:
-    """One SVG document. It says so if it holds fewer sheets than the drawing's `total`."""
+def stack(title: str, sheets: Sequence[Sheet], total: int | None) -> str:
+    """One SVG document. It says so if it holds fewer sheets than the drawing's `total`.
+
+    With no `total`, the time limit left nothing drawn.
+    """
     tops = list(accumulate((sheet.height + _HEADING for sheet in sheets), initial=36))
     return str(
         render(

@@ -2,18 +2,21 @@
 
 from bisect import bisect, bisect_left
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import accumulate, pairwise
 
 from markupsafe import Markup
 
+from hiphops_nc.messages import printable
 from hiphops_nc.quantification.measures import Importance
-from hiphops_nc.reports.drawings.architecture import ArchitectureDrawing
+from hiphops_nc.reports.allowance import Allowance
+from hiphops_nc.reports.drawings.architecture import ArchitectureDrawing, Mark
 from hiphops_nc.reports.drawings.charts import Series, line_chart
 from hiphops_nc.reports.drawings.fault_tree import TreeDrawing
 from hiphops_nc.reports.drawings.svg_document import Sheet
 from hiphops_nc.reports.html.allocation import AllocationSection
 from hiphops_nc.reports.sheets.standards import fmeda_rows
-from hiphops_nc.reports.templating import render
+from hiphops_nc.reports.templating import render, script_json
 from hiphops_nc.reports.wording import analysis as wording
 from hiphops_nc.reports.wording import standards
 from hiphops_nc.reports.wording.numbers import per
@@ -27,39 +30,20 @@ from hiphops_nc.synthesis.network import Event, Gate, Node
 # to the other files.
 _TREE_CHARACTERS, _IMPLICANTS, _IMPORTANCE_ROWS = 5_500_000, 3000, 1000
 _ARCHITECTURE_SHEETS, _FMEA_ROWS = 500, 5000
+# Where what is known last goes. Users' text is escaped, so it cannot hold these.
+_DATA, _LEFT_OUT = Markup("<!--data-->"), Markup("<!--left out-->")
 
 
-def report_html(
+def page_text(
     analysis: Analysis,
-    trees: Mapping[str, TreeDrawing],
     tree_files: Mapping[str, str],
     advice: Mapping[str, Sequence[RepairAdvice]],
-    allocations: Sequence[Allocation] = (),
-    verification: str = "",
+    allocations: Sequence[Allocation],
+    verification: str,
+    allowance: Allowance,
 ) -> str:
-    """The page, given each hazard's drawing, the name of its SVG file, and its repair advice."""
-    architecture = ArchitectureDrawing(analysis.system)
+    """The page with no drawings yet. The allowance is for each hazard's details."""
     hazards = analysis.hazards
-    shares = _sheets_that_fit(trees)
-    sections = list(map(AllocationSection, allocations))
-    data = {
-        "nodes": [_node_data(node) for node in analysis.network.nodes],
-        "wires": [(*wire.source, *wire.target) for wire in analysis.system.wires],
-        "architecture": _drawing_data(architecture.sheets(_ARCHITECTURE_SHEETS), len(architecture)),
-        "allocations": {
-            f"{each.allocation.scheme}-allocation": _drawing_data(
-                architecture.sheets(_ARCHITECTURE_SHEETS, each.marks()), len(architecture)
-            )
-            for each in sections
-        },
-        "hazards": [
-            {
-                "top": analysis.network.tops[name],
-                "tree": _drawing_data(tree.sheets(shares[name]), len(tree)),
-            }
-            for name, tree in trees.items()
-        ],
-    }
     page = render(
         "report.html",
         analysis=analysis,
@@ -67,13 +51,15 @@ def report_html(
         standards=standards,
         fmeda=list(fmeda_rows(analysis)),
         histogram=_histogram,
-        data=data,
+        data=_DATA,
+        left_out=_LEFT_OUT,
+        allowance=allowance,
         advice=advice,
-        sections=sections,
+        sections=list(map(AllocationSection, allocations)),
         verification=verification,
         tree_files=tree_files,
-        ranked={hazard.name: _ranked(hazard) for hazard in hazards},
-        curves={hazard.name: _curves(analysis, hazard) for hazard in hazards},
+        ranked=_ranked,
+        curves=partial(_curves, analysis),
         severity={hazard.name: hazard.severity for hazard in hazards},
         fmea=sorted(analysis.fmea or (), key=lambda row: (row.component, row.event)),
         most_implicants=max(20, _IMPLICANTS // max(1, len(hazards))),
@@ -83,19 +69,65 @@ def report_html(
     return str(page)
 
 
+def architecture_data(
+    analysis: Analysis, allocations: Sequence[Allocation], allowance: Allowance
+) -> dict[str, object]:
+    """The block diagrams, plain and with each allocation's levels, as the page's script reads."""
+    drawing = ArchitectureDrawing(analysis.system)
+
+    def sheets(marks: Mapping[str, Mark]) -> dict[str, object]:
+        drawn = drawing.sheets(_ARCHITECTURE_SHEETS, marks, allowance)
+        is_stopped = len(drawn) < min(len(drawing), _ARCHITECTURE_SHEETS)
+        return _drawing_data(drawn, len(drawing), is_stopped)
+
+    return {
+        "nodes": [_node_data(node) for node in analysis.network.nodes],
+        "wires": [(*wire.source, *wire.target) for wire in analysis.system.wires],
+        "architecture": sheets({}),
+        "allocations": {
+            f"{each.scheme}-allocation": sheets(AllocationSection(each).marks())
+            for each in allocations
+            if each.levels
+        },
+    }
+
+
+def whole_page(
+    text: str,
+    architecture: Mapping[str, object],
+    trees: Mapping[str, TreeDrawing],
+    tops: Mapping[str, int],
+    left_out: Sequence[str],
+) -> str:
+    """The page's text with the sheets that are drawn, and what a time limit has left out."""
+    shares = _sheets_that_fit(trees)
+    hazards = [
+        {
+            "top": tops[name],
+            "tree": _drawing_data(
+                tree.drawn[: shares[name]], tree.total, len(tree.drawn) != tree.total
+            ),
+        }
+        for name, tree in trees.items()
+    ]
+    notices = render("left_out.html", left_out=left_out)
+    data = printable(script_json({**architecture, "hazards": hazards}))
+    return text.replace(_LEFT_OUT, notices, 1).replace(_DATA, data, 1)
+
+
 def _sheets_that_fit(trees: Mapping[str, TreeDrawing]) -> dict[str, int]:
     """Share the room evenly, passing on what small trees do not need. Each gets its first sheet."""
     room = _TREE_CHARACTERS
     counts: dict[str, int] = {}
-    for name in sorted(trees, key=lambda name: len(trees[name])):
-        sizes = list(accumulate(len(sheet.body) for sheet in trees[name].sheets()))
+    for name in sorted(trees, key=lambda name: len(trees[name].drawn)):
+        sizes = list(accumulate(len(sheet.body) for sheet in trees[name].drawn)) or [0]
         counts[name] = max(1, bisect(sizes, room / (len(trees) - len(counts))))
         room -= sizes[counts[name] - 1]
     return counts
 
 
-def _drawing_data(sheets: Sequence[Sheet], total: int) -> dict[str, object]:
-    return {"total": total, "sheets": [vars(sheet) for sheet in sheets]}
+def _drawing_data(sheets: Sequence[Sheet], total: int | None, stopped: bool) -> dict[str, object]:
+    return {"total": total, "stopped": stopped, "sheets": [vars(sheet) for sheet in sheets]}
 
 
 def _node_data(node: Node) -> Sequence[object]:

@@ -16,6 +16,7 @@ def explanation_data(explanation: Explanation) -> dict[str, Any]:
         "hazards": explanation.hazards,
         "repair_order": explanation.repair_order,
         "stopped": explanation.stopped,
+        "stopped_by": explanation.stopped_by,
         "repair_steps": _repairs_data(explanation.repair_steps),
         "unsafe_repairs": _repairs_data(explanation.unsafe_repairs),
         "mitigations": explanation.mitigations,

@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from itertools import islice
@@ -11,6 +11,7 @@ from typing import Any
 from hiphops_nc.formats.tables.csv_table import csv_bytes
 from hiphops_nc.formats.yaml.stock_library import portable
 from hiphops_nc.messages import printable, some
+from hiphops_nc.reports.allowance import Allowance
 from hiphops_nc.reports.sheets.allocation import allocation_sheets
 from hiphops_nc.reports.sheets.standards import Row, standard_sheets
 from hiphops_nc.reports.wording import analysis as wording
@@ -66,30 +67,41 @@ def fmea_csv(analysis: Analysis) -> bytes:
     return csv_bytes([list(_FMEA), *_fmea_rows(analysis)])
 
 
-def workbook_bytes(analysis: Analysis, allocations: Sequence[Allocation] = ()) -> bytes:
+def workbook_bytes(
+    analysis: Analysis, allocations: Sequence[Allocation] = (), allowance: Allowance | None = None
+) -> bytes:
     """A workbook of the FMEA, the hazards, their implicants and causes, and the run's record."""
     import xlsxwriter
 
-    file = io.BytesIO()
+    file, room = io.BytesIO(), allowance or Allowance()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         # A fixed date gives the same bytes for the same analysis.
         book.set_properties({"created": datetime(2000, 1, 1)})
-        _add_sheet(book, "FMEA", _FMEA, _fmea_rows(analysis))
+        _add_sheet(book, "FMEA", _FMEA, _allowed(_fmea_rows(analysis), room))
         unit = f"(/{per(analysis.system.model.time_unit)})"
         columns = {title.replace("(/h)", unit): width for title, width in _HAZARDS.items()}
         _add_sheet(book, "Hazards", columns, _hazard_rows(analysis))
-        _add_sheet(book, "Implicants", _IMPLICANTS, _implicant_rows(analysis))
-        _add_sheet(book, "Causes", _CAUSES, _cause_rows(analysis))
+        _add_sheet(book, "Implicants", _IMPLICANTS, _allowed(_implicant_rows(analysis), room))
+        _add_sheet(book, "Causes", _CAUSES, _allowed(_cause_rows(analysis), room))
         for name, widths, rows in (*standard_sheets(analysis), *allocation_sheets(allocations)):
-            _add_sheet(book, name, widths, iter(rows))
-        _add_sheet(book, "Record", {"Item": 30, "Value": 110}, _record_rows(analysis))
+            _add_sheet(book, name, widths, _allowed(rows, room))
+        _add_sheet(book, "Record", {"Item": 30, "Value": 110}, _record_rows(analysis, room))
     return file.getvalue()
+
+
+def _allowed(rows: Iterable[Row], allowance: Allowance) -> Iterator[Row]:
+    for row in rows:
+        if not allowance.grants():
+            yield ["The time limit left out the rest of this sheet: see the other files."]
+            return
+        yield row
 
 
 def _fmea_rows(analysis: Analysis) -> Iterator[Row]:
     if analysis.fmea is None:
         yield [None, None, "The FMEA was not asked for.", "not computed", None, None, None, None]
     severity = {hazard.name: hazard.severity for hazard in analysis.hazards}
+    unsure = {hazard.name for hazard in analysis.hazards if hazard.single_points is None}
     for row in sorted(analysis.fmea or (), key=lambda row: (row.component, row.event)):
         event = row.component, row.event, row.description
         effects = {
@@ -102,7 +114,7 @@ def _fmea_rows(analysis: Analysis) -> Iterator[Row]:
             for hazard in hazards:
                 others = row.co_failures.get(hazard, ()) if effect == "further" else ()
                 single = "yes" if hazard in row.direct else "no"
-                if effect == "undetermined" and analysis.hazard(hazard).single_points is None:
+                if effect == "undetermined" and hazard in unsure:
                     single = "unknown"
                 yield [*event, effect, hazard, severity[hazard], single, "; ".join(others)]
         if not any(effects.values()):
@@ -181,8 +193,10 @@ def _cause_rows(analysis: Analysis) -> Iterator[Row]:
             ]
 
 
-def _record_rows(analysis: Analysis) -> Iterator[Row]:
+def _record_rows(analysis: Analysis, allowance: Allowance) -> Iterator[Row]:
     yield ["Model", analysis.system.name]
+    if allowance.has_refused:
+        yield ["Incomplete", "The time limit left rows out. Each such sheet says so at its end."]
     yield ["Outcome", wording.overall(analysis).words]
     yield from wording.settings_rows(analysis)
     for source in analysis.system.model.sources:

@@ -247,7 +247,7 @@ def assumptions(analysis: Analysis) -> list[str]:
             for loop in loops
         ),
         *([] if loops else ["The fault trees hold no propagation loops."]),
-        *(["No time or memory limit was reached."] if analysis.complete else []),
+        *(["No time or memory limit was reached in the analysis."] if analysis.complete else []),
         *(
             f"{hazard.name}: {stop.part} not finished: {stop.message}."
             for hazard in analysis.hazards

@@ -6,12 +6,13 @@ from difflib import get_close_matches
 from itertools import pairwise
 
 from hiphops_nc.budget import Budget
-from hiphops_nc.errors import Diagnostic, LimitError, ModelError
+from hiphops_nc.errors import Diagnostic, LimitError, ModelError, StopReason
 from hiphops_nc.messages import suggestion
 from hiphops_nc.model.definitions import Model
+from hiphops_nc.studies.explain.effects import effects_of
 from hiphops_nc.studies.explain.propagation import Link, propagation_paths
 from hiphops_nc.studies.explain.repair_order import safe_repair_order
-from hiphops_nc.synthesis.evaluation import after_each, along_repairs, missing_from
+from hiphops_nc.synthesis.evaluation import along_repairs, missing_from
 from hiphops_nc.synthesis.network import Constant, Network
 from hiphops_nc.synthesis.preparation import prepare
 
@@ -39,8 +40,8 @@ class Explanation:
     """The result of `explain`.
 
     `repair_order` is None if there is no safe order, unless `stopped` says that a limit ended the
-    search first. `repair_steps` follow that order. `unsafe_repairs` would bring a hazard on if
-    they were made now.
+    search first. `stopped_by` says which. `repair_steps` follow that order. `unsafe_repairs` would
+    bring a hazard on if they were made now.
     """
 
     failed: tuple[str, ...]
@@ -52,6 +53,7 @@ class Explanation:
     mitigations: tuple[Mitigation, ...]
     stopped: str | None = None
     warnings: tuple[Diagnostic, ...] = ()
+    stopped_by: StopReason | None = None
 
 
 def explain(
@@ -99,41 +101,43 @@ def explain(
     if errors:
         raise ModelError(errors)
     warnings = (*system.warnings, *network.warnings)
-    return explain_state(network, events, Budget(time_limit, memory_limit), warnings)
+    return _explanation(network, events, Budget(time_limit, memory_limit), warnings)
 
 
-def explain_state(
-    network: Network, failed: Sequence[str], budget: Budget, warnings: tuple[Diagnostic, ...] = ()
+def _explanation(
+    network: Network, failed: Sequence[str], budget: Budget, warnings: tuple[Diagnostic, ...]
 ) -> Explanation:
-    """Explain a state of a network that is already synthesised."""
     paths = propagation_paths(network, failed)
-    present = tuple(paths)
-    events = sorted(map(str, network.events))
-    effects = {
-        event: _effect(present, after)
-        for event, after in zip(events, after_each(network, failed, events), strict=True)
-    }
-    repairs = [Repair(event, *effects[event]) for event in failed]
-    forced = [
-        Mitigation(event, *effects[event])
-        for event in missing_from([*failed, *network.rivals_of(failed)], events)
-    ]
-    order = stopped = None
+    effects = zip(failed, effects_of(network, failed, failed), strict=True)
+    repairs = [Repair(event, *effect) for event, effect in effects]
+    mitigations = mitigations_of(network, failed) if paths else ()
+    order = stopped = stopped_by = None
     try:
         order = safe_repair_order(network, failed, budget)
     except LimitError as error:
-        stopped = f"{error} in the search for a safe repair order"
+        stopped, stopped_by = f"{error} in the search for a safe repair order", error.reason
     return Explanation(
         failed=tuple(failed),
-        hazards=present,
+        hazards=tuple(paths),
         paths=paths,
         repair_order=order,
         repair_steps=_steps(network, order) if order else (),
         unsafe_repairs=tuple(repair for repair in repairs if repair.causes),
-        mitigations=tuple(mitigation for mitigation in forced if mitigation.clears),
+        mitigations=mitigations,
         stopped=stopped,
         warnings=warnings,
+        stopped_by=stopped_by,
     )
+
+
+def mitigations_of(network: Network, failed: Sequence[str]) -> tuple[Mitigation, ...]:
+    """Each further failure that clears a hazard, in the order of their names."""
+    (present,) = along_repairs(network, failed, ())
+    below = network.events_below(network.tops[hazard] for hazard in present)
+    names = sorted(str(event.name) for event in below)
+    events = missing_from([*failed, *network.rivals_of(failed)], names)
+    effects = zip(events, effects_of(network, failed, events), strict=True)
+    return tuple(Mitigation(event, *effect) for event, effect in effects if effect.clears)
 
 
 def _effect(before: Sequence[str], after: Sequence[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:

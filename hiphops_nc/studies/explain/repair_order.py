@@ -7,19 +7,23 @@ word.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from hiphops_nc.budget import Budget
-from hiphops_nc.synthesis.evaluation import after_each, along_repairs, missing_from
+from hiphops_nc.studies.explain.effects import effects_of
+from hiphops_nc.synthesis.evaluation import along_repairs, missing_from
 from hiphops_nc.synthesis.network import Constant, Event, Network
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction
 
     from hiphops_nc.diagrams.joint import JointDiagram
+
+# A pass over a node takes a step, and one more for so many states.
+_STATES_OF_A_STEP = 5000
 
 
 def safe_repair_order(
@@ -53,38 +57,40 @@ def _greedy_order(
     """Take the safe repairs, those that clear most first, for as long as they stay safe."""
     order: list[str] = []
     left = list(failed)
-    (present,) = along_repairs(network, left, ())
     while left:
-        budget.check()
-        after = dict(zip(left, after_each(network, left, left), strict=True))
-        safe = [event for event in left if not missing_from(present, after[event])]
+        budget.spend(20 + 2 * len(network.nodes) * (1 + len(left) / _STATES_OF_A_STEP))
+        effects = dict(zip(left, effects_of(network, left, left), strict=True))
+        safe = [event for event in left if not effects[event].causes]
         if not safe:
             return None
-        safe.sort(key=lambda event: len(after[event]))
+        safe.sort(key=lambda event: -len(effects[event].clears))
+        budget.spend(len(safe) * (2 + len(network.tops) / 5))
         steps = pairwise(along_repairs(network, left, safe))
         for event, (before, now) in zip(safe, steps, strict=True):
             if missing_from(before, now):
                 break
             order.append(event)
-            present = now
         left = list(missing_from(order, left))
     return tuple(order)
 
 
 def _exact_order(network: Network, failed: Sequence[str], budget: Budget) -> tuple[str, ...] | None:
+    from hiphops_nc.diagrams.building import counter
     from hiphops_nc.diagrams.joint import build_jointly
 
+    budget.spend(5 * len(network.nodes))
     reduced = _only_these_can_fail(network, frozenset(failed))
     joint = build_jointly([reduced.tree(hazard) for hazard in reduced.tops], budget)
-    safe = _safe_repairs(joint, budget)
-    recoverable = _recoverable_states(joint, safe, budget)
+    count = counter(joint.manager, budget)
+    safe = _safe_repairs(joint, count)
+    recoverable = _recoverable_states(joint, safe, count)
     state = dict.fromkeys(range(len(joint.events)), True)
     if not recoverable.eval(state.items()):
         return None
     order = list(missing_from(joint.events, failed))
     left = sorted(state, key=joint.events.__getitem__)
     while left:
-        budget.check()
+        budget.spend(len(left) * len(state) / 5)
         step = next(
             variable
             for variable in left
@@ -106,20 +112,20 @@ def _only_these_can_fail(network: Network, failed: frozenset[str]) -> Network:
     return replace(network, nodes=tuple(nodes))
 
 
-def _safe_repairs(joint: JointDiagram, budget: Budget) -> list[BCDDFunction]:
+def _safe_repairs(joint: JointDiagram, count: Callable[[], None]) -> list[BCDDFunction]:
     """For each event, the states in which it is failed and safe to repair."""
     repairs = []
     for variable in range(len(joint.events)):
         safe = event = joint.manager.var(variable)
         for hazard in joint.functions:
-            budget.check()
             safe &= ~onset_by_repair(hazard, event)
+            count()
         repairs.append(safe)
     return repairs
 
 
 def _recoverable_states(
-    joint: JointDiagram, safe: list[BCDDFunction], budget: Budget
+    joint: JointDiagram, safe: list[BCDDFunction], count: Callable[[], None]
 ) -> BCDDFunction:
     """Grow the states that have a safe order, backwards from the one with nothing failed.
 
@@ -132,8 +138,8 @@ def _recoverable_states(
     while not states.eval((variable, True) for variable in variables):
         before = states
         for variable in variables:
-            budget.check()
             states |= safe[variable] & when_working(states, joint.manager.var(variable))
+            count()
         if states == before:
             break
         variables.reverse()

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from hiphops_nc import load
+from hiphops_nc import analyse, load, report
 from tests import report_models as models
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -54,6 +54,17 @@ def test_every_hazard_can_be_read_without_javascript(browser, standby_report):
     page.goto((standby_report / "index.html").as_uri())
     assert page.locator(".hazard:visible").count() == 2
     page.close()
+
+
+def test_a_page_that_a_time_limit_cut_short_works(visit, tmp_path, monkeypatch):
+    monkeypatch.setattr("hiphops_nc.reports.bundle._FREE_SHEETS", 0)
+    report(analyse(models.many_hazards(5)), tmp_path, time_limit=1e-9)
+    page = visit(tmp_path)
+    assert "time limit stopped this drawing" in page.inner_text(".current .tree .partial")
+    page.click(".current .implicants tbody tr")
+    page.select_option("#hazard-choice", "Lost 4")
+    page.wait_for_selector(".current .notice:has-text('details off the page')")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
 
 
 def blocks(page, state):

@@ -10,10 +10,23 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from hiphops_nc import Component, Hazard, Malfunction, Model, analyse, explain, load, to_json
+from hiphops_nc import (
+    Component,
+    Hazard,
+    Malfunction,
+    Model,
+    Settings,
+    StopReason,
+    analyse,
+    explain,
+    load,
+    to_json,
+)
+from hiphops_nc.budget import Budget
 from hiphops_nc.cli.main import main
+from hiphops_nc.studies.explain import effects, worked_examples
 from hiphops_nc.studies.explain.explanation import Mitigation
-from hiphops_nc.studies.explain.repair_advice import repair_advice
+from hiphops_nc.studies.explain.repair_advice import repair_advice, with_stops
 from tests.enumeration import Architecture
 from tests.random_models import random_model
 
@@ -57,8 +70,26 @@ class Oracle:
         assert {repair.event for repair in explanation.unsafe_repairs} == {
             event for event in failed if self.present(failed - {event}) - now
         }
-        order = explanation.repair_order
         assert explanation.stopped is None
+        self.check_order(failed, explanation.repair_order)
+
+    def check_example(self, state, example):
+        failed = frozenset(state)
+        now = self.present(failed)
+        assert set(example.hazards) == now
+        islands = [
+            (event, now - after, after - now)
+            for event in sorted(self.events)
+            if now - (after := self.present(failed | {event}))
+        ]
+        found = [(m.force, set(m.clears), set(m.causes)) for m in example.islands]
+        if example.is_counted:
+            assert (found, example.more_islands) == (islands[:5], len(islands[5:]))
+        assert all(island in islands for island in found)
+        assert len(found) + example.more_islands <= len(islands)
+        self.check_order(failed, example.repair_order)
+
+    def check_order(self, failed, order):
         assert (order is not None) == self.recoverable(failed)
         if order is not None:
             assert sorted(order) == sorted(failed)
@@ -148,7 +179,8 @@ def test_one_deadlock_among_sixty_events_is_proved():
 
 def test_a_limit_is_not_taken_for_no_order():
     explanation = explain(load(STANDBY), ["S1.failed"], time_limit=1e-9)
-    assert "time limit" in explanation.stopped
+    assert explanation.stopped_by is StopReason.TIME
+    assert json.loads(to_json(explanation))["stopped_by"] == "time_limit"
     assert explanation.hazards == ("Wrong output",)
     assert "repair_order" not in json.loads(to_json(explanation))
     result = run("--failed", "S1.failed", "--time-limit", "1e-9")
@@ -173,12 +205,55 @@ def test_advice_gives_a_least_example_for_every_repair_critical_event(seed):
         for item in advice:
             example = frozenset(item.state)
             assert [s for event, s in onsets if event == item.event and s <= example] == [example]
-            oracle.check(item.explanation)
+            oracle.check_example(item.state, item.example)
+
+
+@pytest.mark.parametrize("most_failures", [1, 10])
+@pytest.mark.parametrize("seed", range(8))
+def test_advice_from_one_hazard_of_each_behaviour_holds_for_all(seed, most_failures, monkeypatch):
+    monkeypatch.setattr(worked_examples, "_HAZARDS_ALIKE", 1)
+    monkeypatch.setattr(worked_examples, "_MOST_FAILURES", most_failures)
+    monkeypatch.setattr(effects, "_STATES_AT_ONCE", 3)
+    choose, events = random.Random(seed), list("abcdefg")
+    forms = "{} AND NOT {} OR {}", "{} XOR {} AND {}", "{} AND {} AND NOT {}"
+    logic = (choose.choice(forms).format(*choose.sample(events, 3)) for _ in range(6))
+    model = flat(events, **{f"H{n}": each for n, each in enumerate(logic)})
+    oracle = Oracle(model)
+    items = [item for advice in repair_advice(analyse(model)).values() for item in advice]
+    assert items
+    for item in items:
+        oracle.check_example(item.state, item.example)
+
+
+def test_a_supply_that_feeds_everything_does_not_widen_a_hazard_s_searches(monkeypatch):
+    sizes, search = [], worked_examples.safe_repair_order
+
+    def measured(network, *others):
+        sizes.append(len(network.nodes))
+        return search(network, *others)
+
+    monkeypatch.setattr(worked_examples, "safe_repair_order", measured)
+    for count in (20, 200):
+        events = ["supply", *(f"{kind}{n}" for kind in "wd" for n in range(count))]
+        lost = {f"Lost{n}": f"supply OR d{n}" for n in range(count)}
+        wrong = {f"Wrong{n}": f"w{n} AND NOT supply" for n in range(count)}
+        analysis = analyse(flat(events, **lost, **wrong), Settings(hazards=["Wrong7"]))
+        [item] = repair_advice(analysis)["Wrong7"]
+        assert item.example.hazards == tuple(lost)
+        assert item.example.repair_order == ("w7", "supply")
+    assert sizes[0] == sizes[1]
+
+
+def test_advice_names_the_limit_that_stopped_it():
+    analysis = analyse(load(STANDBY))
+    for budget, reason in (Budget(1e-9), StopReason.TIME), (Budget().at_most(1), StopReason.EFFORT):
+        stops = with_stops(analysis, repair_advice(analysis, budget)).hazard("Wrong output").stopped
+        assert [(stop.part, stop.reason) for stop in stops] == [("repair advice", reason)]
 
 
 def test_advice_says_which_examples_it_left_out():
     advice = repair_advice(analyse(load(STANDBY)), most=1)["Wrong output"]
-    assert [item.explanation is None for item in advice] == [False] + [True] * (len(advice) - 1)
+    assert [item.example is None for item in advice] == [False] + [True] * (len(advice) - 1)
     assert "first 1" in advice[-1].omitted
 
 

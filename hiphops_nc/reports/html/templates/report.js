@@ -18,6 +18,7 @@ function implicantOf(row) {
 }
 
 function openHazard(article, { top, tree }) {
+  if (!article.querySelector(".tree")) return;
   const treeViewer = openViewer(article.querySelector(".tree"), tree);
   const blockViewer = openViewer(article.querySelector(".architecture"), data.architecture);
   const whole = network.trace(top);
@@ -72,7 +73,10 @@ hazardChoice?.addEventListener("change", () => {
 addEventListener("beforeprint", () => {
   preparePrint(document.querySelector("#architecture .viewer"), data.architecture);
   for (const each of levelViewers) preparePrint(...each);
-  articles.forEach((article, at) => preparePrint(article.querySelector(".tree"), data.hazards[at].tree));
+  articles.forEach((article, at) => {
+    const root = article.querySelector(".tree");
+    if (root) preparePrint(root, data.hazards[at].tree);
+  });
   for (const details of document.querySelectorAll("details")) details.open = true;
   // Paper has no filter box to show that rows are missing.
   for (const input of document.querySelectorAll(".filtered input")) {

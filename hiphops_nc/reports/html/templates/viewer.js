@@ -13,7 +13,7 @@ function svgElement(name, attributes, markup = "") {
 }
 
 class Viewer {
-  constructor(root, { sheets, total }) {
+  constructor(root, { sheets, total, stopped }) {
     Object.assign(this, { root, sheets, total, elements: [], history: [], matches: [] });
     this.canvas = root.querySelector(".canvas");
     this.largest = root.classList.contains("tree") ? 1.1 : 1.4;
@@ -24,6 +24,12 @@ class Viewer {
     const partial = root.querySelector(".partial");
     partial.hidden = sheets.length === total;
     partial.firstChild.textContent = `This page holds ${sheets.length} of ${total} sheets.`;
+    if (stopped) {
+      const held = total ? `This page holds ${sheets.length} of ${total} sheets. ` : "";
+      partial.textContent = `${held}The time limit stopped this drawing.`;
+    }
+    root.querySelector(".toolbar").hidden = !sheets.length;
+    this.canvas.style.display = sheets.length ? "" : "none";
     this.listenToToolbar();
     this.listenToPointer();
   }
