@@ -7,7 +7,7 @@ that change, and not that of all hazards in all states.
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 from hiphops_nc.synthesis.evaluation import node_values
@@ -48,8 +48,8 @@ def truth_tables(
     """For each group of states, the hazards that are present in any, with a 0 or a 1 for each."""
     starts = list(accumulate(map(len, groups), initial=0))
     values: dict[str, int] = defaultdict(int)
-    for bit, state in enumerate(state for group in groups for state in group):
-        for event in state:
+    for bit, failed in enumerate(chain.from_iterable(groups)):
+        for event in failed:
             values[event] |= 1 << bit
     tables: list[dict[str, str]] = [{} for _ in groups]
     for hazard, value in _hazard_values(network, values, starts[-1]):

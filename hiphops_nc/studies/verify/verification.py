@@ -146,14 +146,13 @@ class _Run:
         try:
             phases = [self._phase(span) for span in self.system.phases] or [self._phase(None)]
         except LimitError as error:
-            yield _stopped(None, "every hazard", error)
+            yield _stopped("every hazard", str(error), error)
             return
         wanted = [hazard for hazard in self.stated["hazards"] if hazard["name"] in chosen]
         for done, hazard in enumerate(wanted):
             if not self.budget.remaining:
-                left = some([each["name"] for each in wanted[done:]])
-                error = self.budget.out_of_time()
-                yield replace(_stopped(None, "other hazards", error), detail=f"{error}: {left}")
+                limit, left = self.budget.out_of_time(), [each["name"] for each in wanted[done:]]
+                yield _stopped("other hazards", f"{limit}, before {some(left)}", limit)
                 break
             yield from self._hazard(hazard, phases)
         names = dict.fromkeys(hazard["name"] for hazard in self.stated["hazards"])
@@ -319,9 +318,9 @@ def _had_a_diagram(hazard: Json) -> bool:
     return not hazard.get("bounds")
 
 
-def _stopped(hazard: str | None, claim: str, error: LimitError) -> Check:
+def _stopped(claim: str, detail: str, limit: LimitError) -> Check:
     return Check(
-        hazard=hazard, claim=claim, outcome="stopped", detail=str(error), stopped_by=error.reason
+        hazard=None, claim=claim, outcome="stopped", detail=detail, stopped_by=limit.reason
     )
 
 
