@@ -215,7 +215,7 @@ def test_advice_from_one_hazard_of_each_behaviour_holds_for_all(seed, most_failu
     monkeypatch.setattr(worked_examples, "_MOST_FAILURES", most_failures)
     monkeypatch.setattr(effects, "_STATES_AT_ONCE", 3)
     choose, events = random.Random(seed), list("abcdefg")
-    forms = "{} AND NOT {} OR {}", "{} XOR {} AND {}", "{} AND {} AND NOT {}"
+    forms = "(({} AND (NOT {})) OR {})", "({} XOR ({} AND {}))", "({} AND {} AND (NOT {}))"
     logic = (choose.choice(forms).format(*choose.sample(events, 3)) for _ in range(6))
     model = flat(events, **{f"H{n}": each for n, each in enumerate(logic)})
     oracle = Oracle(model)
