@@ -43,12 +43,23 @@ def _read_again(
     before, after = source.model, source.read_again(time, values)
 
     def updated(now: Mapping[str, T], old: Mapping[str, T], new: Mapping[str, T]) -> dict[str, T]:
-        return {name: new[name] if old.get(name) == each else each for name, each in now.items()}
+        edited = {name: each for name, each in now.items() if old.get(name) != each}
+        kept = {name: new[name] for name in new if name in now or name not in old}
+        return kept | edited
 
-    malfunctions = updated(*(each.system.malfunctions for each in (model, before, after)))
+    # A value can change the logic too, where it chooses between the paths of an event tree.
+    versions = model, before, after
+    is_regrouped = model.system.exclusive != before.system.exclusive
+    system = replace(
+        model.system,
+        malfunctions=updated(*(each.system.malfunctions for each in versions)),
+        conditions=updated(*(each.system.conditions for each in versions)),
+        exclusive=(model if is_regrouped else after).system.exclusive,
+    )
     return replace(
         model,
-        system=replace(model.system, malfunctions=malfunctions),
+        system=system,
+        hazards=updated(*(each.hazards for each in versions)),
         common_causes=updated(model.common_causes, before.common_causes, after.common_causes),
         source_parameters=after.source_parameters,
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -98,6 +99,39 @@ def derived(function: Callable[..., float], *arguments: float) -> float:
 def least(numbers: Iterable[float]) -> float:
     """The smallest, which may be another one in each sample."""
     return reduce(partial(derived, min), {identity(each): each for each in numbers}.values())
+
+
+def is_drawn(number: float) -> bool:
+    """Whether a distribution goes into a number."""
+    seen = set()
+    for each in (pending := [number]):
+        if isinstance(each, Varied) and id(each) not in seen:
+            seen.add(id(each))
+            pending += each.arguments
+            if isinstance(each.source, Draw):
+                return True
+    return False
+
+
+def at_other_draws(numbers: Iterable[float]) -> list[float]:
+    """The numbers with each draw a little off its mean, to see if a relation holds in samples."""
+    found: dict[bytes, float] = {}
+
+    def moved(number: float) -> float:
+        if not isinstance(number, Varied):
+            return number
+        if number.origin not in found:
+            if isinstance(source := number.source, Draw):
+                shift = 1e-3 / (len(found) + math.pi)
+                found[number.origin] = float(number) * (1 - shift) or shift
+            else:
+                found[number.origin] = float(source(*map(moved, number.arguments)))
+        return found[number.origin]
+
+    try:
+        return list(map(moved, numbers))
+    except (ArithmeticError, ValueError):
+        return [math.nan]
 
 
 def clipped(value: float, low: float, high: float) -> float:

@@ -11,5 +11,7 @@ MAX_YAML_VALUES = 5_000_000
 MAX_LIBRARIES = 1000
 # Characters in the arguments of one Open-PSA <cardinality>.
 MAX_CARDINALITY_TEXT = 1_000_000
+# Instructions, forks and copied gates' inputs along the paths of Open-PSA event trees.
+MAX_EVENT_TREE_STEPS = 300_000
 # Rows times columns of one sheet of failure data.
 MAX_TABLE_CELLS = 5_000_000

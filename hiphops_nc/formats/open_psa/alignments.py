@@ -48,7 +48,7 @@ def with_alignment(model: Model, node: Node, setting: Callable[[Node], tuple[str
     differing = [name for name in others if any(quote(name) in conditions[h] for h in settings)]
     for event in differing:
         malfunctions[event] = Malfunction(probability=others[event], description="A phase")
-    exclusive = [differing] if len(differing) > 1 else []
+    exclusive = [*model.system.exclusive, *([differing] if len(differing) > 1 else [])]
     system = replace(
         model.system, malfunctions=malfunctions, conditions=conditions, exclusive=exclusive
     )

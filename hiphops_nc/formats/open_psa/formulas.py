@@ -46,9 +46,14 @@ def for_table(model: Model, trace: Trace) -> Rewritten:
 def for_yaml(model: Model, trace: Trace) -> Rewritten:
     """The model with the parameters and the deviates of its files as parameters of its own.
 
-    A parameter that also goes into a frozen number is left out, as `--set` would miss that one.
+    A parameter that also goes into a frozen number or into the logic is left out, as `--set`
+    would miss that.
     """
-    blocked = {UNKNOWN, *model.system.parameters}
+    blocked = {
+        UNKNOWN,
+        *model.system.parameters,
+        *(each.name for each in origins_of(trace.decisive)),
+    }
     while True:
         writer = _Writer(blocked, defines=True, taken=trace.parameters)
         malfunctions = writer.malfunctions(model, trace)

@@ -3,8 +3,7 @@
 from hiphops_nc.errors import Diagnostic
 from hiphops_nc.formats.files.xml_tree import Node
 
-# Event trees are left out whole, and labels and attributes hold free text.
-_NOT_READ = ("label", "attributes", "define-event-tree", "define-rule")
+_FREE_TEXT = ("label", "attributes")
 _ATTRIBUTES = {"name", "role", "unit", "model"}
 _OWN_ATTRIBUTES = {
     **dict.fromkeys(("float", "int", "bool", "constant"), ("value",)),
@@ -12,7 +11,10 @@ _OWN_ATTRIBUTES = {
     **dict.fromkeys(("event", "gate", "basic-event", "house-event"), ("type",)),
     "define-phase": ("time-fraction",),
     "factor": ("level",),
-    "define-initiating-event": ("event-tree",),
+    **dict.fromkeys(("define-initiating-event", "define-initiating-event-group"), ("event-tree",)),
+    **dict.fromkeys(("path", "test-functional-event"), ("state",)),
+    "fork": ("functional-event",),
+    "set-house-event": ("direction",),
 }
 
 
@@ -22,7 +24,7 @@ def check_markup(root: Node) -> list[Diagnostic]:
     pending = [root]
     for node in pending:
         tag = node.tag
-        if tag in _NOT_READ:
+        if tag in _FREE_TEXT:
             continue
         children = node.children()
         if node.element.text or children:

@@ -26,6 +26,13 @@ def content(node: Node) -> list[Node]:
     return [child for child in node.children() if child.tag not in ("label", "attributes")]
 
 
+def only(node: Node) -> Node:
+    """The one expression or formula in an element."""
+    if len(inside := content(node)) != 1:
+        raise node.refuse(f"<{node.tag}> holds {len(inside)} expressions", "give it exactly one")
+    return inside[0]
+
+
 def own_attributes(node: Node) -> dict[str, Text]:
     """The attributes that our export wrote, without their prefix."""
     return {

@@ -78,6 +78,7 @@ class Stochastic:
         self._parameters = parameters
         self._open: list[str] = []
         self._draws: Counter[str] = Counter()
+        self._holds: Callable[[Node], bool] | None = None
         self.subject = ""
         for name, quantity in given.items():
             if name not in parameters.by_name:
@@ -98,7 +99,12 @@ class Stochastic:
     ) -> Malfunction:
         """The failure data that an expression stands for, which a group may split."""
         value = self.plain(node, path)
-        if value.data and (_can_be_scaled(value.data) or not is_split):
+        is_law = value.data and (_can_be_scaled(value.data) or not is_split)
+        return self.data_of(value if is_law else value._replace(data=None), node)
+
+    def data_of(self, value: Value, node: Node) -> Malfunction:
+        """The failure data of an event whose probability is this value."""
+        if value.data:
             return value.data
         if value.varies:
             message = "this function of time gives a probability at the mission's end alone"
@@ -117,6 +123,14 @@ class Stochastic:
             raise node.refuse("a probability is made of years or FIT", UNIT_HINT, "unit")
         return value
 
+    def on_a_path(self, node: Node, holds: Callable[[Node], bool]) -> Value:
+        """The value of an expression in an event tree. `holds` answers its tests of the path."""
+        self._holds = holds
+        try:
+            return self.plain(node, ())
+        finally:
+            self._holds = None
+
     def _value(self, node: Node, path: tuple[str, ...]) -> Value:
         tag = node.tag
         if tag == "system-mission-time":
@@ -125,6 +139,10 @@ class Stochastic:
             return with_unit(self.time, node)
         if tag == "parameter":
             return with_unit(self._parameter(self._parameters.require(node, path)), node)
+        if tag in ("test-initiating-event", "test-functional-event"):
+            if not self._holds or self._open:
+                raise node.unsupported(f"<{tag}> in a parameter or an event's data")
+            return Value(float(self._holds(node)))
         if tag in ("ite", "switch"):
             return self._choice(node, path)
         if tag.endswith("-deviate") or tag == "histogram":

@@ -8,6 +8,7 @@ from hiphops_nc.elaboration.events.failure_data import KINDS
 from hiphops_nc.elaboration.parameters import Origin, Parameter, Scope
 from hiphops_nc.formats.failure_keys import with_quantities
 from hiphops_nc.formats.files.xml_tree import Node
+from hiphops_nc.formats.open_psa.event_trees.sequences import Sequences
 from hiphops_nc.formats.open_psa.names import Definition, Names
 from hiphops_nc.formats.open_psa.reader import Reader
 from hiphops_nc.formats.open_psa.stochastic import Stochastic
@@ -29,12 +30,16 @@ class Named:
 
 
 class Trace(NamedTuple):
-    """`read` has, for each event, the parameters that were looked up for it."""
+    """`read` has, for each event, the parameters that were looked up for it.
+
+    The numbers in `decisive` chose between the instructions of an event tree.
+    """
 
     malfunctions: dict[str, Malfunction]
     common_causes: dict[str, CommonCause]
     parameters: dict[str, float]
     read: dict[str, list[float]]
+    decisive: list[float]
 
 
 def traced(roots: Sequence[Node], time: float | None, given: Mapping[str, Quantity]) -> Trace:
@@ -43,9 +48,8 @@ def traced(roots: Sequence[Node], time: float | None, given: Mapping[str, Quanti
     model = reader.model(time, given)
     values = reader.numbers.values if reader.numbers else {}
     parameters = {str(name): each.number for name, each in values.items() if not each.varies}
-    return Trace(
-        dict(model.system.malfunctions), dict(model.common_causes), parameters, reader.read
-    )
+    events, groups = dict(model.system.malfunctions), dict(model.common_causes)
+    return Trace(events, groups, parameters, reader.read, reader.decisive)
 
 
 class _TracingNumbers(Stochastic):
@@ -79,12 +83,19 @@ class _TracingReader(Reader):
         super().__init__(roots)
         self.numbers: _TracingNumbers | None = None
         self.read: dict[str, list[float]] = {}
+        self.decisive: list[float] = []
 
     def _tracing(self, usual: Stochastic, *subjects: str) -> Stochastic:
         self.numbers = self.numbers or _TracingNumbers(self.parameters, usual)
         self.numbers.read = []
         self.read.update(dict.fromkeys(subjects, self.numbers.read))
         return self.numbers
+
+    def _sequences(self, numbers: Stochastic) -> Sequences:
+        sequences = super()._sequences(self._tracing(numbers))
+        self.read |= {name: [] for name in sequences.events}
+        self.decisive = sequences.decisive
+        return sequences
 
     def _event(self, definition: Definition, numbers: Stochastic) -> Malfunction:
         return super()._event(definition, self._tracing(numbers, self.names[definition.name]))

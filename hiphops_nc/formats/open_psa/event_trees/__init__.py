@@ -1,0 +1,1 @@
+"""Open-PSA's event trees, as a hazard for each sequence."""
