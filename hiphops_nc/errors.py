@@ -8,12 +8,8 @@ from enum import StrEnum
 _NOTICES = frozenset(
     {
         *("assumed-encoding", "no-time-unit", "unknown-attribute", "git"),
-<<<<<<< Updated upstream
-        *("skipped-sheet", "alignment"),
-        *("renamed-block", "physical-ports"),
-=======
         *("skipped-sheet", "alignment", "summed-paths"),
->>>>>>> Stashed changes
+        *("renamed-block", "physical-ports"),
         "left-out",
         *("lost-dependence", "frozen-data"),
         *("new-system", "not-pfh", "hazard-by-circumstance"),
