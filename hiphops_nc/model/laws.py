@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
+from operator import attrgetter
 from typing import Any, Literal, TypeVar
 
 from hiphops_nc.errors import Diagnostic
@@ -18,17 +20,22 @@ class _Data:
 
     __slots__: tuple[str, ...] = ()
 
-    def _values(self) -> list[Any]:
-        return [getattr(self, name) for name in self.__slots__]
+    def _values(self) -> tuple[Any, ...]:
+        values: tuple[Any, ...] = _getter(self.__slots__)(self)
+        return values
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and self._identity() == other._identity()
+        if type(other) is not type(self) or (values := self._values()) != other._values():
+            return False
+        return Varied not in map(type, values + other._values()) or all(
+            identity(own) == identity(its) for own, its in zip(values, other._values(), strict=True)
+        )
 
     def __hash__(self) -> int:
-        return hash(self._identity())
+        return hash(self._values())
 
-    def _identity(self) -> tuple[object, ...]:
-        return tuple(map(identity, self._values()))
+
+_getter = cache(lambda names: attrgetter(*names))
 
 
 @dataclass(frozen=True, slots=True, eq=False)

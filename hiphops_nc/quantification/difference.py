@@ -191,6 +191,9 @@ class Change:
 
 def _gained_and_lost(old: Encoding, new: Encoding) -> list[CompiledHazard]:
     """The states that each version alone has. There are none if the two are written alike."""
+    written = [(side.top, side.circuit.names, side.circuit.cells) for side in (old, new)]
+    if written[0] == written[1]:
+        return []
     circuit = Circuit()
     was, now = (circuit.add_copy(side.circuit, side.top, {}) for side in (old, new))
     if was == now:

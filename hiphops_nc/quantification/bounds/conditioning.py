@@ -19,7 +19,7 @@ import numpy as np
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.arrays import Flags, Floats
 from hiphops_nc.quantification.bounds import states as st
-from hiphops_nc.quantification.bounds.layers import Layer, Layers, Segment
+from hiphops_nc.quantification.bounds.layers import Layer, Layers, Segment, joined
 from hiphops_nc.quantification.bounds.schedule import Schedule, Step
 from hiphops_nc.quantification.bounds.states import Indices, Words
 
@@ -61,11 +61,8 @@ def condition(
     the hazard is absent before and present after.
     """
     run = _Run(schedule, weights, width, repairable, budget)
-    segments = []
-    for steps in schedule.segments:
-        segment = run.advance(steps)
-        if keep_layers:
-            segments.append(segment)
+    made = map(run.advance, schedule.segments)
+    segments = joined((segment for segment in made if keep_layers), len(weights) - 1)
     tags = run.states[-1]
     if repairable is None:
         counts = np.full(len(tags), bool(schedule.segments) or schedule.constant)
@@ -131,7 +128,7 @@ class _Run:
         if fewer := st.narrowed(self.states, self.mass, self.width):
             self.states, moved = fewer
             self.mass, target = np.bincount(moved, self.mass).astype(float), moved[target]
-        return Segment(count, inner.layers, _layer(source, target, outcome, len(self.mass)))
+        return Segment(count, inner.layers, [_layer(source, target, outcome, len(self.mass))])
 
 
 class _Inner:

@@ -1,7 +1,7 @@
 """What a conditioning run did, kept so that it can be repeated with other probabilities."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ _CASES_AT_ONCE, _CELLS_AT_ONCE = 32, 2_000_000
 # With fewer products than this in a pass, it is not worth making sparse matrices.
 _WORTH_MATRICES = 10_000_000
 STEPS_OF_AN_EDGE, _STEPS_OF_A_LAYER = 0.003, 10
+_WIDE_ENOUGH = 8000
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,20 +68,61 @@ def _ones_and_starts(bits: int) -> tuple[Floats, Rows]:
 
 
 class Segment(NamedTuple):
-    """The `inner` layers lead from `patterns` to outcomes, which weight the `outer` layer."""
+    """The `inner` layers lead from `patterns` to outcomes, which weight each `outer` layer."""
 
     patterns: int
     inner: Sequence[Layer]
-    outer: Layer
+    outer: Sequence[Layer]
 
     @property
     def edges(self) -> int:
         """The products that one case takes."""
-        return sum(len(layer.source) for layer in (*self.inner, self.outer))
+        return sum(len(layer.source) for layer in (*self.inner, *self.outer))
 
     def steps(self, cases: int) -> float:
         """The work of this many cases."""
-        return _STEPS_OF_A_LAYER * (len(self.inner) + 1) + STEPS_OF_AN_EDGE * self.edges * cases
+        layers = len(self.inner) + len(self.outer)
+        return _STEPS_OF_A_LAYER * layers + STEPS_OF_AN_EDGE * self.edges * cases
+
+
+def joined(segments: Iterable[Segment], one: int) -> list[Segment]:
+    """Fewer and wider segments that give the same digits, as a narrow layer is mostly overhead.
+
+    No inner layer depends on another segment, so those of neighbours can run side by side.
+    `one` is the position of the weight 1.
+    """
+    wide, waiting, width = [], [], 0
+    for segment in segments:
+        waiting.append(segment)
+        width += max((len(layer.source) for layer in segment.inner), default=0)
+        if width >= _WIDE_ENOUGH:
+            wide.append(_side_by_side(waiting, one))
+            waiting, width = [], 0
+    return [*wide, _side_by_side(waiting, one)] if waiting else wide
+
+
+def _side_by_side(segments: Sequence[Segment], one: int) -> Segment:
+    depth = max(len(segment.inner) for segment in segments)
+    stacks = [[_passing(s.patterns, one)] * (depth - len(s.inner)) + [*s.inner] for s in segments]
+    starts = np.cumsum([0, *(segment.patterns for segment in segments)]).tolist()
+    patterns, inner = starts[-1], []
+    for layers in zip(*stacks, strict=True):
+        ends = np.cumsum([0, *(layer.size for layer in layers)]).tolist()
+        source = np.concatenate([layer.source + starts[n] for n, layer in enumerate(layers)])
+        target = np.concatenate([layer.target + ends[n] for n, layer in enumerate(layers)])
+        inner.append(Layer(source, target, np.concatenate([x.weight for x in layers]), ends[-1]))
+        starts = ends
+    outer = [
+        replace(layer, weight=layer.weight + starts[n])
+        for n, segment in enumerate(segments)
+        for layer in segment.outer
+    ]
+    return Segment(patterns, inner, outer)
+
+
+def _passing(size: int, one: int) -> Layer:
+    every = np.arange(size, dtype=np.int32)
+    return Layer(every, every, np.full(size, one, dtype=np.int32), size)
 
 
 @dataclass(frozen=True)
@@ -102,7 +144,9 @@ class Layers:
 
     def masses(self, weights: Floats, budget: Budget) -> Floats:
         """Rows of the certain and the unknown mass, for each row of `weights`."""
-        widest = max((len(segment.outer.source) for segment in self.segments), default=1)
+        widest = max(
+            (len(layer.source) for each in self.segments for layer in each.outer), default=1
+        )
         step = max(1, min(_CASES_AT_ONCE, _CELLS_AT_ONCE // max(1, widest)))
         by_matrix = len(weights) > 1 and self.edges * len(weights) > _WORTH_MATRICES
         parts = [np.zeros((2, 0))]
@@ -111,8 +155,11 @@ class Layers:
             values = np.ones((1, some.shape[1]))
             for segment in self.segments:
                 budget.spend(segment.steps(some.shape[1]))
-                outcomes = _inner_values(segment, some, by_matrix)[-1]
-                values = segment.outer.forward(values, outcomes, by_matrix=by_matrix)
+                outcomes = np.ones((segment.patterns, some.shape[1]))
+                for layer in segment.inner:
+                    outcomes = layer.forward(outcomes, some, by_matrix=by_matrix)
+                for layer in segment.outer:
+                    values = layer.forward(values, outcomes, by_matrix=by_matrix)
             parts.append(np.array([values[last].sum(0) for last in (self.certain, self.unknown)]))
         return np.concatenate(parts, axis=1)
 
@@ -121,14 +168,19 @@ class Layers:
         case = weights[:, None]
         outer = [np.ones((1, 1))]
         for segment in self.segments:
-            outer.append(segment.outer.forward(outer[-1], _inner_values(segment, case)[-1]))
+            outcomes = _inner_values(segment, case)[-1]
+            for layer in segment.outer:
+                outer.append(layer.forward(outer[-1], outcomes))
         after = np.zeros(outer.pop().size)
         after[self.certain] = 1
         total = np.zeros(len(weights))
         for segment in reversed(self.segments):
             budget.spend(4 * segment.steps(1))
             inner = _inner_values(segment, case)
-            after, within = segment.outer.backward(after, outer.pop()[:, 0], inner.pop()[:, 0])
+            within = np.zeros(len(outcomes := inner.pop()[:, 0]))
+            for layer in reversed(segment.outer):
+                after, by_outcomes = layer.backward(after, outer.pop()[:, 0], outcomes)
+                within += by_outcomes
             for layer in reversed(segment.inner):
                 within, by_weights = layer.backward(within, inner.pop()[:, 0], weights)
                 total += by_weights
@@ -143,8 +195,8 @@ def weights_of(q: Floats, p: Floats, w: Floats, v: Floats) -> Floats:
     return weights
 
 
-def _inner_values(segment: Segment, weights: Floats, by_matrix: bool = False) -> list[Floats]:
+def _inner_values(segment: Segment, weights: Floats) -> list[Floats]:
     values = [np.ones((segment.patterns, weights.shape[1]))]
     for layer in segment.inner:
-        values.append(layer.forward(values[-1], weights, by_matrix=by_matrix))
+        values.append(layer.forward(values[-1], weights))
     return values

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 from hiphops_nc.budget import Budget
 from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.quantification.data_sets import data_sets_of
-from hiphops_nc.quantification.encoding import Encoding
 from hiphops_nc.quantification.figures import OF_INTENSITY
 from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.hazard.parts import stop_of
-from hiphops_nc.studies.analyse.hazard.study import kept_of
+from hiphops_nc.studies.analyse.hazard.study import encoding_of, kept_of
 from hiphops_nc.studies.analyse.results import Analysis, Causes, HazardResult, Stop
 from hiphops_nc.studies.analyse.standards import standard_measures
 from hiphops_nc.studies.diff.cause_changes import compare_causes
@@ -168,7 +167,7 @@ class Comparison:
             return None
         versions = []
         for side in (self._renamed, self._new):
-            encoding = Encoding(side.network.tree(rises.new.name))
+            encoding = encoding_of(side.network.tree(rises.new.name), self._cache)
             if None in encoding.laws.values():
                 return None
             data = data_sets_of(encoding, side.system.mission_time, side.system.flight_time)

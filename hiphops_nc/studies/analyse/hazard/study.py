@@ -67,6 +67,14 @@ def kept_of(circuit: Circuit, top: int, cache: Cache | None) -> Kept:
     return kept
 
 
+def encoding_of(tree: FaultTree, cache: Cache | None) -> Encoding:
+    """The tree's encoding, which a comparison needs again."""
+    if cache is None:
+        return Encoding(tree)
+    # The tree is kept too, so that no other network can come to have this one's id.
+    return cache.get((id(tree.network), tree.top), lambda: (tree, Encoding(tree)))[1]
+
+
 class HazardStudy:
     """A hazard's circuit and data, and what is asked of it.
 
@@ -83,7 +91,7 @@ class HazardStudy:
         parts: Parts,
         cache: Cache | None = None,
     ) -> None:
-        self.encoding = encoding = Encoding(tree)
+        self.encoding = encoding = encoding_of(tree, cache)
         self.kept = kept_of(encoding.circuit, encoding.top, cache)
         self.compiled = self.kept.compiled
         if not encoding.is_plain:
