@@ -22,6 +22,7 @@ import hiphops_nc
 from tests.benchmarks import (
     aadl_models,
     allocating,
+    changing,
     exploring,
     models,
     shared_resources,
@@ -262,6 +263,14 @@ def explore(folder):
     yield "against separate analyses", f"{figures['speed_up']:,.0f} times less for each design"
 
 
+def changes(folder):
+    return changing.commands(folder)
+
+
+def saves(folder):
+    return changing.saves()
+
+
 def allocate(folder):
     return allocating.measure(folder)
 
@@ -282,6 +291,8 @@ ROWS = (
     report,
     aadl,
     watch,
+    changes,
+    saves,
     explore,
     allocate,
     verify,

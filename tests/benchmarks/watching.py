@@ -18,30 +18,34 @@ RATES = ("1.1e-5", "1.2e-5", "1.3e-5", "1.4e-5", "1.5e-5")
 def measure() -> dict[str, float]:
     """Seconds to the first result, and the median seconds from a save to its result."""
     text = stages(COMPONENTS)
+    saves = [re.sub(r"\brate: [\d.][\d.e+-]*", f"rate: {rate}", text, count=1) for rate in RATES]
+    first, *delays = seconds_of_saves([text, *saves])
+    return {"first result": first, "changed rate": statistics.median(delays)}
+
+
+def seconds_of_saves(texts: list[str], *flags: str) -> list[float]:
+    """From the start to the result for the first text, and from saving each other to its own."""
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, "model.yaml")
-        model.write_text(text, encoding="utf-8")
-        command = [sys.executable, "-m", "hiphops_nc", "watch", str(model)]
+        model.write_text(texts[0], encoding="utf-8")
+        command = [sys.executable, "-m", "hiphops_nc", "watch", str(model), *flags]
         started = time.perf_counter()
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
             try:
                 _next_result(process.stdout)
                 first = time.perf_counter() - started
-                delays = [_time_a_save(model, text, rate, process.stdout) for rate in RATES]
+                return [first, *(_time_a_save(model, text, process.stdout) for text in texts[1:])]
             finally:
                 process.terminate()
-    return {"first result": first, "changed rate": statistics.median(delays)}
 
 
-def _time_a_save(model: Path, text: str, rate: str, output: IO[bytes]) -> float:
-    edited, count = re.subn(r"\brate: [\d.][\d.e+-]*", f"rate: {rate}", text, count=1)
-    assert count == 1, "the model has no rate to change"
+def _time_a_save(model: Path, text: str, output: IO[bytes]) -> float:
     time.sleep(0.5)
     started = time.perf_counter()
-    model.write_text(edited, encoding="utf-8")
+    model.write_text(text, encoding="utf-8")
     result = _next_result(output)
     seconds = time.perf_counter() - started
-    assert b"parameter rate" in result, result.decode()
+    assert re.search(rb"(component|connection) +(changed|added)", result), result.decode()
     return seconds
 
 
