@@ -8,7 +8,7 @@ from enum import StrEnum
 _NOTICES = frozenset(
     {
         *("assumed-encoding", "no-time-unit", "unknown-attribute", "git"),
-        *("skipped-sheet", "alignment", "summed-paths"),
+        *("skipped-sheet", "skipped-rows", "alignment", "summed-paths"),
         *("renamed-block", "physical-ports"),
         "left-out",
         *("lost-dependence", "frozen-data"),

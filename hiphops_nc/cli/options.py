@@ -90,6 +90,19 @@ def parse_assignments(
     return values
 
 
+def parse_columns(
+    context: click.Context, option: click.Parameter, texts: Sequence[str]
+) -> dict[str, list[str]]:
+    """The headings for each key."""
+    columns: dict[str, list[str]] = {}
+    for text in texts:
+        key, _, heading = (part.strip() for part in text.partition("="))
+        if not key or not heading:
+            raise click.BadParameter(f"{text!r} is not KEY=HEADING, such as event=Tag")
+        columns.setdefault(key.lower(), []).append(heading)
+    return columns
+
+
 def _together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         for decorator in reversed(decorators):
@@ -108,6 +121,32 @@ def set_option(example: str = "") -> Callable[[Function], Function]:
         multiple=True,
         callback=parse_assignments,
         help=f"Replace a parameter of the system{example and f', such as {example}'}. Repeatable.",
+    )
+
+
+def data_options(what: str) -> Callable[[Function], Function]:
+    """`--data`, and how to read its tables."""
+    return _together(
+        click.option(
+            "--data",
+            metavar="FILE",
+            multiple=True,
+            type=click.Path(readable=False),
+            help=f"Take {what} from a CSV file or a workbook. Repeatable.",
+        ),
+        click.option(
+            "--column",
+            "columns",
+            metavar="KEY=HEADING",
+            multiple=True,
+            callback=parse_columns,
+            help="Say what a table's column holds, such as event=Tag or ignore=Price. Repeatable.",
+        ),
+        click.option(
+            "--skip-unmatched",
+            is_flag=True,
+            help="Skip and count a table's rows that name nothing in the model.",
+        ),
     )
 
 
@@ -144,13 +183,7 @@ override_options = _together(
         "--time", "mission_time", metavar="T", help="The mission time, such as 1000h or 2year."
     ),
     set_option(),
-    click.option(
-        "--data",
-        metavar="FILE",
-        multiple=True,
-        type=click.Path(readable=False),
-        help="Take failure data from a CSV file or a workbook. Repeatable.",
-    ),
+    data_options("failure data"),
     click.option("--root", metavar="NAME", help="AADL: the system, such as brakes.dual."),
     click.option("--exclusive-or", is_flag=True, help="AADL: read `or` as exactly one."),
     click.option("--poisson-rates", is_flag=True, help="AADL: Poisson values are hourly rates."),
@@ -234,10 +267,15 @@ def load_model(options: Mapping[str, Any]) -> Model:
         *options["paths"],
         mission_time=options.get("mission_time"),
         parameters=options.get("parameters"),
-        data=options.get("data", ()),
+        **table_options(options),
         aadl=aadl_options(options),
         search=options.get("search", ()),
     )
+
+
+def table_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The values of `data_options`, for a command that has them."""
+    return {key: options[key] for key in ("data", "columns", "skip_unmatched") if key in options}
 
 
 def aadl_options(options: Mapping[str, Any]) -> AadlOptions:

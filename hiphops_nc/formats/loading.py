@@ -21,6 +21,7 @@ from hiphops_nc.formats.files.sources import (
     source_of,
 )
 from hiphops_nc.formats.simulink.recognition import is_simulink, refuse_search
+from hiphops_nc.formats.tables.options import Columns, Table, TableOptions
 from hiphops_nc.model.definitions import Model, Quantity
 from hiphops_nc.model.overrides import override
 
@@ -35,6 +36,8 @@ def load(
     parameters: Mapping[str, Quantity] | None = None,
     read: Read | None = None,
     data: Tables = (),
+    columns: Columns | None = None,
+    skip_unmatched: bool = False,
     aadl: AadlOptions | None = None,
     search: Paths = (),
 ) -> Model:
@@ -42,30 +45,41 @@ def load(
 
     `mission_time`, `parameters` and the tables of `data` replace the model's own values. `read`
     stands in for the file system, but for shipped libraries. `search` has folders of Simulink
-    libraries. Raises `ModelError`.
+    libraries. `columns` and `skip_unmatched` say how to read the tables of `data`, or the model's
+    own if there are none. Raises `ModelError`.
     """
-    model = _load(
-        paths, read or read_bytes, real_path, mission_time, parameters, aadl, search=search
-    )
-    return _with_data(model, data, read or read_bytes, parameters)
+    read, options = read or read_bytes, TableOptions(columns or {}, skip_unmatched)
+    own = TableOptions() if data else options
+    model = _load(paths, read, real_path, mission_time, parameters, aadl, files_below, search, own)
+    return _with_data(model, data, options, read, parameters)
 
 
 def _with_data(
-    model: Model, data: Tables, read: Read, parameters: Mapping[str, Quantity] | None
+    model: Model,
+    data: Tables,
+    options: TableOptions,
+    read: Read,
+    parameters: Mapping[str, Quantity] | None,
 ) -> Model:
     paths = [data] if isinstance(data, str | os.PathLike) else data
-    files = [(os.fspath(path), content_of(Path(path), read)) for path in paths]
-    return _with_tables(model, files, parameters)
+    tables = [Table(os.fspath(path), content_of(Path(path), read)) for path in paths]
+    if options and not tables and all(source.skipped_rows is None for source in model.sources):
+        message = "--column and --skip-unmatched are for tables, and there is none"
+        raise refusal("usage", message, hint="add --data FILE")
+    return _with_tables(model, tables, options, parameters)
 
 
 def _with_tables(
-    model: Model, files: Sequence[tuple[str, bytes]], parameters: Mapping[str, Quantity] | None
+    model: Model,
+    tables: Sequence[Table],
+    options: TableOptions,
+    parameters: Mapping[str, Quantity] | None,
 ) -> Model:
-    if not files:
+    if not tables:
         return model
     from hiphops_nc.formats.tables.overlay import with_tables
 
-    return with_tables(model, files, kept=parameters or ())
+    return with_tables(model, tables, options, kept=parameters or ())
 
 
 def _load(
@@ -74,9 +88,10 @@ def _load(
     resolve: Resolve,
     mission_time: Quantity | None,
     parameters: Mapping[str, Quantity] | None,
-    aadl: AadlOptions | None = None,
-    below: Below = files_below,
-    search: Paths = (),
+    aadl: AadlOptions | None,
+    below: Below,
+    search: Paths,
+    of_own_tables: TableOptions,
 ) -> Model:
     """The same, from files whose symbolic links `resolve` follows."""
     if not paths:
@@ -118,7 +133,7 @@ def _load(
 
     reader = YamlFiles(read, resolve, below, searched)
     model = override(reader.model(*files[0]), mission_time=mission_time, parameters=parameters)
-    return _with_tables(model, reader.tables, parameters)
+    return _with_tables(model, reader.tables, of_own_tables, parameters)
 
 
 def _is_xml_or_zip(data: bytes) -> bool:
@@ -133,6 +148,8 @@ def load_version(
     mission_time: Quantity | None = None,
     parameters: Mapping[str, Quantity] | None = None,
     data: Tables = (),
+    columns: Columns | None = None,
+    skip_unmatched: bool = False,
     aadl: AadlOptions | None = None,
     search: Paths = (),
 ) -> Model:
@@ -151,11 +168,13 @@ def load_version(
             mission_time=mission_time,
             parameters=parameters,
             data=data,
+            columns=columns,
+            skip_unmatched=skip_unmatched,
             aadl=aadl,
             search=search,
         )
     revision = Revision.named(named[1], text)
-    file = revision.locate(named[2])
+    file, options = revision.locate(named[2]), TableOptions(columns or {}, skip_unmatched)
     try:
         model = _load(
             [file],
@@ -166,8 +185,9 @@ def load_version(
             aadl,
             revision.below,
             search,
+            TableOptions() if data else options,
         )
-        model = _with_data(model, data, revision.read, parameters)
+        model = _with_data(model, data, options, revision.read, parameters)
     except ModelError as error:
         raise in_version(error, text) from None
     return replace(model, notes=(*revision.notes, *model.notes))

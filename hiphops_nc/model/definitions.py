@@ -135,10 +135,11 @@ class CommonCause:
 
 @dataclass(frozen=True)
 class SourceFile:
-    """A file that a model was read from."""
+    """A file that a model was read from. Only a table has a count of `skipped_rows`."""
 
     path: str
     sha256: str
+    skipped_rows: int | None = None
 
 
 @dataclass(frozen=True)

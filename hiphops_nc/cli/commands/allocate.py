@@ -7,6 +7,7 @@ import click
 from hiphops_nc.cli.allocation import allocation_choices, allocation_options, allocation_status
 from hiphops_nc.cli.console import progress, say, show_diagnostics, show_json
 from hiphops_nc.cli.options import (
+    data_options,
     json_option,
     load_model,
     memory_option,
@@ -26,13 +27,7 @@ _TOP_ROWS = 100
 @model_argument
 @allocation_options
 @set_option("an effort or the k of a vote")
-@click.option(
-    "--data",
-    metavar="FILE",
-    multiple=True,
-    type=click.Path(readable=False),
-    help="Take events' levels and efforts from a CSV file or a workbook. Repeatable.",
-)
+@data_options("events' levels and efforts")
 @click.option(
     "--top", metavar="N|all", callback=parse_top, help="How many parts to print. JSON has all."
 )

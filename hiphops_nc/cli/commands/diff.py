@@ -17,6 +17,7 @@ from hiphops_nc.cli.options import (
     parse_share,
     precision_option,
     settings_from,
+    table_options,
     top_option,
 )
 from hiphops_nc.cli.outlines import markdown_option, refuse_two_forms, show_outline
@@ -78,7 +79,8 @@ def _compare(options: dict[str, Any], settings: Settings) -> Difference:
     from hiphops_nc.studies.check.validation import check
     from hiphops_nc.studies.diff.difference import diff
 
-    overrides = {key: options[key] for key in ("mission_time", "parameters", "search", "data")}
+    overrides = {key: options[key] for key in ("mission_time", "parameters", "search")}
+    overrides |= table_options(options)
     overrides["aadl"] = aadl_options(options)
     with progress("Reading the models") as tell:
         old, new = (load_version(options[side], **overrides) for side in ("old", "new"))

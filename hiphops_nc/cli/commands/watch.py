@@ -17,6 +17,7 @@ from hiphops_nc.cli.options import (
     analysis_options,
     model_options,
     settings_from,
+    table_options,
 )
 from hiphops_nc.cli.outlines import show_outline
 from hiphops_nc.errors import HiphopsError, ModelError
@@ -56,7 +57,8 @@ def command(directory: Path | None, **options: Any) -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     in_tables = settings_from(options, top=TOP_IN_TABLES, only=_PARTS_SHOWN)
     settings = settings_from(options, coherent_approximation=True) if directory else in_tables
-    overrides = {key: options[key] for key in ("mission_time", "parameters", "search", "data")}
+    overrides = {key: options[key] for key in ("mission_time", "parameters", "search")}
+    overrides |= table_options(options)
     overrides |= {"aadl": aadl_options(options), "tolerance": options["tolerance"] or 0.0}
     for update in watch(*options["paths"], settings=settings, **overrides):
         _show(update, in_tables.top)

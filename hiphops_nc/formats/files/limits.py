@@ -13,5 +13,9 @@ MAX_LIBRARIES = 1000
 MAX_CARDINALITY_TEXT = 1_000_000
 # Instructions, forks and copied gates' inputs along the paths of Open-PSA event trees.
 MAX_EVENT_TREE_STEPS = 300_000
-# Rows times columns of one sheet of failure data.
+# One file of failure data: its rows that hold anything, those above a header, the lines of a text
+# with the empty ones, and its cells.
+MAX_TABLE_ROWS = 250_000
+MAX_TITLE_ROWS = 1000
+MAX_TABLE_LINES = 2_000_000
 MAX_TABLE_CELLS = 5_000_000

@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain, islice
 from typing import NamedTuple
 
 from hiphops_nc.elaboration.architecture import Architecture
 from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
-from hiphops_nc.elaboration.parameters import Origin
+from hiphops_nc.elaboration.parameters import Origin, Scope
 from hiphops_nc.elaboration.system import join
+from hiphops_nc.elaboration.types import MAX_COMPONENTS
 from hiphops_nc.errors import Diagnostic, ModelError, Place
 from hiphops_nc.formats.failure_keys import quantities_of
 from hiphops_nc.formats.xml_models import trace_of
 from hiphops_nc.messages import some
-from hiphops_nc.model.definitions import Model
+from hiphops_nc.model.definitions import Component, Model
 from hiphops_nc.model.located_text import place_of
 
 
@@ -69,10 +71,32 @@ def _entries(model: Model) -> Iterator[tuple[tuple[str, str], _Entry]]:
             yield ("parameter", name), _Entry(None, origins_of([number]))
         return
     architecture = Architecture(model, DiagnosticLog())
-    for path, instance in architecture.instances.items():
-        scope, definition = architecture.scopes[path], instance.definition
+    instances = architecture.instances.items()
+    current = ((path, each.definition, architecture.scopes[path]) for path, each in instances)
+    for path, definition, scope in chain(current, _alternatives(architecture)):
         for name, data in definition.malfunctions.items():
             origins = scope.origins(quantities_of(data).values())
             yield ("event", join(path, name)), _Entry(place_of(name), origins)
         for name, value in definition.parameters.items():
             yield ("parameter", join(path, name)), _Entry(place_of(value), scope.origins([name]))
+
+
+def _alternatives(architecture: Architecture) -> Iterator[tuple[str, Component, Scope]]:
+    """Each alternative and all inside it, with the parameters that it would see in its place."""
+    pending: list[tuple[str, Component, Scope, frozenset[int]]] = [
+        (f"{path}[{name}]", other, architecture.scopes[instance.parent or ""], frozenset())
+        for path, instance in architecture.instances.items()
+        for name, other in instance.definition.alternatives.items()
+    ]
+    # `explore` refuses alternatives that are broken, endless or too many.
+    for path, written, outer, enclosing in islice(pending, MAX_COMPONENTS):  # the list grows
+        if id(written) in enclosing:
+            continue
+        try:
+            whole = architecture.types.applied(written)
+        except ModelError:
+            continue
+        scope, inside = outer.inner(whole.parameters, architecture.log), enclosing | {id(written)}
+        yield path, whole, scope
+        pending += ((join(path, n), part, scope, inside) for n, part in whole.components.items())
+        pending += ((f"{path}[{n}]", part, outer, inside) for n, part in whole.alternatives.items())

@@ -1,6 +1,6 @@
 """A model with the rows of tables in place of its own data."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -8,35 +8,51 @@ from typing import Any
 from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
 from hiphops_nc.elaboration.system import join
 from hiphops_nc.elaboration.types import Types
-from hiphops_nc.errors import Diagnostic, ModelError, refusal
+from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
 from hiphops_nc.formats.files.sources import source_of
 from hiphops_nc.formats.tables.dependence import lost_dependence
-from hiphops_nc.formats.tables.reader import WEIBULL, Row, read_table
+from hiphops_nc.formats.tables.names import FIELDS, Names
+from hiphops_nc.formats.tables.options import Table, TableOptions
+from hiphops_nc.formats.tables.rows.headings import WEIBULL
+from hiphops_nc.formats.tables.rows.reader import Contents, Row, read_table
+from hiphops_nc.formats.tables.unmatched import refuse_unmatched, skipped
 from hiphops_nc.formats.xml_models import with_source_rows
-from hiphops_nc.messages import suggestion
+from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Component, Malfunction, Model
-from hiphops_nc.model.expressions import split_path
-from hiphops_nc.model.located_text import Text
+from hiphops_nc.model.located_text import Text, place_of
 from hiphops_nc.model.overrides import override
 
-_FIELDS = {"event": "malfunctions", "parameter": "parameters"}
 _NO_PART_OF_THE_LAW = {"safe", "failure", "revealed", "asil", "dal", "effort"}
 # The rows for one component or type, by their subject and their name inside it.
 _Rows = dict[tuple[str, str], Row]
 
 
-def with_tables(model: Model, files: Sequence[tuple[str, bytes]], kept: Collection[str]) -> Model:
-    """The model with these tables applied. The system's parameters in `kept` stay as they are."""
-    log = DiagnosticLog()
+def with_tables(
+    model: Model, tables: Sequence[Table], options: TableOptions, kept: Collection[str]
+) -> Model:
+    """The model with these tables applied. The system's parameters in `kept` stay as they are.
+
+    `options` hold for every table, over its own.
+    """
+    log, names = DiagnosticLog(), Names(model)
     notes: list[Diagnostic] = list(model.notes)
-    rows: list[Row] = []
-    for file, data in files:
+    read: list[tuple[Table, Contents]] = []
+    for table in tables:
         with log.collecting():
-            rows += read_table(file, data, notes, log)
-    overlay = _Overlay(model)
-    for row in rows:
+            joined = table._replace(options=table.options.overridden_by(options))
+            read.append((joined, read_table(joined, names, notes, log)))
+    if len(read) == len(tables):
+        _refuse_unseen(read, options)
+    overlay = _Overlay(names)
+    for row in (row for _, contents in read for row in contents.rows):
         with log.collecting():
             overlay.add(row)
+    given = {(row.subject, str(row.name)) for _, contents in read for row in contents.rows}
+    for table, contents in read:
+        if table.options.skip_unmatched:
+            notes += skipped(contents.unmatched, names, given)
+        else:
+            refuse_unmatched(contents.unmatched, names, log)
     log.raise_errors(notes)
     for name in kept:
         overlay.by_path.get("", {}).pop(("parameter", name), None)
@@ -51,60 +67,44 @@ def with_tables(model: Model, files: Sequence[tuple[str, bytes]], kept: Collecti
         events = changed.system.malfunctions
         changed = with_source_rows(changed, {n: events[n] for n in events if n in named})
     notes += lost_dependence(model, changed)
-    sources = *model.sources, *(source_of(*file) for file in files)
-    return replace(changed, notes=tuple(notes), sources=sources)
+    sources = (
+        replace(source_of(table.file, table.content), skipped_rows=len(contents.unmatched))
+        for table, contents in read
+    )
+    return replace(changed, notes=tuple(notes), sources=(*model.sources, *sources))
+
+
+def _refuse_unseen(read: Sequence[tuple[Table, Contents]], shared: TableOptions) -> None:
+    """A table has each heading that is given for it alone, and some table each of the others."""
+    for table, contents in read:
+        for key, text in contents.unseen:
+            is_shared = (key, text) in shared.headings()
+            if not is_shared or all((key, text) in other.unseen for _, other in read):
+                message = f"the table has no heading '{text}' for {key}"
+                hint = f"it has {some([repr(each[:40]) for each in contents.headers], 20)}"
+                raise refusal("bad-table", message, place_of(text) or Place(table.file), hint)
 
 
 class _Overlay:
-    def __init__(self, model: Model) -> None:
-        self._model, self._types = model, Types(model.types)
-        self._types.check_expansion(model.system)
+    def __init__(self, names: Names) -> None:
+        self._names, self._types = names, names.types
         self.by_path: dict[str, _Rows] = {}
         self.by_type: dict[str, _Rows] = {}
         self.of_source: _Rows = {}
-        self._wholes = {"": self._types.applied(model.system)}
-        self._parents: dict[str, str] = {}
-        for path in (pending := [""]):
-            for name, part in self._wholes[path].components.items():
-                pending.append(join(path, name))
-                self._wholes[pending[-1]] = self._types.applied(part)
-                self._parents[pending[-1]] = path
 
     def add(self, row: Row) -> None:
-        """Find what the row names: a path, or else an entry of a type."""
-        if (found := next(self._matches(row), None)) is None:
-            known = [
-                join(owner, name)
-                for owner, whole in (*self._model.types.items(), *self._wholes.items())
-                for name in getattr(whole, _FIELDS[row.subject])
-            ]
-            message = f"the model has no {row.subject} '{row.name}'"
-            raise refusal("unknown-name", message, row.name.place, suggestion(row.name, known))
-        rows, name, entry = found
+        """Put a row with those of its component or type."""
+        match = self._names.find(row.subject, row.name)
+        assert match is not None
+        where, owner, name, entry = match
+        owners = {"path": self.by_path, "type": self.by_type}
+        rows = owners[where].setdefault(owner, {}) if where in owners else self.of_source
         if isinstance(entry, Malfunction) and entry.same_as and "same_as" not in row.values:
             message = f"'{row.name}' is the same event as '{entry.same_as}'"
             raise refusal("bad-table", message, row.name.place, "give that one the data")
         if (earlier := rows.setdefault((row.subject, name), row)) is not row:
             message = f"'{row.name}' already has a row, at {earlier.name.place}"
             raise refusal("repeated-key", message, row.name.place, "keep one")
-
-    def _matches(self, row: Row) -> Iterator[tuple[_Rows, str, object]]:
-        text = str(row.name)
-        dots = [at for at, letter in enumerate(text) if letter == "."]
-        splits = [("", text), *((text[:at], text[at + 1 :]) for at in dots)]
-        with suppress(ModelError):
-            *owners, last = split_path(text)
-            splits.append((".".join(owners), last))
-        field, source = _FIELDS[row.subject], self._model.source_parameters
-        for owner, name in splits:
-            if owner in self._wholes and name in (entries := getattr(self._wholes[owner], field)):
-                yield self.by_path.setdefault(owner, {}), name, entries[name]
-        for owner, name in splits:
-            entries = getattr(self._types.named(owner), field) if owner in self._model.types else {}
-            if name in entries:
-                yield self.by_type.setdefault(owner, {}), name, entries[name]
-        if source and row.subject == "parameter" and text in source.values:
-            yield self.of_source, text, None
 
     def applied_to(self, model: Model) -> Model:
         """The rows of types first, so that those of paths win."""
@@ -114,7 +114,7 @@ class _Overlay:
         reached = set(self.by_path)
         for path in self.by_path:
             while path:
-                reached.add(path := self._parents[path])
+                reached.add(path := self._names.parents[path])
         return replace(model, system=self._by_path(model.system, "", reached, Types(model.types)))
 
     def _by_type(self, written: Component, own_name: str | None = None) -> Component:
@@ -124,7 +124,7 @@ class _Overlay:
             whole = self._types.applied(written)
             for base in reversed(list(self._types.lineage(written.type))):
                 for (subject, name), row in self.by_type.get(base, {}).items():
-                    if name in getattr(written, _FIELDS[subject]):
+                    if name in getattr(written, FIELDS[subject]):
                         rows[subject, name] = row
         rows |= self.by_type.get(own_name or "", {})
         return replace(

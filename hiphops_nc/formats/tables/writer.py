@@ -12,6 +12,8 @@ from hiphops_nc.elaboration.events.failure_data import KINDS
 from hiphops_nc.elaboration.parameters import Scope
 from hiphops_nc.elaboration.system import join
 from hiphops_nc.formats.tables.csv_table import csv_bytes
+from hiphops_nc.formats.tables.rows.decimal_marks import MAY_BE_THOUSANDS
+from hiphops_nc.formats.tables.rows.headings import NUMBER
 from hiphops_nc.formats.xml_models import trace_of
 from hiphops_nc.messages import printable
 from hiphops_nc.model.definitions import Malfunction, Model, Quantity
@@ -59,7 +61,7 @@ def _cells(malfunction: Malfunction, scope: Scope) -> dict[str, str]:
     given = {field.name: getattr(malfunction, field.name) for field in fields(malfunction)}
     given |= given.pop("weibull") or {}
     cells = {
-        key: str(_followed(value, scope) if key in (*KINDS, "effort") else value)
+        key: _unmistakable(_followed(value, scope)) if key in (*KINDS, "effort") else str(value)
         for key, value in given.items()
         if value is not None
     }
@@ -67,6 +69,14 @@ def _cells(malfunction: Malfunction, scope: Scope) -> dict[str, str]:
     if cells.get("repair_rate") == "0" and "test_interval" not in cells:
         del cells["repair_rate"]
     return cells
+
+
+def _unmistakable(quantity: Quantity) -> str:
+    """1.125 gets a fourth decimal, lest it be taken for 1125."""
+    number = NUMBER.match(text := str(quantity))
+    if number and MAY_BE_THOUSANDS.fullmatch(number[0]):
+        return f"{number[0]}0{text[number.end() :]}"
+    return text
 
 
 def _followed(quantity: Quantity, scope: Scope) -> Quantity:

@@ -11,6 +11,7 @@ from hiphops_nc.formats.files.decoding import decode, read_bytes
 from hiphops_nc.formats.files.limits import MAX_LIBRARIES
 from hiphops_nc.formats.files.sources import Below, Read, Resolve, content_of, source_of
 from hiphops_nc.formats.simulink.recognition import refuse_search
+from hiphops_nc.formats.tables.options import Table
 from hiphops_nc.formats.yaml.architecture_key import Diagram, with_diagram
 from hiphops_nc.formats.yaml.reader import read_yaml
 from hiphops_nc.formats.yaml.stock_library import portable, shipped_library
@@ -36,7 +37,7 @@ class YamlFiles:
         self.types: dict[str, Component] = {}
         self.type_places: dict[str, Place | None] = {}
         self.waiting: list[Text] = []
-        self.tables: list[tuple[str, bytes]] = []
+        self.tables: list[Table] = []
         self.diagrams: list[Diagram] = []
 
     def model(self, file: str, data: bytes) -> Model:
@@ -84,9 +85,9 @@ class YamlFiles:
         )
         self.waiting += document.libraries
         self.diagrams.append(document.diagram)
-        for table in document.tables:
+        for table, options in document.tables:
             path = self._beside(table)
-            self.tables.append((str(path), content_of(path, self.read, table.place)))
+            self.tables.append(Table(str(path), content_of(path, self.read, table.place), options))
         for name, component in document.model.types.items():
             if name in self.types:
                 first = self.type_places[name]

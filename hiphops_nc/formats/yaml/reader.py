@@ -6,6 +6,7 @@ from typing import Any
 
 from hiphops_nc.elaboration.hazards import TARGETS
 from hiphops_nc.errors import Diagnostic, Place, refusal
+from hiphops_nc.formats.tables.options import TableOptions
 from hiphops_nc.formats.yaml.architecture_key import Diagram
 from hiphops_nc.formats.yaml.tree import Blank, List, Map, Node, parse_yaml
 from hiphops_nc.formats.yaml.values import Field, Values
@@ -24,7 +25,7 @@ class Document:
 
     model: Model
     libraries: tuple[Text, ...]
-    tables: tuple[Text, ...]
+    tables: tuple[tuple[Text, TableOptions], ...]
     diagram: Diagram
 
 
@@ -92,7 +93,7 @@ class _Reader(Values):
             "mission_time": self.text,
             "flight_time": self.text,
             "libraries": self.names,
-            "data": self.names,
+            "data": self._tables,
             "architecture": lambda key, node: self.diagram.read_key(self, key, node),
             "phases": self.each(self._phase),
             "types": self._components,
@@ -110,9 +111,26 @@ class _Reader(Values):
         if not as_library:
             self.diagram.check_ports(self)
         libraries = tuple(filter(None, values.pop("libraries", ())))
-        tables = tuple(filter(None, values.pop("data", ())))
+        tables = tuple(table for table in values.pop("data", ()) if table[0])
         top = {key: values.pop(key) for key in _MODEL_KEYS if key in values}
         return Document(Model(system=Component(**values), **top), libraries, tables, self.diagram)
+
+    def _tables(self, key: Text, node: Node) -> list[tuple[Text, TableOptions]]:
+        if not isinstance(node, Map | List):
+            return [(file, TableOptions()) for file in self.names(key, node)]
+        return [self._table(key, item) for item in (node if isinstance(node, List) else [node])]
+
+    def _table(self, key: Text, node: Node) -> tuple[Text, TableOptions]:
+        if not isinstance(node, Map):
+            return self.text(Text(key, node.place), node), TableOptions()
+        known: dict[str, Field] = {
+            "file": self.text,
+            "columns": self.each(self.texts),
+            "skip_unmatched": self.truth,
+        }
+        values = self.record(key, node, known, f"a table of '{key}'")
+        self._require(Text(key, node.place), values, "file", "add `file:` with the table's path")
+        return values.pop("file"), TableOptions(**values)
 
     def _components(self, key: Text, node: Node) -> dict[str, Component]:
         components: dict[str, Component] = {}

@@ -11,6 +11,7 @@ from itertools import permutations
 from typing import Any
 
 from hiphops_nc.elaboration.integrity import LETTERS
+from hiphops_nc.formats.tables.rows.headings import KEYS as COLUMN_KEYS
 from hiphops_nc.model import distributions
 from hiphops_nc.model.definitions import CommonCause, Component, Hazard, Malfunction, Model, Phase
 
@@ -47,6 +48,13 @@ def _levels(scheme: str) -> Schema:
 _TEXT = {"type": ["string", "number", "boolean"]}
 _QUANTITY = {"type": ["string", "number"]}
 _COMPONENTS = _map_of(_reference("component"))
+_HEADINGS = _map_of({"anyOf": [_TEXT, _list_of(_TEXT)]}) | {"propertyNames": {"enum": COLUMN_KEYS}}
+_TABLE_KEYS: dict[str, tuple[Schema, str]] = {
+    "file": (_TEXT, "Its path, from this file."),
+    "columns": (_HEADINGS, "The table's heading for each key, such as `event: Tag`."),
+    "skip_unmatched": ({"type": ["boolean", "string"]}, "Skips the rows that the model lacks."),
+}
+_TABLE = {"anyOf": [_TEXT, _record(_TABLE_KEYS, ["file"])]}
 
 _WEIBULL = {
     "shape": (_QUANTITY, "β: below 1 for early failure, above 1 for wear-out."),
@@ -165,7 +173,7 @@ _KEYS: dict[str, tuple[Schema, str]] = {
         _map_of({"anyOf": [_TEXT, _list_of(_TEXT)]}),
         "With `architecture`: the block's ports, by name or number, for each port of the type.",
     ),
-    "data": ({"anyOf": [_TEXT, _list_of(_TEXT)]}, "Tables of failure data: CSV or workbooks."),
+    "data": ({"anyOf": [_TABLE, _list_of(_TABLE)]}, "Tables of failure data: CSV or workbooks."),
     "demand": ({"enum": ["low", "high"]}, "The IEC 61508 mode of operation, which gives a SIL."),
     "asil": (_levels("asil"), "A hazard's ASIL, which gives ISO 26262's metrics, or a part's."),
     "dal": (_levels("dal"), "A hazard's DAL, or a part's. A part may have a range: `D to B`."),

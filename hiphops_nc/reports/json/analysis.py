@@ -17,6 +17,7 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
         "model": system.name,
         "sources": [
             {"name": portable(source.path), "path": source.path, "sha256": source.sha256}
+            | ({} if source.skipped_rows is None else {"skipped_rows": source.skipped_rows})
             for source in system.model.sources
         ],
         "mission_time": float(system.mission_time),

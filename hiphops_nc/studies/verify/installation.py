@@ -20,7 +20,7 @@ from hiphops_nc.studies.verify.results import Installation, KnownAnswer, Verific
 from hiphops_nc.studies.verify.verification import verify
 from hiphops_nc.verification.solver import has_picosat
 
-_LIBRARIES = ("lxml", "networkx", "numpy", "openpyxl", "oxidd", "pyeda", "pyyaml", "scipy")
+_LIBRARIES = ("lxml", "networkx", "numpy", "oxidd", "pyeda", "pyyaml", "scipy")
 # Integrals are computed to a lower accuracy than values at an instant.
 _TOLERANCES = {"mean_unavailability": 1e-6, "expected_failures": 1e-6}
 

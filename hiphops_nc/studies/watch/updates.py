@@ -14,6 +14,7 @@ from hiphops_nc.formats.aadl.recognition import AadlOptions
 from hiphops_nc.formats.files.decoding import read_bytes
 from hiphops_nc.formats.files.sources import Paths
 from hiphops_nc.formats.loading import Tables, load
+from hiphops_nc.formats.tables.options import Columns
 from hiphops_nc.model.definitions import Quantity
 from hiphops_nc.studies.analyse.analysis import analyse_reusing
 from hiphops_nc.studies.analyse.cache import Cache
@@ -51,6 +52,8 @@ def watch(
     progress: Callable[[str], None] | None = None,
     stop: Event | None = None,
     data: Tables = (),
+    columns: Columns | None = None,
+    skip_unmatched: bool = False,
     aadl: AadlOptions | None = None,
     tolerance: float = 0.0,
     search: Paths = (),
@@ -75,6 +78,8 @@ def watch(
                 parameters=parameters,
                 read=files.read,
                 data=data,
+                columns=columns,
+                skip_unmatched=skip_unmatched,
                 aadl=aadl,
                 search=search,
             )

@@ -146,6 +146,29 @@ def test_a_notice_where_a_row_cuts_data_off(folder, table, told):
         assert words in note.message
 
 
+@pytest.mark.parametrize(
+    ("alternative", "told"),
+    [
+        ("{type: J}", "'X[j].f'"),
+        ("{components: {Y: {alternatives: {deep: {type: J}}}}}", "'X[j].Y[deep].f'"),
+        ("{type: J, alternatives: {again: {type: Endless}, broken: {type: Absent}}}", "'X[j].f'"),
+        ("{type: J, parameters: {stress: 2}}", None),
+    ],
+)
+def test_a_notice_where_a_row_cuts_only_an_alternative_off(folder, alternative, told):
+    (folder / "m.yaml").write_text(f"""
+parameters: {{stress: 1}}
+phases: {{climb: {{duration: 10 h, set: {{stress: 20}}}}}}
+types:
+  J: {{malfunctions: {{f: {{rate: 1e-5 * stress}}}}}}
+  Endless: {{components: {{Z: {{alternatives: {{z: {{type: Endless}}}}}}}}}}
+components: {{X: {{alternatives: {{j: {alternative}}}}}}}
+""")
+    (folder / "t.csv").write_text("event,rate\nJ.f,1e-5")
+    messages = [note.message for note in load("m.yaml", data="t.csv").notes]
+    assert [told in each and "phase 'climb'" in each for each in messages] == [True] * bool(told)
+
+
 def workbook(*cells):
     book = openpyxl.Workbook()
     book.active.append(["event", "probability [%]"])

@@ -1,0 +1,91 @@
+"""The events and parameters of a model, as a table's rows name them."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from hiphops_nc.elaboration.system import join
+from hiphops_nc.elaboration.types import Types
+from hiphops_nc.model.definitions import Component, Model
+from hiphops_nc.model.expressions import split_path
+
+FIELDS = {"event": "malfunctions", "parameter": "parameters"}
+
+
+class Match(NamedTuple):
+    """An entry of a component, of a type, or of the file that the model was read from."""
+
+    where: Literal["path", "type", "source"]
+    owner: str
+    name: str
+    entry: object = None
+
+
+class Names:
+    """`wholes` are the components by path, with their types merged in."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self.types = model, Types(model.types)
+        self.types.check_expansion(model.system)
+        self.wholes = {"": self.types.applied(model.system)}
+        self.parents: dict[str, str] = {}
+        for path in (pending := [""]):
+            for name, part in self.wholes[path].components.items():
+                pending.append(join(path, name))
+                self.wholes[pending[-1]] = self.types.applied(part)
+                self.parents[pending[-1]] = path
+
+    def find(self, subject: str, text: str) -> Match | None:
+        """What a name means: a path, or else an entry of a type."""
+        text, types = str(text), self._model.types
+        splits = [
+            ("", text),
+            *((text[: m.start()], text[m.end() :]) for m in re.finditer(r"\.", text)),
+        ]
+        *owners, last = split_path(text)
+        splits.append((".".join(owners), last))
+        for owner, name in splits:
+            if owner in self.wholes and name in (entries := _entries(self.wholes[owner], subject)):
+                return Match("path", owner, name, entries[name])
+        for owner, name in splits:
+            entries = _entries(self.types.named(owner), subject) if owner in types else {}
+            if name in entries:
+                return Match("type", owner, name, entries[name])
+        source = self._model.source_parameters
+        if source and subject == "parameter" and text in source.values:
+            return Match("source", "", text)
+        return None
+
+    def of_mode(self, component: str, mode: str) -> str:
+        """The name of a component's event. `Stuck open` is `stuck_open`, if only one is like it."""
+        events = self.events_of(component)
+        alike = [] if mode in events else [each for each in events if folded(each) == folded(mode)]
+        return join(component, alike[0] if len(alike) == 1 else mode)
+
+    def events_of(self, owner: str) -> Mapping[str, object]:
+        """Those of a component or a type, and none if the model has no such."""
+        if owner in self.wholes:
+            return self.wholes[owner].malfunctions
+        return self.types.named(owner).malfunctions if owner in self._model.types else {}
+
+    def all(self, subject: str) -> Iterator[str]:
+        """Every name that a row can have."""
+        for owner, whole in (*self._model.types.items(), *self.wholes.items()):
+            yield from (join(owner, name) for name in _entries(whole, subject))
+        if (source := self._model.source_parameters) and subject == "parameter":
+            yield from source.values
+
+    @cached_property
+    def by_folded(self) -> dict[tuple[str, str], str]:
+        """The names by their subject and their letters and digits."""
+        return {(subject, folded(name)): name for subject in FIELDS for name in self.all(subject)}
+
+
+def folded(name: str) -> str:
+    """A name without its letter case, spaces and punctuation."""
+    return re.sub(r"[\s_.`/-]+", "", name.casefold())
+
+
+def _entries(whole: Component, subject: str) -> Mapping[str, object]:
+    return whole.malfunctions if subject == "event" else whole.parameters

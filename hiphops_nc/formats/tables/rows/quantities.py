@@ -1,0 +1,197 @@
+"""A row's numbers with their units. One that could be read in two ways is refused."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from hiphops_nc.elaboration.events.failure_data import KINDS
+from hiphops_nc.formats.tables.rows.blocks import Block
+from hiphops_nc.formats.tables.rows.columns import NUMERIC, Column, Columns
+from hiphops_nc.formats.tables.rows.decimal_marks import with_decimal_point
+from hiphops_nc.formats.tables.rows.headings import NUMBER
+from hiphops_nc.formats.tables.rows.units import (
+    Unit,
+    looks_like_unit,
+    says_nothing,
+    unit_of,
+    units_stated,
+)
+from hiphops_nc.formats.tables.sheets.cells import Cell, Line
+from hiphops_nc.model.formulas import is_formula
+from hiphops_nc.model.located_text import Text
+
+_LONG_TIMES = ("mttf", "test_interval", "first_test", "scale")
+# No part fails this often an hour, and few fail this rarely in FIT or per million hours.
+_HIGHEST_HOURLY_RATE, _LOWEST_FIT = 1.0, 1e-3
+_MENTION = re.compile(r"\b(FITs?|FPMH)\b")
+
+
+class Quantities:
+    """Reads the numbers of one block. `remarks` are its lines that may state a unit."""
+
+    def __init__(
+        self, block: Block, columns: Columns, decimal: set[str], remarks: Iterable[Line]
+    ) -> None:
+        self._block, self._columns, self._decimal = block, columns, decimal
+        self._numeric = [each for each in columns.data.values() if each.key in NUMERIC]
+        read = {each.at for each in (*columns.data.values(), *columns.units)}
+        self._read = read | {at for at, each in block.headings.items() if each.key == "event"}
+        texts = [("the sheet's name", block.sheet.name)]
+        texts += [(f"line {n.number}", text) for n in remarks for text in n.texts.values()]
+        self._mention = next(((m[0], at) for at, t in texts if (m := _MENTION.search(t))), None)
+        self._stated = {
+            unit: (words, at)
+            for at, text in reversed(texts)
+            for words, unit in units_stated(text)
+            if not unit.is_default
+        }
+        self._in_columns = {
+            unit
+            for column in columns.units
+            for text in set(block.texts(column.at))
+            if (unit := unit_of(text)) and not unit.is_default and not column.heading.of
+        }
+        value = columns.data.get("value")
+        self._values_have_units = value and any(
+            unit_of(NUMBER.sub("", text, 1)) for text in block.texts(value.at)
+        )
+
+    def of(self, line: Line) -> dict[str, Text]:
+        """The filled cells of the columns of numbers, as a model would write them."""
+        filled = [column for column in self._numeric if column.at in line.texts]
+        beside = self._units_beside(line, filled)
+        values = {}
+        for column in filled:
+            cell = self._block.sheet.cell(line, column.at)
+            values[column.key] = Text(self._text(line, cell, column, beside), cell.place)
+        return values
+
+    def _text(self, line: Line, cell: Cell, column: Column, beside: dict[str, Unit]) -> str:
+        text = with_decimal_point(cell, self._decimal_for(cell, column))
+        number, given = NUMBER.match(text), beside.get(column.key)
+        if number and number[0] == text:
+            return self._with_unit(line, cell, column, text, given)
+        if text == "unknown":
+            return text
+        if not number or is_formula(text):
+            if column.unit or (given and not given.is_default):
+                hint = "give a number, or take the unit out of the heading or the column of units"
+                unit = column.heading.unit or "the unit of its column"
+                raise cell.refuse(f"is no number in {unit}", hint)
+            return text
+        rest = text[number.end() :]
+        own = unit_of(rest)
+        if own and given and not own.equals(given):
+            raise cell.refuse("has another unit than its row gives it", "keep one")
+        # With no space, this may be the name of a parameter.
+        return own.after(number[0]) if own and column.takes(own) and rest[0] == " " else text
+
+    def _decimal_for(self, cell: Cell, column: Column) -> set[str]:
+        """Where commas separate the cells, a point is the decimal mark, but for 8.760 hours."""
+        if self._decimal or self._block.sheet.separator != ",":
+            return self._decimal
+        is_hours = column.key in _LONG_TIMES and (not column.unit or column.unit.is_default)
+        return set() if is_hours and re.fullmatch(r"[0-9.]+0( ?h\w*)?", cell.text) else {"."}
+
+    def _with_unit(
+        self, line: Line, cell: Cell, column: Column, number: str, given: Unit | None
+    ) -> str:
+        units = [unit for unit in (column.unit, given) if unit]
+        for label in cell.stored.labels:
+            shown = unit_of(label)
+            if not shown or not column.takes(shown):
+                problem = f"is shown with '{label}', which is no unit of {column.key}"
+                raise cell.refuse(problem, "give it a plain format, and the heading a unit")
+            units.append(shown)
+        if not units:
+            self._refuse_doubt(line, cell, column, float(number.replace("−", "-")))
+            return number
+        if other := next((unit for unit in units if not unit.equals(units[0])), None):
+            both = " or ".join(f"'{unit.after(number)}'" for unit in (units[0], other))
+            hint = "make its heading, its format and any column of units agree"
+            raise cell.refuse(f"may be {both}", hint)
+        return units[0].after(number) if column.unit or not units[0].is_default else number
+
+    def _refuse_doubt(self, line: Line, cell: Cell, column: Column, number: float) -> None:
+        """A bare number is in hours or per hour, unless something near it says otherwise."""
+        if number and (doubt := self._doubt(line, column, number)):
+            raise cell.refuse(f"has no unit, and {doubt}", column.with_unit())
+
+    def _doubt(self, line: Line, column: Column, number: float) -> str | None:
+        kind, is_value = KINDS.get(column.key), column.key == "value"
+        for unit, (words, where) in (
+            () if is_value and self._values_have_units else self._stated.items()
+        ):
+            if column.takes(unit) or (kind == "rate" and not unit.name):
+                return f"{where} speaks of '{words.upper() if unit.name == 'FIT' else words}'"
+        if kind == "rate" and self._mention and number >= _LOWEST_FIT:
+            return f"{self._mention[1]} speaks of '{self._mention[0]}'"
+        for at, text in line.texts.items():
+            near = (
+                unit_of(text) if at not in self._read and (len(text) > 1 or text == "%") else None
+            )
+            if near and column.takes(near) and not near.is_default:
+                return f"'{text}' stands in its row"
+        for units in () if is_value else self._columns.units:
+            is_blank = says_nothing(line.texts.get(units.at, "")) and kind != "probability"
+            has_others = units.heading.of == column.key or (
+                not units.heading.of and any(map(column.takes, self._in_columns))
+            )
+            if is_blank and has_others and any(self._block.texts(units.at)):
+                return f"other rows have one under '{units.text}'"
+        if column.heading.origin == "usual" and column.key in ("test_interval", "mttr"):
+            return "such times are kept in hours, days, months or years"
+        is_foreign = column.heading.origin != "own" or not self._columns.is_plain
+        if column.key == "rate" and is_foreign and number >= _HIGHEST_HOURLY_RATE:
+            return "is too high for a rate per hour"
+        return None
+
+    def _units_beside(self, line: Line, filled: Sequence[Column]) -> dict[str, Unit]:
+        """What the columns of units give to the numbers of a row."""
+        given: dict[str, Unit] = {}
+        for units in self._columns.units if filled else ():
+            cell = self._block.sheet.cell(line, units.at)
+            candidates = self._served_by(units, filled)
+            if says_nothing(cell.text) or not candidates:
+                continue
+            if not (unit := unit_of(cell.text)):
+                if candidates[0].key == "value" and not looks_like_unit(cell.text):
+                    continue  # that of a cost or a weight
+                hint = "units are as in FIT, /h, FPMH, 1e-6/h, h, year or %; if this column has "
+                raise cell.refuse(
+                    "is no known unit", f'{hint}none, add --column "ignore={units.text}"'
+                )
+            for column in self._taking(line, cell, unit, candidates):
+                if not given.setdefault(column.key, unit).equals(unit):
+                    raise cell.refuse(f"is a second unit for {column.key}", "keep one")
+        return given
+
+    def _served_by(self, units: Column, filled: Sequence[Column]) -> list[Column]:
+        """Of several columns of units, each is for the column that it names or follows."""
+        if units.heading.of:
+            return [column for column in filled if column.key == units.heading.of]
+        others = [each for each in self._columns.units if each is not units]
+        if (
+            any(not each.heading.of for each in others)
+            and self._numeric[0].at < self._columns.units[0].at
+        ):
+            return [column for column in filled if column.at == units.at - 1] or [
+                column
+                for column in filled
+                if all(each.at != units.at - 1 for each in self._numeric)
+            ]
+        return [column for column in filled if all(column.key != o.heading.of for o in others)]
+
+    def _taking(self, line: Line, cell: Cell, unit: Unit, columns: list[Column]) -> list[Column]:
+        """The one number that a unit is for, unless it makes no difference."""
+        fitting = [column for column in columns if column.takes(unit)]
+        if not fitting:
+            is_hourly = unit.is_default and unit.kind != "probability"
+            if is_hourly and all(KINDS[column.key] != "probability" for column in columns):
+                return []
+            keys = " or ".join(column.key for column in columns)
+            raise cell.refuse(f"is no unit of {keys}", "a rate's unit is as in /year or FIT")
+        bare = [c for c in fitting if not c.unit and NUMBER.fullmatch(line.texts[c.at])]
+        if len(bare) > 1 and not unit.is_default:
+            keys = " or ".join(column.key for column in bare)
+            raise cell.refuse(f"may be the unit of {keys}", "put the units in the headings")
+        return bare or [c for c in fitting if c.unit and c.unit.equals(unit)] or fitting
