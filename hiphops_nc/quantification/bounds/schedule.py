@@ -55,7 +55,9 @@ def schedules(circuit: Circuit, top: int, budget: Budget) -> Iterator[Schedule]:
 
     They differ in how large a term may be, and in whether the terms are in `narrow_order`.
     """
+    budget.check()
     leader, (circuit, top) = circuit.leader, merge_gates(circuit, top)
+    budget.check()
     graph = Graph.of(circuit, top)
     if not graph.inputs[graph.top]:
         yield _with_slots(circuit, top)
@@ -73,7 +75,10 @@ def schedules(circuit: Circuit, top: int, budget: Budget) -> Iterator[Schedule]:
         order = list(dict.fromkeys([*first, *order]))
         if (collectors, order) not in tried:
             tried.append((collectors, order))
-            yield _with_slots(*_Program(circuit, graph, collectors).of(order, top))
+            budget.check()
+            program = _Program(circuit, graph, collectors).of(order, top)
+            budget.check()
+            yield _with_slots(*program)
 
 
 class _Program:
