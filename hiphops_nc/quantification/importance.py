@@ -61,7 +61,7 @@ def importance(
             "fussell_vesely": q * marginal / total,
             "risk_achievement_worth": if_failed / total,
             "risk_reduction_worth": total / if_working,
-            "intensity_share": intensity / intensity.sum(),
+            "intensity_share": intensity / np.sort(intensity).sum(),  # whatever the names' order
         }
     table = zip(*map(finite_or_none, measures.values()), strict=True)
     return {
