@@ -152,13 +152,14 @@ class Circuit:
 
     def cone(self, top: int) -> list[int]:
         """The nodes that a literal depends on, its own included, inputs first."""
-        reached = bytearray((top >> 1) + 1)
-        reached[top >> 1] = True
-        for node in range(top >> 1, 0, -1):
-            if reached[node]:
-                for literal in self.cells[node].inputs:
-                    reached[literal >> 1] = True
-        return [node for node, flag in enumerate(reached) if flag]
+        reached, cone = bytearray((top >> 1) + 1), []
+        node = top >> 1
+        while node >= 0:
+            cone.append(node)
+            for literal in self.cells[node].inputs:
+                reached[literal >> 1] = True
+            node = reached.rfind(True, 0, node)
+        return cone[::-1]
 
     def _gate(self, gate: Gate, inputs: list[int]) -> int:
         match gate.operator:

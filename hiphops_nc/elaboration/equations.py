@@ -16,7 +16,7 @@ from hiphops_nc.elaboration.system import (
     Symbol,
     Term,
     join,
-    symbols_in,
+    symbols_of,
 )
 from hiphops_nc.errors import Place, refusal
 from hiphops_nc.messages import suggestion
@@ -103,9 +103,7 @@ class Equations:
                 self.by_symbol[symbol] = Equation(
                     Logic("or", tuple(causes)) if causes else own, place
                 )
-        pending = [
-            s for e in self.by_symbol.values() for s, _ in symbols_in(e.term)
-        ] + self.produced
+        pending = [s for e in self.by_symbol.values() for s in symbols_of(e.term)] + self.produced
         done = set()
         while pending:
             symbol = pending.pop()
@@ -115,7 +113,7 @@ class Equations:
 
     def _add_wires(self, symbol: Symbol) -> list[Symbol]:
         wires = self.architecture.feeding.get(Port(symbol.component, symbol.name), [])
-        carried = sorted(deviation(wire.source, symbol.failure_class) for wire in wires)
+        carried = sorted([deviation(wire.source, symbol.failure_class) for wire in wires])
         own = self.by_symbol.get(symbol)
         if own is None:
             place = wires[0].place if wires else self.architecture.instances[symbol.component].place
@@ -290,6 +288,8 @@ class Equations:
         path = reference.path
         if reference.failure_class:
             return deviation(self.architecture.port(instance, path, place), reference.failure_class)
+        if len(path) == 1 and path[0] in instance.definition.malfunctions:  # the usual case
+            return Symbol("malfunction", instance.path, path[0])
         owner = self.architecture.inside(instance, path[:-1], place)
         symbol = next(self._candidates(path[-1:], owner), None)
         if symbol and (len(path) == 1 or symbol.component == owner.path):

@@ -113,6 +113,19 @@ class Logic:
 Term = Symbol | Logic | bool
 
 
+def symbols_of(term: Term) -> list[Symbol]:
+    """The symbols of a term, from left to right."""
+    if type(term) is not Logic:
+        return [term] if type(term) is Symbol else []
+    symbols: list[Symbol] = []
+    for part in term.terms:
+        if type(part) is Symbol:
+            symbols.append(part)
+        else:
+            symbols += symbols_of(part)
+    return symbols
+
+
 def symbols_in(
     term: Term, above: frozenset[str] = frozenset()
 ) -> Iterator[tuple[Symbol, frozenset[str]]]:

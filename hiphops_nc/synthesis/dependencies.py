@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
 from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
-from hiphops_nc.elaboration.system import Symbol, System, symbols_in
+from hiphops_nc.elaboration.system import Symbol, System, symbols_in, symbols_of
 from hiphops_nc.errors import refusal
 from hiphops_nc.model.expressions import class_name
 
@@ -21,7 +21,7 @@ _LONGEST_CYCLE_SHOWN = 30
 def needs_of(system: System) -> Needs:
     """The symbols in each symbol's equation."""
     return {
-        symbol: [part for part, _ in symbols_in(equation.term) if part.kind != "event"]
+        symbol: [part for part in symbols_of(equation.term) if part.kind != "event"]
         for symbol, equation in system.equations.items()
     }
 
@@ -51,8 +51,6 @@ def depth_first(needs: Needs, roots: Iterable[Symbol]) -> tuple[list[Symbol], se
 
 def find_loops(needs: Needs) -> list[list[Symbol]]:
     """The groups of symbols that depend on one another."""
-    if not depth_first(needs, needs)[1]:
-        return []
     import networkx
 
     groups = networkx.strongly_connected_components(_graph(needs))

@@ -2,7 +2,7 @@
 
 from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
 from hiphops_nc.elaboration.system import Symbol, System
-from hiphops_nc.synthesis.dependencies import depth_first, find_loops, needs_of, setting_of
+from hiphops_nc.synthesis.dependencies import Needs, depth_first, find_loops, needs_of, setting_of
 from hiphops_nc.synthesis.gates import Gates
 from hiphops_nc.synthesis.loops import solve_loop
 from hiphops_nc.synthesis.network import Event, Loop, Network
@@ -19,25 +19,28 @@ def synthesise(system: System) -> Network:
     needs = needs_of(system)
     log = DiagnosticLog()
     loops = {}
-    for loop in find_loops(needs):
+    tops = {name: Symbol("hazard", "", name) for name in system.hazards}
+    roots = sorted(tops.values())
+    # One walk gives the order, and shows whether there is a loop anywhere.
+    order, reentered = depth_first(needs, [*roots, *needs])
+    for loop in find_loops(needs) if reentered else ():
         with log.collecting():
             loops[loop[0]] = loop, setting_of(loop, system, needs, log)
     log.raise_errors(system.warnings)
 
-    # The first symbol of a loop stands for all of it, and needs whatever enters it.
-    outer = dict(needs)
-    for first, (loop, _) in loops.items():
-        members = set(loop)
-        outer.update(dict.fromkeys(loop, (first,)))
-        outer[first] = [part for symbol in loop for part in needs[symbol] if part not in members]
+    if loops:
+        order = depth_first(_with_loops_as_one(needs, [loop for loop, _ in loops.values()]), roots)[
+            0
+        ]
+    else:
+        order = order[: order.index(roots[-1]) + 1 if roots else 0]
 
     events = {
         name: Event(name, e.law, e.component, e.description, e.place, e.kind == "circumstance")
         for name, e in system.events.items()
     }
     gates = Gates(system, events)
-    tops = {name: Symbol("hazard", "", name) for name in system.hazards}
-    for symbol in depth_first(outer, sorted(tops.values()))[0]:
+    for symbol in order:
         if symbol in loops:
             solve_loop(*loops[symbol], needs, gates)
         elif symbol not in gates.of:
@@ -52,3 +55,13 @@ def synthesise(system: System) -> Network:
         exclusive=system.exclusive,
         phases=system.phases,
     )
+
+
+def _with_loops_as_one(needs: Needs, loops: list[list[Symbol]]) -> Needs:
+    """The first symbol of a loop stands for all of it, and needs whatever enters it."""
+    outer = dict(needs)
+    for loop in loops:
+        members = set(loop)
+        outer.update(dict.fromkeys(loop, (loop[0],)))
+        outer[loop[0]] = [part for symbol in loop for part in needs[symbol] if part not in members]
+    return outer

@@ -16,6 +16,7 @@ from hiphops_nc.errors import Diagnostic
 FORMAT = 1
 _AS_THEY_ARE = frozenset({str, int, bool, type(None)})
 _MOST_KEYS_OF_A_ROW = 11
+_EMPTY: dict[type, str] = {list: "[]", dict: "{}", type(None): "null"}
 _NEGATIVE_ZERO = re.compile(r"-0\.0(?!\d)")
 
 
@@ -49,34 +50,38 @@ def _plain(value: Any) -> Any:
         return value
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else None
-    if isinstance(value, str | int):
+    if isinstance(value, (list, tuple)):
+        if value and type(value[0]) not in _AS_THEY_ARE and (rows := _rows(value)):
+            return rows
+        return [item if type(item) is str else _plain(item) for item in value]
+    if isinstance(value, (str, int)):
         return value
-    if isinstance(value, list | tuple):
-        return _rows(value) or [item if type(item) is str else _plain(item) for item in value]
     if names := _field_names(value.__class__):
         return {name: _plain(getattr(value, name)) for name in names}
     if isinstance(value, Mapping):
-        items = _rows(value.values()) or map(_plain, value.values())
+        items = (value and _rows(value.values())) or map(_plain, value.values())
         return dict(zip(map(str, value), items, strict=True))
     return _plain(value.item())
 
 
 def _rows(items: Collection[Any]) -> list[_Row] | None:
-    """A table of flat dataclasses in one call of the encoder, if nothing in it needs more care."""
-    kind = type(next(iter(items), None))
-    if not 1 < len(names := _field_names(kind)) <= _MOST_KEYS_OF_A_ROW:
+    """A table of dataclasses, left to the encoder alone if nothing in it needs more care."""
+    first = next(iter(items), None)
+    if len(names := _field_names(type(first))) < 2 or set(map(type, items)) != {type(first)}:
         return None
-    if set(map(type, items)) != {kind}:
-        return None
+    rows = (dict(zip(names, row, strict=True)) for row in map(attrgetter(*names), items))
     try:
-        text = _encode(
-            [dict(zip(names, row, strict=True)) for row in map(attrgetter(*names), items)]
-        )
+        if "failure_data" in names:
+            lines = "\n".join(map(_encode, rows))
+        elif len(names) > _MOST_KEYS_OF_A_ROW or "{" in _encode(attrgetter(*names)(first)):
+            return None
+        elif (text := _encode(list(rows))).count("{") == len(items):
+            lines = text[1:-1].replace("}, {", "}\n{")
+        else:
+            return None
     except (TypeError, ValueError):
         return None
-    if text.count("{") != len(items) or _NEGATIVE_ZERO.search(text):
-        return None
-    return list(map(_Row, text[1:-1].replace("}, {", "}\n{").split("\n")))
+    return None if _NEGATIVE_ZERO.search(lines) else list(map(_Row, lines.split("\n")))
 
 
 @cache
@@ -99,8 +104,14 @@ def diagnostics_data(diagnostics: Iterable[Diagnostic]) -> list[dict[str, Any]]:
 
 def _lay_out(data: Any, indent: str, pieces: list[str]) -> None:
     """Indented JSON with each row of a table on one line, which suits both `diff` and `grep`."""
-    if not isinstance(data, dict | list) or not data or (indent and _is_row(data)):
-        pieces.append(data.text if type(data) is _Row else _encode(data))
+    if type(data) is _Row:
+        pieces.append(data.text)
+        return
+    if not data and (text := _EMPTY.get(type(data))):
+        pieces.append(text)
+        return
+    if not isinstance(data, (dict, list)) or (indent and _is_row(data)):
+        pieces.append(_encode(data))
         return
     inner, is_list = indent + "  ", isinstance(data, list)
     before = "[\n" if is_list else "{\n"
@@ -113,7 +124,7 @@ def _lay_out(data: Any, indent: str, pieces: list[str]) -> None:
 
 def _is_row(data: dict[str, Any] | list[Any]) -> bool:
     if isinstance(data, list):
-        return not isinstance(data[0], dict | _Row)
+        return not isinstance(data[0], (dict, _Row))
     return "failure_data" in data or (
         len(data) <= _MOST_KEYS_OF_A_ROW
         and (kinds := set(map(type, data.values()))).isdisjoint((dict, _Row))
