@@ -6,6 +6,8 @@ from decimal import Decimal
 from difflib import get_close_matches
 from itertools import islice
 
+# What is said of more hazards than this is summarised.
+FEW_HAZARDS = 10
 _MOST_NAMES_COMPARED = 2000
 _MOST_DIGITS = 24
 # XML cannot hold these even when escaped, and direction overrides would disguise a name.

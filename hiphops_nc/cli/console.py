@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import codecs
 import io
+import os
 import shutil
 import sys
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
@@ -16,8 +18,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hiphops_nc.errors import Diagnostic
-from hiphops_nc.messages import counted
-from hiphops_nc.reports.text.terminal import safe
+from hiphops_nc.messages import FEW_HAZARDS, counted
+from hiphops_nc.reports.text.terminal import Part, safe
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -29,6 +31,17 @@ _STAND_INS |= {"→": "->", "←": "<-", "≤": "<=", "≥": ">=", "…": "...",
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 10.0
 _PIPE_WIDTH = 120
+# With either of these set, Rich may colour what is no terminal.
+_FORCING_STYLES = ("FORCE_COLOR", "TTY_COMPATIBLE")
+# The warnings that any number of hazards can have, and how many of one kind stand for many.
+_OF_HAZARDS = frozenset(
+    {
+        *("impossible-hazard", "certain-hazard", "hazard-at-rest", "hazard-by-circumstance"),
+        *("no-distribution", "clipped-samples", "initiating-event", "not-pfh", "new-system"),
+        "level-not-met",
+    }
+)
+_EXAMPLES = 3
 
 
 class Status(IntEnum):
@@ -103,25 +116,53 @@ def say(message: str) -> None:
     click.echo(safe(message), err=True)
 
 
+def show_parts(parts: Iterable[Part]) -> None:
+    """Lines and tables on standard output. A file or a pipe needs Rich only for what must wrap."""
+    has_styles = sys.stdout.isatty() or any(map(os.environ.get, _FORCING_STYLES))
+    width, console = shutil.get_terminal_size((_PIPE_WIDTH, 24)).columns, None
+    for part in parts:
+        if has_styles or (text := part.plain(width)) is None:
+            console = console or stdout()
+            console.print(part)
+        else:
+            sys.stdout.write(f"{text}\n")
+    sys.stdout.flush()
+
+
 def show_json(result: object) -> None:
     """A result as JSON, alone on standard output."""
     from hiphops_nc.reports.json.results import to_json
 
-    click.echo(to_json(result))
+    click.echo(to_json(result), color=True)  # it is ASCII with no escapes, so none are sought
 
 
 def show_stops(analysis: Analysis) -> None:
     """Each part that a limit stopped, on standard error."""
-    for hazard in analysis.hazards:
-        for stop in hazard.stopped:
-            say(f"stopped: {hazard.name}, {stop.part}: {stop.message}")
+    if not analysis.complete:
+        from hiphops_nc.reports.wording.hazard import stops_together
+
+        for stop in stops_together(analysis.hazards):
+            say(f"stopped: {stop}")
 
 
-def show_diagnostics(warnings: Iterable[Diagnostic], errors: Iterable[Diagnostic] = ()) -> None:
-    """Warnings, then errors, each as `file:line:column: what is wrong` with its hint."""
+def show_diagnostics(
+    warnings: Iterable[Diagnostic], errors: Iterable[Diagnostic] = (), *, in_full: bool = False
+) -> None:
+    """Warnings, then errors, each as `file:line:column: what is wrong` with its hint.
+
+    Unless they are wanted `in_full`, a few examples stand for a warning that many hazards have.
+    """
     warnings, errors = tuple(warnings), tuple(errors)
+    counts = Counter(each.code for each in warnings if each.code in _OF_HAZARDS and not in_full)
+    shown: Counter[str] = Counter()
     for warning in warnings:
-        _show(warning, "notice" if warning.is_notice else "warning", "yellow")
+        count, label = counts[warning.code], "notice" if warning.is_notice else "warning"
+        shown[warning.code] += count > FEW_HAZARDS
+        if shown[warning.code] <= _EXAMPLES:
+            _show(warning, label, "yellow")
+        if shown[warning.code] == _EXAMPLES:
+            more = f"and {count - _EXAMPLES:,} more like it; `analyse --details` lists them all"
+            _show(Diagnostic(warning.code, more), label, "yellow")
     for error in errors:
         _show(error, "error", "red")
     if len(errors) > 1:

@@ -3,13 +3,17 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields
+from contextlib import suppress
+from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 import click
 
+from hiphops_nc.errors import ModelError
 from hiphops_nc.formats.aadl.recognition import AadlOptions
+from hiphops_nc.messages import FEW_HAZARDS
 from hiphops_nc.model.definitions import Model
+from hiphops_nc.studies.analyse.choice import chosen_hazards
 from hiphops_nc.studies.analyse.settings import PARTS, Settings
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -168,6 +172,11 @@ top_option = click.option(
     callback=parse_top,
     help="How many implicants to list, the most probable first. Counts always cover all.",
 )
+details_option = click.option(
+    "--details",
+    is_flag=True,
+    help=f"With more than {FEW_HAZARDS} hazards, print each in full after the summary.",
+)
 jobs_option = click.option(
     "--jobs", metavar="N", type=click.IntRange(1), default=1, help="Use up to N processes."
 )
@@ -282,6 +291,29 @@ def aadl_options(options: Mapping[str, Any]) -> AadlOptions:
     """What the flags say about reading AADL."""
     given = {field.name: options.get(field.name) for field in fields(AadlOptions)}
     return AadlOptions(**{name: value for name, value in given.items() if value})
+
+
+def asks_for_details(options: Mapping[str, Any]) -> bool:
+    """Whether some flag is about what a summary of many hazards leaves out."""
+    return (
+        any(options.get(flag) for flag in ("details", "tree", "cut_sets", "coherent_approximation"))
+        or options["max_order"] is not None
+        or options["method"] != "zbdd"
+        or tuple(options["only"]) not in (PARTS, ("probability",))
+    )
+
+
+def is_summarised(model: Model, options: Mapping[str, Any]) -> bool:
+    """Whether the terminal shows a summary of the hazards, and nothing more."""
+    with suppress(ModelError):  # the analysis reports it, after any errors of the model
+        chosen = chosen_hazards(list(map(str, model.hazards)), options["hazards"])
+        return len(chosen) > FEW_HAZARDS and not asks_for_details(options)
+    return False
+
+
+def for_a_summary(settings: Settings) -> Settings:
+    """The settings without the parts that a summary does not show."""
+    return replace(settings, only=[p for p in settings.only if p in ("probability", "importance")])
 
 
 def settings_from(options: Mapping[str, Any], **defaults: Any) -> Settings:

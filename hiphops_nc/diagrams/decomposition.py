@@ -42,6 +42,11 @@ class Decomposition:
         return not self.negated and all(m.diagram.rising for m in self.modules.values())
 
     @property
+    def is_small(self) -> bool:
+        """Whether hazards of its shape can share all its diagrams."""
+        return all(module.diagram.is_small for module in self.modules.values())
+
+    @property
     def has_modes(self) -> bool:
         """Whether some of its events exclude one another."""
         return any(module.exclusive for module in self.modules.values())
@@ -116,7 +121,7 @@ def decompose(circuit: Circuit, top: int, budget: Budget) -> Decomposition:
     firsts, whole = budget.once(
         ("modules", circuit.shape, top),
         lambda: (names, _decompose(circuit, top, budget)),
-        lambda found: all(module.diagram.is_small for module in found[1].modules.values()),
+        lambda found: found[1].is_small,
     )
     return whole if firsts == names else _renamed(whole, dict(zip(firsts, names, strict=True)))
 

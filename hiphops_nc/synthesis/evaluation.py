@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from operator import and_, or_, xor
 
-from hiphops_nc.synthesis.network import Constant, Event, Gate, Network
+from hiphops_nc.synthesis.network import Event, FaultTree, Gate, Network, Node
 
 
 def node_values(network: Network, events: Mapping[str, int], states: int) -> list[int]:
@@ -15,13 +15,16 @@ def node_values(network: Network, events: Mapping[str, int], states: int) -> lis
     always = (1 << states) - 1
     values: list[int] = []
     for node in network.nodes:
-        if isinstance(node, Event):
-            values.append(events.get(node.name, 0))
-        elif isinstance(node, Constant):
-            values.append(always if node.value else 0)
-        else:
-            values.append(_gate_value(node, [values[child] for child in node.inputs], always))
+        values.append(_value(node, values, events, always))
     return values
+
+
+def top_value(tree: FaultTree, events: Mapping[str, int], states: int) -> int:
+    """The value of one hazard, from a pass over its own nodes alone."""
+    nodes, values = tree.network.nodes, dict[int, int]()
+    for index in tree.network.cone([tree.top]):
+        values[index] = _value(nodes[index], values, events, (1 << states) - 1)
+    return values[tree.top]
 
 
 def along_repairs(
@@ -44,6 +47,14 @@ def _hazards(network: Network, events: Mapping[str, int], states: int) -> list[t
     values = node_values(network, events, states)
     tops = [(str(name), values[top]) for name, top in network.tops.items() if values[top]]
     return [tuple(name for name, value in tops if value >> state & 1) for state in range(states)]
+
+
+def _value(
+    node: Node, values: Sequence[int] | Mapping[int, int], events: Mapping[str, int], always: int
+) -> int:
+    if isinstance(node, Gate):
+        return _gate_value(node, [values[child] for child in node.inputs], always)
+    return events.get(node.name, 0) if isinstance(node, Event) else always * node.value
 
 
 def _gate_value(gate: Gate, inputs: list[int], always: int) -> int:

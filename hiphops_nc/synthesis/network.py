@@ -90,19 +90,25 @@ class Network:
 
     def in_phase(self, name: str) -> "Network":
         """The ordinary network that holds during one phase."""
-        nodes = (
-            replace(node, value=node.phase == name, phase=None)
-            if isinstance(node, Constant) and node.phase is not None
-            else node
-            for node in self.nodes
-        )
-        return replace(self, nodes=tuple(nodes), phases=())
+        if name not in self._by_phase:
+            nodes = (
+                replace(node, value=node.phase == name, phase=None)
+                if isinstance(node, Constant) and node.phase is not None
+                else node
+                for node in self.nodes
+            )
+            self._by_phase[name] = replace(self, nodes=tuple(nodes), phases=())
+        return self._by_phase[name]
+
+    def groups_of(self, events: Iterable[str]) -> list[tuple[str, ...]]:
+        """The groups of modes that hold any of these events, in their own order."""
+        places = {place for event in events for place in self._groups.get(event, ())}
+        return [self.exclusive[place] for place in sorted(places)]
 
     def rivals_of(self, events: Iterable[str]) -> set[str]:
         """The modes that these events exclude."""
         failed = set(events)
-        groups = (group for group in self.exclusive if not failed.isdisjoint(group))
-        return {mode for group in groups for mode in group} - failed
+        return {mode for group in self.groups_of(failed) for mode in group} - failed
 
     def cone(self, roots: Iterable[int]) -> list[int]:
         """The nodes that `roots` depend on, themselves included, inputs first."""
@@ -124,6 +130,18 @@ class Network:
         """The fault tree of one hazard."""
         return FaultTree(self, hazard)
 
+    @cached_property
+    def _by_phase(self) -> dict[str, "Network"]:
+        return {}
+
+    @cached_property
+    def _groups(self) -> dict[str, list[int]]:
+        places: dict[str, list[int]] = {}
+        for place, group in enumerate(self.exclusive):
+            for mode in group:
+                places.setdefault(mode, []).append(place)
+        return places
+
 
 @dataclass(frozen=True)
 class FaultTree:
@@ -143,7 +161,8 @@ class FaultTree:
         if not self.network.exclusive:
             return []
         mentioned = {event.name for event in self.network.events_below([self.top])}
-        groups = (tuple(m for m in group if m in mentioned) for group in self.network.exclusive)
+        whole = self.network.groups_of(mentioned)
+        groups = (tuple(mode for mode in group if mode in mentioned) for group in whole)
         return [group for group in groups if len(group) > 1]
 
     def _repr_svg_(self) -> str:

@@ -135,7 +135,9 @@ def test_bounds_are_rounded_outwards(write, monkeypatch):
         targets=(Verdict("unavailability", 0.2, None, False, "a limit stopped the work"),),
     )
     stopped = replace(analysis, hazards=(hazard,))
-    monkeypatch.setattr("hiphops_nc.studies.analyse.analysis.analyse", lambda *_, **__: stopped)
+    monkeypatch.setattr(
+        "hiphops_nc.studies.analyse.analysis.analyse_reusing", lambda *_, **__: stopped
+    )
     result = run("analyse", write())
     assert result.exit_code == 3
     assert "between 0.1234 and 0.5001" in result.stdout

@@ -1,5 +1,6 @@
 """The `analyse` command."""
 
+import time
 from typing import Any
 
 import click
@@ -8,13 +9,17 @@ from hiphops_nc.cli.console import (
     progress,
     show_diagnostics,
     show_json,
+    show_parts,
     show_stops,
     status_of,
-    stdout,
 )
 from hiphops_nc.cli.options import (
     TOP_IN_TABLES,
     analysis_options,
+    asks_for_details,
+    details_option,
+    for_a_summary,
+    is_summarised,
     json_option,
     load_model,
     model_options,
@@ -25,33 +30,41 @@ from hiphops_nc.cli.options import (
 @click.command("analyse")
 @model_options
 @analysis_options
+@details_option
 @click.option("--tree", is_flag=True, help="Also print each hazard's fault tree.")
 @json_option
-def command(tree: bool, as_json: bool, **options: Any) -> None:
+def command(as_json: bool, **options: Any) -> None:
     """Synthesise and analyse every hazard.
 
     Gives each hazard's prime implicants, exact unavailability, failure intensity and importances,
     and an FMEA. MODEL is a YAML model, a HiP-HOPS .xml or .hipx model, or Open-PSA files.
 
-    Tables list 20 implicants and JSON lists 100, unless --top says otherwise.
+    Tables list 20 implicants and JSON lists 100, unless --top says otherwise. More than ten
+    hazards are summarised, the worst first.
     """
-    from hiphops_nc.studies.analyse.analysis import analyse
+    started = time.monotonic()
+    from hiphops_nc.studies.analyse.analysis import analyse_reusing
+    from hiphops_nc.studies.analyse.output import AS_A_SUMMARY, AS_DATA, AS_TABLES
 
-    if tree and as_json:
+    importing = time.monotonic() - started
+    if as_json and options["tree"]:
         raise click.UsageError("--tree is for tables; `export --to open-psa` writes trees as data")
     settings = settings_from(options) if as_json else settings_from(options, top=TOP_IN_TABLES)
     with progress("Reading the model") as tell:
         model = load_model(options)
+        output = AS_DATA if as_json else AS_TABLES
+        if not as_json and is_summarised(model, options):
+            settings, output = for_a_summary(settings), AS_A_SUMMARY
+        output = output._replace(imports=importing)
         tell("Synthesising fault trees")
-        analysis = analyse(model, settings, progress=tell)
-    show_diagnostics(analysis.warnings)
+        analysis = analyse_reusing(None, model, settings, tell, output=output)
+    details = asks_for_details(options)
+    show_diagnostics(analysis.warnings, in_full=details)
     if as_json:
         show_json(analysis)
         show_stops(analysis)
     else:
         from hiphops_nc.reports.text.analysis import analysis_tables
 
-        console = stdout()
-        for part in analysis_tables(analysis, trees=tree):
-            console.print(part)
+        show_parts(analysis_tables(analysis, trees=options["tree"], details=details))
     raise click.exceptions.Exit(status_of(analysis))

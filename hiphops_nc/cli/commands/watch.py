@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import gc
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from hiphops_nc.cli.commands.diff import tolerance_option
-from hiphops_nc.cli.console import progress, say, show_diagnostics, stdout
+from hiphops_nc.cli.console import progress, say, show_diagnostics, show_parts, stdout
 from hiphops_nc.cli.options import (
     TOP_IN_TABLES,
     aadl_options,
     analysis_options,
+    asks_for_details,
+    details_option,
+    for_a_summary,
+    is_summarised,
+    load_model,
     model_options,
     settings_from,
     table_options,
@@ -45,6 +51,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
     help="Write the report here after each good run.",
 )
 @analysis_options
+@details_option
 @tolerance_option
 def command(directory: Path | None, **options: Any) -> None:
     """Analyse again on each save of the model, its libraries or its tables.
@@ -57,17 +64,20 @@ def command(directory: Path | None, **options: Any) -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     in_tables = settings_from(options, top=TOP_IN_TABLES, only=_PARTS_SHOWN)
     settings = settings_from(options, coherent_approximation=True) if directory else in_tables
+    with suppress(HiphopsError):  # the first run shows it
+        if not directory and is_summarised(load_model(options), options):
+            settings = for_a_summary(settings)
     overrides = {key: options[key] for key in ("mission_time", "parameters", "search")}
     overrides |= table_options(options)
     overrides |= {"aadl": aadl_options(options), "tolerance": options["tolerance"] or 0.0}
     for update in watch(*options["paths"], settings=settings, **overrides):
-        _show(update, in_tables.top)
+        _show(update, in_tables.top, asks_for_details(options))
         if directory and update.analysis:
             _write_report(update.analysis, directory)
         say(f"Watching for the next save (that run took {update.seconds:.2f} s). Ctrl-C ends.")
 
 
-def _show(update: Update, top: int | None) -> None:
+def _show(update: Update, top: int | None, details: bool) -> None:
     from hiphops_nc.reports.text.analysis import analysis_tables
     from hiphops_nc.reports.text.difference import difference_outline
 
@@ -78,12 +88,11 @@ def _show(update: Update, top: int | None) -> None:
     if update.error:
         _show_error(update.error)
     elif update.difference:
-        show_diagnostics(update.difference.new.warnings)
+        show_diagnostics(update.difference.new.warnings, in_full=details)
         show_outline(difference_outline(update.difference, top))
     elif update.analysis:
-        show_diagnostics(update.analysis.warnings)
-        for part in analysis_tables(update.analysis):
-            console.print(part)
+        show_diagnostics(update.analysis.warnings, in_full=details)
+        show_parts(analysis_tables(update.analysis, details=details))
 
 
 def _write_report(analysis: Analysis, directory: Path) -> None:

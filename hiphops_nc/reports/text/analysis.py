@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from rich.console import RenderableType
-
 from hiphops_nc.implicants.implicant import Implicant
-from hiphops_nc.messages import count_text, counted, some
+from hiphops_nc.messages import FEW_HAZARDS, count_text, counted, some
 from hiphops_nc.quantification.measures import Importance
+from hiphops_nc.reports.text import summary
 from hiphops_nc.reports.text.fault_tree import tree_lines
 from hiphops_nc.reports.text.standards import standard_tables
-from hiphops_nc.reports.text.terminal import implicant_text, line, table
+from hiphops_nc.reports.text.terminal import Part, implicant_text, line, section, table
 from hiphops_nc.reports.wording import hazard as words
 from hiphops_nc.reports.wording.analysis import weakest
 from hiphops_nc.reports.wording.numbers import duration, number, per
@@ -19,13 +18,10 @@ from hiphops_nc.studies.analyse.results import (
     FmeaRow,
     HazardResult,
     Implicants,
-    Verdict,
 )
-from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON
 
-Parts = Iterator[RenderableType]
+Parts = Iterator[Part]
 
-_BLANK = ""
 _MOST_ORDERS = 12
 _MOST_WORKING = 12
 _MOST_MASKS = 4
@@ -53,23 +49,30 @@ _IMPORTANCES = {
 }
 
 
-def analysis_tables(analysis: Analysis, *, trees: bool = False) -> Parts:
-    """What `analyse` prints, part by part. `trees` adds each hazard's fault tree."""
-    top = analysis.settings.top
+def analysis_tables(analysis: Analysis, *, trees: bool = False, details: bool = False) -> Parts:
+    """What `analyse` prints, part by part. `trees` adds each hazard's fault tree.
+
+    Many hazards begin with a summary, and have nothing more unless `details` are asked for.
+    """
     yield from _heading(analysis)
+    if len(analysis.hazards) <= FEW_HAZARDS:
+        yield from _details(analysis, trees)
+        yield from summary.closing_summary(analysis)
+        return
+    yield from summary.worst_first(analysis)
+    yield from _details(analysis, trees) if details else summary.how_to_see_more(analysis)
+    yield from summary.incomplete(analysis)
+
+
+def _details(analysis: Analysis, trees: bool) -> Parts:
     for hazard in analysis.hazards:
         yield from _hazard(hazard, analysis)
         if trees:
-            yield from _section("Fault tree")
+            yield from section("Fault tree")
             yield line("\n".join(tree_lines(analysis.network.tree(hazard.name))), wrap=False)
     if analysis.fmea:
+        top = analysis.settings.top
         yield from _fmea(analysis.fmea, None if top is None else max(top, _FMEA_ROWS))
-    yield from _summary(analysis)
-
-
-def _section(title: str, style: str = "bold") -> Parts:
-    yield _BLANK
-    yield line(title, style)
 
 
 def _heading(analysis: Analysis) -> Parts:
@@ -90,7 +93,7 @@ def _hazard(hazard: HazardResult, analysis: Analysis) -> Parts:
     if hazard.severity is not None:
         traits.append(f"severity {hazard.severity:g}")
     suffix = f" ({', '.join(traits)})" if traits else ""
-    yield from _section(f"Hazard: {hazard.name}{suffix}", "bold cyan")
+    yield from section(f"Hazard: {hazard.name}{suffix}", "bold cyan")
     if hazard.description:
         yield line(hazard.description)
     yield from _numbers(hazard, per(analysis.system.model.time_unit))
@@ -98,17 +101,17 @@ def _hazard(hazard: HazardResult, analysis: Analysis) -> Parts:
     for stop in hazard.stopped:
         yield line(f"STOPPED, {stop.part}: {stop.message}", "yellow")
     if hazard.phases:
-        yield _BLANK
+        yield line("")
         yield table(words.PHASE_HEADINGS, map(words.phase_row, hazard.phases), right=(1, 2, 3))
         if shares := [f"{event} {share:.1%}" for event, share in weakest(hazard)[0]]:
             yield line(f"Weakest parts, by share of the mission failure: {', '.join(shares)}")
     for phase, during in words.by_phase(hazard):
         if phase and (during.implicants or during.causes):
-            yield from _section(f"During {phase}", "cyan")
+            yield from section(f"During {phase}", "cyan")
         yield from _origins(during, top)
     if approximation := hazard.coherent_approximation:
         value = number(approximation.unavailability, "unknown")
-        yield from _section(f"Ignoring NOT, Q would be {value}")
+        yield from section(f"Ignoring NOT, Q would be {value}")
         if not words.shows_causes(hazard):
             yield from _implicants(approximation.cut_sets, hazard, None)
     if hazard.importance and not hazard.unknown_events:
@@ -126,7 +129,7 @@ def _origins(hazard: HazardResult, top: int | None) -> Parts:
         if words.leads_with_causes(hazard) and top is not None:
             title = _implicants_title(hazard.implicants)
             how = ". --top all or --json lists them" if hazard.implicants.listed else ""
-            yield from _section(title + how)
+            yield from section(title + how)
         else:
             yield from _implicants(
                 hazard.implicants, hazard, None if top is None else _MOST_WORKING
@@ -153,12 +156,8 @@ def _numbers(hazard: HazardResult, unit: str) -> Parts:
         yield line(f"A repair can bring it on: {some(hazard.repair_critical)}")
 
 
-def _unavailability(hazard: HazardResult) -> str:
-    return words.figure(hazard, "unavailability", "unknown" if hazard.unknown_events else "–")
-
-
 def _causes(causes: Causes, hazard: HazardResult, top: int | None) -> Parts:
-    yield from _section(words.causes_title(causes))
+    yield from section(words.causes_title(causes))
     yield from _how_many_listed(len(causes.listed), causes.count, hazard)
     has_masks = any(cause.unless or cause.more_unless for cause in causes.listed)
     headers = ("Order", "Probability", "Failed", "Unless one of these fails too")[: 3 + has_masks]
@@ -182,7 +181,7 @@ def _how_many_listed(listed: int, count: int | None, hazard: HazardResult) -> Pa
 
 
 def _implicants(implicants: Implicants, hazard: HazardResult, most_working: int | None) -> Parts:
-    yield from _section(_implicants_title(implicants))
+    yield from section(_implicants_title(implicants))
     listed = implicants.listed
     yield from _how_many_listed(len(listed), implicants.count, hazard)
     if not listed:
@@ -228,7 +227,7 @@ def _importance(
 
     events = sorted(importance, key=rank)[:most]
     cut = f": the {len(events):,} most critical of {len(importance):,} events"
-    yield from _section("Importance" + (cut if len(events) < len(importance) else ""))
+    yield from section("Importance" + (cut if len(events) < len(importance) else ""))
     if is_estimated:
         yield line(f"These are {words.ESTIMATES}.", "yellow")
     columns = [key for key in _IMPORTANCES if any(importance[event].shown(key) for event in events)]
@@ -240,51 +239,15 @@ def _importance(
 def _fmea(fmea: Sequence[FmeaRow], most: int | None) -> Parts:
     shown = sorted(fmea, key=lambda row: (not row.direct, not row.further, row.event))[:most]
     cut = f": {len(shown):,} of {len(fmea):,} events; --top all or --json gives the rest"
-    yield from _section("FMEA" + (cut if len(shown) < len(fmea) else ""), "bold cyan")
+    yield from section("FMEA" + (cut if len(shown) < len(fmea) else ""), "bold cyan")
     columns = {"direct": "Causes alone", "further": "Causes with others", "prevents": "Prevents"}
     if any(row.undetermined for row in shown):
         columns["undetermined"] = "INCOMPLETE for"
-    rows = [(row.event, *(_effects(row, key) for key in columns)) for row in shown]
+    rows = [(row.event, *(_effects(row, key, most is None) for key in columns)) for row in shown]
     yield table(("Event", *columns.values()), rows)
 
 
-def _effects(row: FmeaRow, column: str) -> str:
-    return ", ".join(getattr(row, column)) or ("?" if row.undetermined else "–")
-
-
-def _summary(analysis: Analysis) -> Parts:
-    hazards = analysis.hazards
-    if len(hazards) > 1:
-        yield from _section("Summary", "bold cyan")
-        rows = [
-            (
-                h.name,
-                _unavailability(h),
-                words.figure(h, "failure_intensity"),
-                words.lowest_order(h, "–"),
-            )
-            for h in hazards
-        ]
-        intensity = f"w, per {per(analysis.system.model.time_unit)}"
-        yield table(("Hazard", "Q", intensity, "Lowest order"), rows, right=(1, 2, 3))
-    verdicts = [(hazard.name, verdict) for hazard in hazards for verdict in hazard.targets]
-    if verdicts:
-        met = sum(verdict.met for _, verdict in verdicts)
-        style = "bold green" if analysis.targets_met else "bold red"
-        yield from _section(f"Targets: {met} of {len(verdicts)} met", style)
-        headers = ("Hazard", "Target", "Value", "Verdict")
-        yield table(headers, [(name, *_verdict(verdict)) for name, verdict in verdicts], right=(2,))
-    if not analysis.complete:
-        stopped = some([hazard.name for hazard in hazards if hazard.stopped])
-        yield from _section(f"INCOMPLETE: a limit stopped part of the work on {stopped}.", "yellow")
-
-
-def _verdict(verdict: Verdict) -> tuple[str, str, str]:
-    measure = JUDGED_ON.get(verdict.measure, verdict.measure)
-    sign = "≥" if verdict.measure in AT_LEAST else "≤"
-    value, limit = words.judged_value(verdict)
-    if verdict.met:
-        outcome = "met"
-    else:
-        outcome = f"NOT JUDGED: {verdict.reason}" if verdict.value is None else "MISSED"
-    return f"{measure.replace('_', ' ')} {sign} {limit}", value, outcome
+def _effects(row: FmeaRow, column: str, names_all: bool) -> str:
+    hazards = getattr(row, column)
+    named = some(hazards, len(hazards) if names_all else FEW_HAZARDS)
+    return named or ("?" if row.undetermined else "–")

@@ -2,23 +2,21 @@
 
 from collections.abc import Iterator
 
-from rich.console import RenderableType
-
 from hiphops_nc.reports.text.outline import more
-from hiphops_nc.reports.text.terminal import line, table
+from hiphops_nc.reports.text.terminal import Part, line, section, table
 from hiphops_nc.reports.wording import standards as words
 from hiphops_nc.reports.wording.numbers import number
 from hiphops_nc.studies.analyse.results import HazardResult
 
 
-def standard_tables(hazard: HazardResult, top: int | None) -> Iterator[RenderableType]:
+def standard_tables(hazard: HazardResult, top: int | None) -> Iterator[Part]:
     """Nothing, unless the hazard names a standard or was sampled."""
     if rows := [(title, text, target) for title, _, text, target in words.figure_rows(hazard)]:
         yield line("")
         yield table(("Figure", "Value", "Target"), rows)
         yield from map(line, words.figure_notes(hazard))
     if sampled := hazard.uncertainty:
-        yield line(f"\n{words.uncertainty_title(sampled)}", "bold")
+        yield from section(words.uncertainty_title(sampled))
         spreads = [(name, *map(number, values)) for name, values in words.spread_rows(sampled)]
         yield table(words.SPREAD_HEADINGS, spreads, right=range(1, 6))
         yield from map(line, words.chances(sampled))

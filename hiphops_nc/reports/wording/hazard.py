@@ -1,11 +1,18 @@
 """One hazard's figures and causes in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from hiphops_nc.messages import count_text, counted, some
+from hiphops_nc.messages import FEW_HAZARDS, count_text, counted, some
 from hiphops_nc.reports.wording.numbers import between, bound, number
-from hiphops_nc.studies.analyse.results import Cause, Causes, HazardResult, PhaseResult, Verdict
+from hiphops_nc.studies.analyse.results import (
+    Cause,
+    Causes,
+    HazardResult,
+    PhaseResult,
+    Stop,
+    Verdict,
+)
 
 # More prime implicants than this are too many to read, if the causes are fewer.
 _MOST_READABLE = 200
@@ -41,6 +48,19 @@ def lowest_order(hazard: HazardResult, impossible: str) -> str:
     if hazard.min_order_above is not None:
         return f"above {hazard.min_order_above}"
     return impossible if hazard.min_order is None else str(hazard.min_order)
+
+
+def stops_together(hazards: Sequence[HazardResult]) -> Iterator[str]:
+    """Each part that a limit stopped, once for all the hazards that share it if there are many."""
+    if len(hazards) <= FEW_HAZARDS:
+        yield from (f"{h.name}, {stop.part}: {stop.message}" for h in hazards for stop in h.stopped)
+        return
+    sharing: dict[Stop, list[str]] = {}
+    for hazard in hazards:
+        for stop in hazard.stopped:
+            sharing.setdefault(stop, []).append(hazard.name)
+    for stop, names in sharing.items():
+        yield f"{stop.part} of {some(names, 3)}: {stop.message}"
 
 
 def judged_value(verdict: Verdict) -> tuple[str, str]:

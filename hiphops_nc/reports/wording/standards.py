@@ -66,8 +66,7 @@ def figure_rows(hazard: HazardResult) -> Iterator[tuple[str, float | None, str, 
         elif limit := usual.get(measure):
             target = f"usually {sign} {number(limit)} for ASIL {hazard.asil}"
             if value is not None:
-                is_short = value < limit - RATIO_ROUNDING if sign == "≥" else value > limit
-                target += ": NOT REACHED" if is_short else ": reached"
+                target += ": NOT REACHED" if _is_short(measure, value, limit) else ": reached"
         title = _TITLES.get(measure, MEASURES[measure])
         lacking = "–" if measure in hazard.not_judged or hazard.is_impossible else "unknown"
         yield title, value, figure(hazard, measure, lacking), target
@@ -77,6 +76,24 @@ def figure_rows(hazard: HazardResult) -> Iterator[tuple[str, float | None, str, 
         yield "Highest SIL for that tolerance", allowed, str(allowed), remark
     if factor := hazard.risk_reduction_factor:
         yield "Risk reduction factor", factor, number(factor), ""
+
+
+def shortfalls(hazard: HazardResult) -> list[str]:
+    """The figures that are no target, and fall short of what the hazard's standard expects."""
+    others = {*hazard.not_judged, *(verdict.measure for verdict in hazard.targets)}
+    short = [
+        MEASURES[measure]
+        for measure, limit in USUAL_TARGETS.get(hazard.asil or "", {}).items()
+        if measure not in others and _is_short(measure, hazard.value_of(measure), limit)
+    ]
+    allowed = hazard.sil_by_fault_tolerance
+    return short + ["fault tolerance"] * (allowed is not None and allowed < (hazard.sil or 0))
+
+
+def _is_short(measure: str, value: float | None, limit: float) -> bool:
+    if value is None:
+        return False
+    return value < limit - RATIO_ROUNDING if measure in AT_LEAST else value > limit
 
 
 def figure_notes(hazard: HazardResult) -> Iterator[str]:

@@ -12,15 +12,16 @@ from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.choice import chosen_hazards, offered_by, with_offered
 from hiphops_nc.studies.analyse.fmea import fmea_rows
 from hiphops_nc.studies.analyse.hazard_warnings import hazard_warnings
+from hiphops_nc.studies.analyse.output import AS_DATA, Output
 from hiphops_nc.studies.analyse.results import Analysis
 from hiphops_nc.studies.analyse.scheduling import Progress, Work, run_all
 from hiphops_nc.studies.analyse.settings import Settings, check_settings
 from hiphops_nc.studies.analyse.written_levels import with_level_verdicts
 from hiphops_nc.synthesis.preparation import prepare, refuse_warnings
 
-# Of a time limit: what the hazards get if levels are to be checked too, and the most that is held
-# back for the FMEA and the output, which take about as long as the synthesis did.
-_BEFORE_THE_LEVELS, _MOST_FOR_THE_OUTPUT = 0.8, 0.3
+# Of a time limit: what the hazards get if levels are to be checked too.
+_BEFORE_THE_LEVELS = 0.8
+_AN_INSTANT = 1e-9
 _DEFAULTS = Settings()
 
 
@@ -52,6 +53,7 @@ def analyse_reusing(
     progress: Progress | None = None,
     *,
     is_compared: bool = False,
+    output: Output = AS_DATA,
 ) -> Analysis:
     """The same, with a cache that carries work over to the next call."""
     check_settings(settings)
@@ -70,12 +72,15 @@ def analyse_reusing(
         bool(system.phases),
         system.mission_time_assumed,
         is_compared,
+        output.has_curves,
     )
     seconds = settings.time_limit
-    seconds = seconds and seconds - min(time.monotonic() - started, _MOST_FOR_THE_OUTPUT * seconds)
+    if seconds:
+        output = output._replace(synthesis=time.monotonic() - started)
+        seconds = max(_AN_INSTANT, seconds - output.for_the_model)
     budget = Budget(seconds, settings.memory_limit)
     share = budget.share(_BEFORE_THE_LEVELS if system.event_integrity else 1)
-    outcomes = run_all(Work(network, brief, settings), share, cache, progress)
+    outcomes = run_all(Work(network, brief, settings), share, cache, progress, output)
     hazards = [
         replace(outcomes[name][0], description=hazard.description, severity=hazard.severity)
         for name, hazard in brief.hazards.items()

@@ -1,12 +1,15 @@
 """What the analysis of a hazard needs of the system, in a form that can go to another process."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 from hiphops_nc.elaboration.system import BasicEvent, TopEvent
+from hiphops_nc.studies.analyse.hardware_metrics import Elements
 
 
-class Brief(NamedTuple):
+@dataclass(frozen=True)
+class Brief:
     """`hazards` are those that were asked for, and `events` all of the model.
 
     With `is_compared`, the result is for `diff`, which narrows the intensities as far as it must.
@@ -19,3 +22,9 @@ class Brief(NamedTuple):
     is_phased: bool
     is_time_assumed: bool = False
     is_compared: bool = False
+    with_curves: bool = True
+
+    @cached_property
+    def elements(self) -> Elements:
+        """The events, arranged for the hardware metrics."""
+        return Elements(self.events)

@@ -1,25 +1,44 @@
 """Work that is kept from one analysis to the next."""
 
 from collections.abc import Callable, Hashable
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 Value = TypeVar("Value")
+
+
+class _Entry(NamedTuple):
+    """`used` are the keys that went into the value, which are kept for as long as it is."""
+
+    value: object
+    used: list[Hashable]
 
 
 class Cache:
     """Diagrams, implicants and results, under keys that hold all that they depend on."""
 
     def __init__(self) -> None:
-        self._current: dict[Hashable, object] = {}
-        self._previous: dict[Hashable, object] = {}
+        self._current: dict[Hashable, _Entry] = {}
+        self._previous: dict[Hashable, _Entry] = {}
+        self._computing: list[list[Hashable]] = []
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """What was kept under this key, or else what `compute` gives."""
-        if self._previous and key in self._previous:
-            self._current[key] = self._previous.pop(key)
-        if key not in self._current:
-            self._current[key] = compute()
-        return cast(Value, self._current[key])
+        for used in self._computing:
+            used.append(key)
+        if (entry := self._current.get(key) or self._carry_over(key)) is None:
+            self._computing.append([])
+            try:
+                entry = self._current[key] = _Entry(compute(), self._computing[-1])
+            finally:
+                self._computing.pop()
+        return cast(Value, entry.value)
+
+    def _carry_over(self, key: Hashable) -> _Entry | None:
+        if entry := self._previous.pop(key, None):
+            self._current[key] = entry
+            for other in entry.used:
+                self._carry_over(other)
+        return entry
 
     def drop(self, key: Hashable) -> None:
         """Forget what is under this key."""

@@ -1,6 +1,7 @@
 """The hardware metrics of ISO 26262-5, from the cut sets of order 1 and 2."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -32,8 +33,30 @@ class HardwareMetrics:
     reason: str | None = None
 
 
+class Elements:
+    """A model's events, by the element that they are of and by the members of common causes."""
+
+    def __init__(self, events: Mapping[str, BasicEvent]) -> None:
+        self.events = events
+        self._of_component: dict[str, list[str]] = defaultdict(list)
+        self._causes: dict[str, list[str]] = defaultdict(list)
+        for name, event in events.items():
+            for member in event.members:
+                self._causes[member].append(name)
+            # The system is no element, so its malfunctions have nothing to do with one another.
+            if (event.component or event.is_safe) and not event.members:
+                self._of_component[event.component].append(name)
+
+    def beside(self, names: Iterable[str]) -> set[str]:
+        """These events, the others of their elements, and the common causes of all those."""
+        found = set(names)
+        for component in {self.events[name].component for name in found}:
+            found.update(self._of_component.get(component, ()))
+        return found.union(*(self._causes.get(name, ()) for name in found))
+
+
 def hardware_metrics(
-    events: Mapping[str, BasicEvent],
+    elements: Elements,
     cut_sets: Collection[Sequence[str]],
     routes: Mapping[str, Collection[str]],
 ) -> HardwareMetrics:
@@ -41,13 +64,14 @@ def hardware_metrics(
 
     `routes` has, for each common cause in those, the members through which it reaches the hazard.
     """
+    events = elements.events
     if any(not cut_set for cut_set in cut_sets):
         return HardwareMetrics(reason="the hazard is present with nothing failed")
     faults = ([name for name in cut_set if events[name].is_fault] for cut_set in cut_sets)
     # An event that suffices in one phase or circumstance is a single point, whatever else it takes.
     orders = {name: len(own) for own in sorted(faults, key=len, reverse=True) for name in own}
     kinds: dict[int | None, FaultClass] = {1: "single_point", 2: "multiple_point", None: "safe"}
-    classes = {str(n): kinds[orders.get(n)] for n in _safety_related(events, orders, routes)}
+    classes = {str(n): kinds[orders.get(n)] for n in _safety_related(elements, orders, routes)}
     rates = {name: constant_rate(events[name].law) for name in classes}
     latent: dict[str, float | None] = {}
     for name in (name for name in classes if orders.get(name) == 2):
@@ -78,25 +102,12 @@ def _share_revealed(hidden: float, whole: float) -> float:
 
 
 def _safety_related(
-    events: Mapping[str, BasicEvent],
-    in_cut_sets: Collection[str],
-    routes: Mapping[str, Collection[str]],
+    elements: Elements, in_cut_sets: Collection[str], routes: Mapping[str, Collection[str]]
 ) -> list[str]:
     """The faults that make up Λ, in the order of their names."""
     reaching = {member for name in in_cut_sets for member in routes.get(name, [name])}
-    related = {events[name].component for name in reaching}
-
-    def counts(name: str) -> bool:
-        event = events[name]
-        # The system is no element, so its malfunctions have nothing to do with one another.
-        is_of_an_element = bool(event.component) or event.is_safe or name in reaching
-        return event.component in related and is_of_an_element
-
-    return sorted(
-        name
-        for name, event in events.items()
-        if event.is_fault and (name in in_cut_sets or any(map(counts, event.members or [name])))
-    )
+    related = elements.beside(reaching).union(in_cut_sets)
+    return sorted(name for name in related if elements.events[name].is_fault)
 
 
 def _revealed(event: BasicEvent, routes: Sequence[BasicEvent]) -> float | None:

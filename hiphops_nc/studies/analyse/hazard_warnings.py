@@ -8,7 +8,7 @@ from hiphops_nc.messages import some
 from hiphops_nc.model.laws import PeriodicTest, bypass_of, own_law
 from hiphops_nc.studies.analyse.conditions import initiators
 from hiphops_nc.studies.analyse.results import HazardResult
-from hiphops_nc.synthesis.evaluation import node_values
+from hiphops_nc.synthesis.evaluation import top_value
 from hiphops_nc.synthesis.network import Network
 
 # A code, a message and a hint.
@@ -59,7 +59,7 @@ def _of_logic(result: HazardResult, hazard: str, network: Network) -> Iterator[_
 
 def _is_present_at_rest(hazard: str, network: Network) -> bool:
     networks = [network.in_phase(phase.name) for phase in network.phases] or [network]
-    return any(node_values(each, {}, 1)[each.tops[hazard]] for each in networks)
+    return any(top_value(each.tree(hazard), {}, 1) for each in networks)
 
 
 def _of_bypasses(result: HazardResult, hazard: str, network: Network) -> Iterator[_Remark]:
@@ -80,7 +80,7 @@ def _of_bypasses(result: HazardResult, hazard: str, network: Network) -> Iterato
     }
     networks = [network.in_phase(phase.name) for phase in network.phases] or [network]
     for each in networks if tests else ():
-        if present := node_values(each, out, len(times))[each.tops[result.name]]:
+        if present := top_value(each.tree(result.name), out, len(times)):
             names = sorted(name for name in out if out[name] & present & -present)
             message = f"{some(names, 3)} are bypassed together, which brings {hazard} about"
             hint = "its order and tolerance do not show that; stagger the tests with `first_test`"

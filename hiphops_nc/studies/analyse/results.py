@@ -238,7 +238,11 @@ class Analysis:
 
     def hazard(self, name: str) -> HazardResult:
         """The result for the hazard of this name."""
-        return {hazard.name: hazard for hazard in self.hazards}[name]
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, HazardResult]:
+        return {hazard.name: hazard for hazard in self.hazards}
 
     @cached_property
     def events(self) -> tuple[EventResult, ...]:

@@ -2,18 +2,24 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.errors import StopReason
 from hiphops_nc.machine import usable_processes
 from hiphops_nc.studies.analyse.brief import Brief
 from hiphops_nc.studies.analyse.cache import Cache
-from hiphops_nc.studies.analyse.hazard.outcome import met_a_limit, outcome_of
-from hiphops_nc.studies.analyse.hazard.parts import Parts
+from hiphops_nc.studies.analyse.hazard.outcome import outcome_of
+from hiphops_nc.studies.analyse.hazard.parts import OutOfTimeError, Parts
 from hiphops_nc.studies.analyse.hazard.study import HazardStudy, Outcome
-from hiphops_nc.studies.analyse.hazard.unreached import single_points_of_all, unreached
+from hiphops_nc.studies.analyse.hazard.unreached import (
+    single_points_of_all,
+    unreached,
+    with_single_points,
+)
+from hiphops_nc.studies.analyse.output import NO_OUTPUT, Output
 from hiphops_nc.studies.analyse.settings import Settings
 from hiphops_nc.synthesis.network import Network
 
@@ -24,10 +30,14 @@ _WORTH_A_PROCESS, _STEPS_OF_ANY_HAZARD = 300_000, 5_000
 _BATCHES_OF_A_PROCESS = 8
 # With no time limit, the seconds for work that may never finish: in all, and for each hazard.
 _PATIENCE, _LEAST_PATIENCE = 42.0, 12.0
-# Most hazards take far less than an even share, so each may take that of one in so many.
-_SHARERS = 4
+# Most hazards take far less than an even share, so each may take that of one in so many. Among many
+# hazards it is that many even shares instead, but never fewer seconds than a small hazard needs.
+_SHARERS, _LEAST_SECONDS = 4, 0.3
 # A second try starts from nothing, so it must have this many times as long as the first.
 _WORTH_A_SECOND_TRY = 1.5
+# Processes need these seconds, and this many times the synthesis to get the model. Ending them
+# takes this share of a second and of the synthesis.
+_SECONDS_FOR_PROCESSES, _SENDING_A_MODEL, _ENDING_PROCESSES = 2.0, 3.0, 0.3
 
 
 def _say_nothing(message: str) -> None:
@@ -42,19 +52,18 @@ class Work:
     brief: Brief
     settings: Settings
 
-    def run(
-        self, name: str, budget: Budget, cache: Cache | None, progress: Progress = _say_nothing
-    ) -> Outcome:
-        """One hazard's outcome."""
+    def run(self, name: str, parts: Parts, cache: Cache | None) -> Outcome:
+        """One hazard's outcome. Raises `OutOfTimeError` if the whole analysis must end."""
         patience = max(_LEAST_PATIENCE, _PATIENCE / len(self.brief.hazards))
-        tree, parts = self.network.tree(name), Parts(name, budget, progress)
+        tree = self.network.tree(name)
         return outcome_of(HazardStudy(tree, self.brief, self.settings, patience, parts, cache))
 
-    def run_apart(self, batch: "_Batch") -> dict[str, Outcome]:
+    def run_apart(self, batch: "_Batch") -> dict[str, "_Try"]:
         """Those of a batch that its time reaches."""
         seconds = batch.ends_at and min(batch.seconds, batch.ends_at - time.time())
-        outcomes = _in_turn(self, batch.names, Budget(seconds, batch.memory), None, _say_nothing)
-        return {name: outcome for name, outcome, _ in outcomes}
+        schedule = _Schedule(self, Budget(seconds, batch.memory), None, _say_nothing, NO_OUTPUT)
+        schedule.in_turn(batch.names)
+        return schedule.tries
 
 
 @dataclass(frozen=True)
@@ -67,73 +76,132 @@ class _Batch:
     memory: int
 
 
+class _Try(NamedTuple):
+    """A hazard's outcome, with the seconds of a time limit that it was `allowed`, and `took`."""
+
+    outcome: Outcome
+    allowed: float
+    took: float
+
+
 def run_all(
-    work: Work, budget: Budget, cache: Cache | None, progress: Progress | None
+    work: Work, budget: Budget, cache: Cache | None, progress: Progress | None, output: Output
 ) -> dict[str, Outcome]:
     """Each hazard's outcome. Those that a time limit does not reach have their single points."""
-    names, settings, progress = list(work.brief.hazards), work.settings, progress or _say_nothing
+    names, settings = list(work.brief.hazards), work.settings
     singles = {} if budget.is_default else single_points_of_all(work.network, names, budget)
-    outcomes: dict[str, Outcome] = {}
+    schedule = _Schedule(work, budget, cache, progress or _say_nothing, output)
     # With samples, the processes go to those.
     if settings.jobs > 1 and len(names) > 1 and not settings.samples:
-        outcomes = _in_parallel(work, names, budget, progress)
-    waiting, allowed = [name for name in names if name not in outcomes], {}
-    for name, outcome, seconds in _in_turn(work, waiting, budget, cache, progress):
-        outcomes[name], allowed[name] = outcome, seconds
-    late = [n for n in allowed if any(s.reason is StopReason.TIME for s in outcomes[n][0].stopped)]
-    for done, name in enumerate(late):
-        share = budget.afresh(1 / (len(late) - done))
-        if share.seconds > _WORTH_A_SECOND_TRY * allowed[name]:
-            outcomes[name] = work.run(name, share, cache, progress)
+        schedule.in_parallel(names)
+    schedule.in_turn([name for name in names if name not in schedule.tries])
+    schedule.again()
+    outcomes = {name: each.outcome for name, each in schedule.tries.items()}
     for name in names:
         if name not in outcomes:
             outcomes[name] = unreached(work.network.tree(name), work.brief, singles[name], budget)
         elif outcomes[name][0].single_points is None and name in singles:
-            result, effects = outcomes[name]
-            outcomes[name] = replace(result, single_points=singles[name].points), effects
+            outcomes[name] = with_single_points(outcomes[name], singles[name])
     return outcomes
 
 
-def _in_turn(
-    work: Work, names: Sequence[str], budget: Budget, cache: Cache | None, progress: Progress
-) -> Iterator[tuple[str, Outcome, float]]:
-    """Each outcome with the seconds that it had, for as long as there are any."""
-    for done, name in enumerate(names):
-        if not budget.remaining:
+class _Schedule:
+    """The tries so far. Each uses up some of a time limit, and holds some back for its output."""
+
+    def __init__(
+        self, work: Work, budget: Budget, cache: Cache | None, progress: Progress, output: Output
+    ) -> None:
+        self.tries: dict[str, _Try] = {}
+        self._work, self._budget, self._cache = work, budget, cache
+        self._progress, self._output, self._held_back = progress, output, 0.0
+
+    def in_turn(self, names: Sequence[str]) -> None:
+        """A first try of each, for as long as there is time."""
+        for done, name in enumerate(names):
+            if not (seconds := self._seconds_left()):
+                return
+            waiting = len(names) - done
+            share = seconds * min(1 / min(waiting, _SHARERS), _SHARERS / waiting)
+            self._try(name, min(seconds, max(share, _LEAST_SECONDS * (waiting > _SHARERS))))
+
+    def again(self) -> None:
+        """A longer try of those that ran out of time, or of as many of them as can have one."""
+        late = [name for name, each in self.tries.items() if _is_late(each.outcome)]
+        for done, name in enumerate(late):
+            least, seconds = _WORTH_A_SECOND_TRY * self.tries[name].allowed, self._seconds_left()
+            if seconds > least:
+                self._try(name, min(seconds, max(seconds / (len(late) - done), 2 * least)))
+
+    def in_parallel(self, names: Sequence[str]) -> None:
+        """Start here, and turn to processes once the hazards prove slow enough to pay for them."""
+        from hiphops_nc.studies.workers.processes import Processes
+
+        budget, output = self._budget, self._output
+        to_start = _SECONDS_FOR_PROCESSES + _SENDING_A_MODEL * output.synthesis
+        if not budget.is_default and budget.remaining < to_start:
             return
-        share = budget.afresh(1 / min(len(names) - done, _SHARERS))
-        yield name, work.run(name, share, cache, progress), share.seconds
+        waiting = names[self._while_quick(names) :]
+        if (count := usable_processes(min(self._work.settings.jobs, len(waiting)))) < 2:
+            return
+        size = math.ceil(len(waiting) / count / _BATCHES_OF_A_PROCESS)
+        groups = [waiting[start : start + size] for start in range(0, len(waiting), size)]
+        usable = output.for_analysis(self._seconds_left(), len(waiting), count)
+        usable -= _ENDING_PROCESSES * (1 + output.synthesis)
+        seconds = usable / math.ceil(len(groups) / count)
+        ends_at = None if budget.is_default else time.time() + usable
+        batches = [_Batch(group, seconds, ends_at, budget.memory // count) for group in groups]
+        pool = Processes(self._work, count, at_once=True)
+        try:
+            self._progress(f"{len(waiting):,} hazards in {count} processes")
+            for _, found in pool.run(Work.run_apart, batches):
+                for name, each in found.items():
+                    self._note(name, each)
+                self._progress(
+                    f"{len(self.tries):,} of {len(names):,} hazards, in {count} processes"
+                )
+        finally:
+            pool.close()
+        # What stopped on a part of the memory gets all of it afterwards.
+        for name, each in list(self.tries.items()):
+            is_short = any(stop.reason is StopReason.MEMORY for stop in each.outcome[0].stopped)
+            if is_short and (budget.is_default or self._seconds_left() > each.allowed):
+                self._try(name, each.allowed)
+
+    def _while_quick(self, names: Sequence[str]) -> int:
+        """Analyse hazards here for a few steps in all. Gives how many were finished."""
+        steps = float(_WORTH_A_PROCESS)
+        for done, name in enumerate(names):
+            trial = self._budget.afresh(1 / _SHARERS).at_most(steps)
+            found = self._run(name, trial, None) if steps > 0 else None
+            # A trial that used all its steps may have left something out.
+            if not found or found.outcome[0].stopped or trial.steps >= steps:
+                return done
+            self._note(name, found)
+            steps -= trial.steps + _STEPS_OF_ANY_HAZARD
+        return len(names)
+
+    def _seconds_left(self) -> float:
+        return max(0.0, self._budget.remaining - self._held_back)
+
+    def _try(self, name: str, seconds: float) -> None:
+        share = self._budget.afresh(seconds / max(seconds, self._budget.remaining))
+        if found := self._run(name, share, self._cache):
+            self._note(name, found)
+
+    def _run(self, name: str, share: Budget, cache: Cache | None) -> _Try | None:
+        parts = Parts(name, share, self._progress, whole=self._budget)
+        before = self._budget.now()  # with no time limit, that clock stands still
+        try:
+            outcome = self._work.run(name, parts, cache)
+        except OutOfTimeError:
+            return None
+        return _Try(outcome, share.seconds, self._budget.now() - before)
+
+    def _note(self, name: str, found: _Try) -> None:
+        if name not in self.tries:
+            self._held_back += self._output.for_a_hazard(found.took)
+        self.tries[name] = found
 
 
-def _in_parallel(
-    work: Work, names: Sequence[str], budget: Budget, progress: Progress
-) -> dict[str, Outcome]:
-    """Start here, and turn to processes once the hazards prove slow enough to pay for them."""
-    from hiphops_nc.studies.workers.processes import Processes
-
-    outcomes, steps = {}, float(_WORTH_A_PROCESS)
-    for name in names:
-        trial = budget.afresh(1 / _SHARERS).at_most(steps)
-        if steps <= 0 or (outcome := work.run(name, trial, None, progress))[0].stopped:
-            break
-        if (steps := steps - trial.steps) > 0:  # otherwise the trial may have left something out
-            outcomes[name], steps = outcome, steps - _STEPS_OF_ANY_HAZARD
-    waiting = [name for name in names if name not in outcomes]
-    if (count := usable_processes(min(work.settings.jobs, len(waiting)))) < 2:
-        return outcomes
-    size = math.ceil(len(waiting) / count / _BATCHES_OF_A_PROCESS)
-    groups = [waiting[start : start + size] for start in range(0, len(waiting), size)]
-    seconds = budget.remaining / math.ceil(len(groups) / count)
-    ends_at = None if budget.is_default else time.time() + budget.remaining
-    batches = [_Batch(group, seconds, ends_at, budget.memory // count) for group in groups]
-    pool = Processes(work, count, at_once=True)
-    try:
-        progress(f"{len(waiting):,} hazards in {count} processes")
-        for _, found in pool.run(Work.run_apart, batches):
-            outcomes |= found
-            progress(f"{len(outcomes):,} of {len(names):,} hazards, in {count} processes")
-    finally:
-        pool.close()
-    # What stopped on a part of the limits gets all that is left of them afterwards.
-    has_time = budget.remaining >= seconds / 2
-    return {n: each for n, each in outcomes.items() if not (has_time and met_a_limit(each[0]))}
+def _is_late(outcome: Outcome) -> bool:
+    return any(stop.reason is StopReason.TIME for stop in outcome[0].stopped)

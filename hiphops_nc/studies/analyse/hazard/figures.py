@@ -53,7 +53,9 @@ def question_of(study: HazardStudy) -> Question | None:
         return _GAP if settings.time_limit is None else _GAP_IN_TIME
 
     gaps = {measure: gap(measure) for measure in measures}
-    return Question(gaps, settings.precision is not None, study.patience, with_curves=True)
+    return Question(
+        gaps, settings.precision is not None, study.patience, with_curves=brief.with_curves
+    )
 
 
 def with_numbers(

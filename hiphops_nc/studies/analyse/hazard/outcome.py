@@ -1,7 +1,10 @@
 """One hazard's outcome: its numbers from the compiled hazard, and its logic beside them."""
 
+from collections.abc import Hashable
 from dataclasses import replace
+from operator import attrgetter
 
+from hiphops_nc.elaboration.system import BasicEvent
 from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.quantification.figures import Figures, Question
 from hiphops_nc.studies.analyse.hazard.figures import question_of, with_numbers
@@ -9,41 +12,39 @@ from hiphops_nc.studies.analyse.hazard.implicants import ImplicantFinder
 from hiphops_nc.studies.analyse.hazard.phases import for_each_phase, with_phases
 from hiphops_nc.studies.analyse.hazard.standard_figures import with_standard_figures
 from hiphops_nc.studies.analyse.hazard.study import HazardStudy, Outcome
+from hiphops_nc.studies.analyse.hazard.twins import numbers_of
 from hiphops_nc.studies.analyse.hazard.with_diagram import with_diagram
 from hiphops_nc.studies.analyse.hazard.without_diagram import searched, with_roles
 from hiphops_nc.studies.analyse.results import HazardResult
 from hiphops_nc.studies.analyse.targets import judge_targets
 
+_WHAT_COUNTS = attrgetter("name", "law", "component", "revealed", "members", "kind", "is_safe")
+
 
 def outcome_of(study: HazardStudy) -> Outcome:
     """Do every part that the settings ask for, unless the cache has the outcome."""
-    hazard, brief, cache = study.hazard, study.brief, study.cache
-    # These depend on more than the hazard's own circuit and the values of its laws.
-    is_special = hazard.asil or hazard.demand or study.settings.samples or study.tree.network.phases
-    if cache is None or is_special:
+    if (cache := study.cache) is None or study.settings.samples:
         return _compute(study)
-    times = brief.mission_time, brief.flight_time, brief.is_time_assumed
-    asked = (
-        tuple(hazard.target.items()),
-        repr(replace(study.settings, hazards=None, time_limit=None)),
-    )
-    key = (
-        study.kept,
-        study.compiled,
-        tuple(study.encoding.laws.values()),
-        study.tree.hazard,
-        times,
-        asked,
-    )
-    outcome = cache.get(key, lambda: _compute(study))
-    if met_a_limit(outcome[0]):
+    outcome = cache.get(key := _key_of(study), lambda: _compute(study))
+    if any(stop.reason in (StopReason.TIME, StopReason.MEMORY) for stop in outcome[0].stopped):
         cache.drop(key)
     return outcome
 
 
-def met_a_limit(result: HazardResult) -> bool:
-    """Whether a run with other limits might get further."""
-    return any(stop.reason in (StopReason.TIME, StopReason.MEMORY) for stop in result.stopped)
+def _key_of(study: HazardStudy) -> Hashable:
+    """All that the outcome depends on. Its circuits stand for themselves."""
+    hazard, brief, network = study.hazard, study.brief, study.tree.network
+    times = brief.mission_time, brief.flight_time, brief.is_time_assumed, network.phases
+    asked = tuple(hazard.target.items()), hazard.demand, hazard.asil, brief.with_curves
+    settings = repr(replace(study.settings, hazards=None, time_limit=None))
+    events: list[BasicEvent] = []
+    if hazard.asil or hazard.demand or network.phases:
+        names = {event.name for event in network.events_below([study.tree.top])}
+        # The hardware metrics count the other faults of the hazard's elements too.
+        related = brief.elements.beside(names) if hazard.asil else names
+        events = [brief.events[name] for name in sorted(related)]
+    data = tuple(study.encoding.laws.values()), tuple(map(_WHAT_COUNTS, events))
+    return study.kept, study.compiled, study.tree.hazard, data, times, asked, settings
 
 
 def _compute(study: HazardStudy) -> Outcome:
@@ -85,6 +86,7 @@ def _compute(study: HazardStudy) -> Outcome:
 def _found(study: HazardStudy, question: Question | None) -> tuple[Outcome, Figures]:
     """The outcome of a hazard with no phases, and the figures behind it."""
     kept, parts = study.kept, study.parts
+    parts.require_time()
     parts.tell("decision diagram")
     try:
         structure = kept.compiled.structure(
@@ -94,10 +96,11 @@ def _found(study: HazardStudy, question: Question | None) -> tuple[Outcome, Figu
         why = parts.budget.stop(error)
     else:
         kept.finder = kept.finder or ImplicantFinder(structure)
-        numbers, found = with_numbers(study, HazardResult(name=study.tree.hazard), question)
+        numbers, found = numbers_of(study, structure, question)
         outcome = with_diagram(study, kept.finder, numbers)
         kept.compiled.release()
         return outcome, found
+    parts.require_time()
     if study.compiled is not kept.compiled and not _can_do_without(study):
         study.compiled.do_without_a_diagram(why)
     result, cut_sets = searched(study, has_numbers=question is not None)

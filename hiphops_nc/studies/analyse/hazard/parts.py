@@ -23,10 +23,24 @@ _MORE_EFFORT = {
 }
 
 
-class Parts:
-    """Runs each part on a share of what is left of one budget, and notes those that stop."""
+class OutOfTimeError(Exception):
+    """The time of the whole analysis ended before this hazard's logic was known."""
 
-    def __init__(self, hazard: str, budget: Budget, progress: Callable[[str], None]) -> None:
+
+class Parts:
+    """Runs each part on a share of what is left of one budget, and notes those that stop.
+
+    That budget may be a share of the `whole` analysis's.
+    """
+
+    def __init__(
+        self,
+        hazard: str,
+        budget: Budget,
+        progress: Callable[[str], None],
+        whole: Budget | None = None,
+    ) -> None:
+        self._whole = whole
         self.stopped: list[Stop] = []
         self._hazard = hazard
         self.budget = budget
@@ -42,6 +56,11 @@ class Parts:
         except (LimitError, MemoryError) as error:
             self.stop(name, self.budget.stop(error))
         return None
+
+    def require_time(self) -> None:
+        """For work that cannot be cut short, and is long if the hazard is large."""
+        if self._whole and not self._whole.remaining:
+            raise OutOfTimeError
 
     def tell(self, step: str) -> None:
         """Show what is being done, and what has been found so far."""

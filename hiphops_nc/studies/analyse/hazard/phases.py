@@ -16,7 +16,7 @@ def for_each_phase(study: HazardStudy) -> Iterator[HazardStudy]:
     settings = replace(study.settings, only=[*only, "probability"], samples=None)
     hazards = {name: TopEvent(None, None, {}, None)}
     for phase in network.phases:
-        brief = study.brief._replace(hazards=hazards, mission_time=phase.end, flight_time=None)
+        brief = replace(study.brief, hazards=hazards, mission_time=phase.end, flight_time=None)
         tree, patience = (
             network.in_phase(phase.name).tree(name),
             study.patience / len(network.phases),

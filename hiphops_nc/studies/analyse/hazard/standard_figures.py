@@ -7,12 +7,11 @@ from functools import partial
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import FALSE, TRUE, Circuit
-from hiphops_nc.elaboration.system import BasicEvent
 from hiphops_nc.implicants.by_order import Logic
 from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.quantification.structure import Structure
 from hiphops_nc.studies.analyse.conditions import Subject, not_judged
-from hiphops_nc.studies.analyse.hardware_metrics import HardwareMetrics, hardware_metrics
+from hiphops_nc.studies.analyse.hardware_metrics import Elements, HardwareMetrics, hardware_metrics
 from hiphops_nc.studies.analyse.hazard.causes import cut_sets_by_order
 from hiphops_nc.studies.analyse.hazard.study import HazardStudy
 from hiphops_nc.studies.analyse.results import HazardResult
@@ -34,7 +33,9 @@ def with_standard_figures(
     hazard, brief = study.hazard, study.brief
     result = replace(result, demand=hazard.demand, asil=hazard.asil)
     if hazard.asil:
-        metrics = study.parts.run("hardware metrics", 1, partial(_metrics, brief.events, by_phase))
+        metrics = study.parts.run(
+            "hardware metrics", 1, partial(_metrics, brief.elements, by_phase)
+        )
         result = replace(result, hardware_metrics=metrics or HardwareMetrics(reason=_STOPPED))
     subject = Subject(result, [brief.events[name] for name in events], brief.is_time_assumed)
     result = _with_rates(replace(result, not_judged=not_judged(subject)), figures)
@@ -106,9 +107,8 @@ def _quiet(order: int) -> None:
     """These searches show no progress."""
 
 
-def _metrics(
-    events: Mapping[str, BasicEvent], by_phase: ByPhase, budget: Budget
-) -> HardwareMetrics:
+def _metrics(elements: Elements, by_phase: ByPhase, budget: Budget) -> HardwareMetrics:
+    events = elements.events
     cut_sets: set[tuple[str, ...]] = set()
     routes: dict[str, set[str]] = {}
     for study in by_phase:
@@ -123,7 +123,7 @@ def _metrics(
                 known, members = routes.setdefault(cause.name, set()), names & {*cause.members}
                 if not members <= known:
                     known |= _reached_through(study, cut_set, cause.name, members, budget)
-    return hardware_metrics(events, cut_sets, routes)
+    return hardware_metrics(elements, cut_sets, routes)
 
 
 def _reached_through(

@@ -74,6 +74,13 @@ def _beside_circumstances(tree: FaultTree, budget: Budget) -> Singles:
     return Singles(points, 0 in found.sets.by_order())
 
 
+def with_single_points(outcome: Outcome, singles: Singles) -> Outcome:
+    """The outcome of a hazard whose own time ended before it had its single points."""
+    result, effects = outcome
+    direct = effects.direct.union(singles.points or ())
+    return replace(result, single_points=singles.points), replace(effects, direct=direct)
+
+
 def unreached(tree: FaultTree, brief: Brief, singles: Singles, budget: Budget) -> Outcome:
     """The outcome of a hazard for which no time was left."""
     hazard, points = brief.hazards[tree.hazard], singles.points
