@@ -23,8 +23,7 @@ def read_architecture(
     for instance in wiring.root.inwards():
         instance.require(packages)
     for wire in wiring.wires():
-        if wire.problem:
-            raise wire.problem
+        wire.require(packages)
     return wiring.component(_typed)
 
 

@@ -2,25 +2,29 @@
 
 import gc
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
-from hiphops_nc.formats.aadl.core.instances import Instance, instantiate
+from hiphops_nc.formats.aadl.core.instances import instantiate
 from hiphops_nc.formats.aadl.core.packages import Files, Packages
 from hiphops_nc.formats.aadl.core.wiring import Port, Wiring
 from hiphops_nc.formats.aadl.emv2.behaviour import Behaviours
-from hiphops_nc.formats.aadl.emv2.formulas import Formula
-from hiphops_nc.formats.aadl.emv2.libraries import NO_ERROR, ErrorType, Libraries
+from hiphops_nc.formats.aadl.emv2.formulas import Formula, any_of
+from hiphops_nc.formats.aadl.emv2.libraries import Libraries
 from hiphops_nc.formats.aadl.emv2.numbers import Numbers
 from hiphops_nc.formats.aadl.emv2.paths import Paths
 from hiphops_nc.formats.aadl.emv2.propagations import ErrorLogic
+from hiphops_nc.formats.aadl.emv2.properties import Properties
+from hiphops_nc.formats.aadl.hazards.assessment import Assessments
+from hiphops_nc.formats.aadl.hazards.choice import Choice, Top
+from hiphops_nc.formats.aadl.hazards.further import FurtherHazards
 from hiphops_nc.formats.aadl.recognition import AadlOptions
+from hiphops_nc.formats.aadl.unused import unused_notices
 from hiphops_nc.formats.files.sources import Read, source_of
 from hiphops_nc.model.definitions import Model
-from hiphops_nc.model.located_text import Text
 
 MAX_FILES = 20_000
 
@@ -46,54 +50,64 @@ def files_near(
     return found
 
 
-def read_aadl(given: Files, nearby: Files, options: AadlOptions) -> Model:
-    """The model of the given files, with the packages that they need from those nearby."""
+def read_aadl(given: Files, nearby: Files, options: AadlOptions, *further: Sequence[str]) -> Model:
+    """The model of the given files, with the packages that they need from those nearby.
+
+    `further` has each lot of hazards that has been asked for since the first reading.
+    """
     notes: list[Diagnostic] = []
     # The trees all stay alive, so looking through them for garbage only costs time.
     was_collecting = gc.isenabled()
     gc.disable()
     try:
         packages = Packages(given, nearby, notes)
-        classifier = packages.root(options.root)
-        root = instantiate(packages, classifier)
+        root = instantiate(packages, packages.root(options.root))
         behaviours = Behaviours(Libraries(packages))
-        paths = Paths(Wiring(root), behaviours)
-        logic = ErrorLogic(paths, Numbers(behaviours, options.poisson_rates), options.exclusive_or)
-        system, hazards = logic.definitions.system(_top_events(logic, root, options.hazards))
+        numbers = Numbers(Properties(behaviours), options.poisson_rates)
+        logic = ErrorLogic(Paths(Wiring(root), behaviours), numbers, options.exclusive_or)
+        choice = Choice(root, numbers.properties)
+        lots = [choice.chosen(options.hazards)]
+        lots += [[top for name in names for top in choice.meant(name)] for names in further]
+        formulas: dict[Top, Formula] = {}
+        for lot in lots:
+            formulas |= {top: _formula(logic, top) for top in lot}
+            # An event keeps its name when more is asked, as a table may have given it data.
+            logic.events.settle_names()
+        system, hazards = logic.definitions.system({t.name: f for t, f in formulas.items()})
+        assessments, tops = Assessments(numbers), {str(top.name): top for top in formulas}
+        hazards = {name: assessments.of(each, *tops[name][1:]) for name, each in hazards.items()}
+        said = tuple(dict.fromkeys([*notes, *unused_notices(logic)]))
+        sources = tuple(source_of(file, packages.data[file]) for file in packages.used())
+        offered = [str(top.name) for top in choice.every()]
     except ModelError as error:
         raise ModelError(error.errors, dict.fromkeys([*notes, *error.warnings])) from None
     finally:
         if was_collecting:
             gc.enable()
+    read_with = partial(read_aadl, given, nearby, options, *further)
     return Model(
-        name=str(classifier.node.name),
+        name=str(root.name),
         system=system,
         hazards=hazards,
-        sources=tuple(source_of(file, packages.data[file]) for file in packages.used()),
-        notes=tuple(dict.fromkeys(notes)),
+        sources=sources,
+        notes=said,
+        hazard_source=FurtherHazards(offered, read_with, said),
     )
 
 
-def _top_events(logic: ErrorLogic, root: Instance, wanted: Sequence[str]) -> dict[Text, Formula]:
-    offered = dict(_offered(logic, root, wanted))
-    if not offered:
-        message = f"'{root.name}' has no error state and no out propagation, so it has no hazard"
-        hint = "choose another --root, or add failure logic in YAML with `architecture:`"
-        raise refusal("no-hazards", message, root.name.place, hint)
-    keys = {_key(name) for name in wanted}
-    for name in wanted:
-        if all(_key(name) != _key(other) for other in offered):
-            hint = f"there are: {', '.join(offered)}"
-            raise refusal("unknown-hazard", f"there is no hazard {name!r}", hint=hint)
-    tops = {}
-    for name, work in offered.items():
-        if not keys or _key(name) in keys:
-            try:
-                tops[name] = work()
-                logic.finish()
-            except ModelError as error:
-                raise ModelError(_reached_by(each, name) for each in error.errors) from None
-    return tops
+def _formula(logic: ErrorLogic, top: Top) -> Formula:
+    _, instance, node, kind = top
+    try:
+        if node.kind == "state":
+            found = logic.observed(instance, node.name, [kind] if kind else [])
+        else:
+            port = Port(instance, node.key, node.phrase("direction"))
+            kinds = [kind] if kind else logic.declared(port)
+            found = any_of([logic.propagation(port, each) for each in kinds])
+        logic.finish()
+    except ModelError as error:
+        raise ModelError(_reached_by(each, top.name) for each in error.errors) from None
+    return found
 
 
 def _reached_by(error: Diagnostic, hazard: str) -> Diagnostic:
@@ -101,41 +115,3 @@ def _reached_by(error: Diagnostic, hazard: str) -> Diagnostic:
         return error
     hint = error.hint or "choose other hazards with --hazard"
     return Diagnostic(error.code, f"{error.message}, and '{hazard}' needs it", error.place, hint)
-
-
-def _key(name: str) -> str:
-    return "".join(name.lower().split())
-
-
-def _offered(
-    logic: ErrorLogic, root: Instance, wanted: Sequence[str]
-) -> Iterator[tuple[Text, Callable[[], Formula]]]:
-    """The root's states and out propagations. An initial state and a subtype must be asked for."""
-    behaviour = logic.behaviours.reached(root)
-    keys = [_key(name) for name in wanted]
-    for state in behaviour.all("state"):
-        if state.key in keys or not state.find("initial"):
-            yield state.name, partial(logic.observed, root, state.name, [])
-    for (key, direction), node in behaviour.propagations.items():
-        if direction == "in":
-            continue
-        port, written = Port(root, key, direction), node.one("types")
-        # A type keeps the name that is written for it, which may be an alias.
-        names = [product.name for product in written.parts if len(product.words) == 1]
-        for name in wanted:
-            if _key(name).startswith(key + "{") and name.rstrip().endswith("}"):
-                names.append(Text(name.partition("{")[2].strip(" }"), node.place))
-        found: dict[str, ErrorType] = {}
-        for name in names:
-            kinds = logic.behaviours.libraries.named(name, behaviour.scopes[written])
-            if len(kinds) == 1 and kinds[0].is_in(logic.declared(port)):
-                short = name.rpartition("::")[2]
-                if short.lower() == kinds[0].name.lower().rpartition("::")[2]:
-                    short = kinds[0].name if "::" in name else kinds[0].name.rpartition("::")[2]
-                if all(short.lower() != other.lower() for other in found):
-                    found[short] = kinds[0]
-        found |= {kind.name: kind for kind in logic.declared(port) if kind not in found.values()}
-        for label, kind in found.items():
-            if kind is not NO_ERROR:
-                name = Text(f"{node.name}{{{label}}}", node.place)
-                yield name, partial(logic.propagation, port, kind)

@@ -47,6 +47,13 @@ class Node:
         """A part that the grammar requires."""
         return self.all(kind)[0]
 
+    def within(self) -> list[Node]:
+        """This rule and all inside it."""
+        found = [self]
+        for node in found:
+            found += node.parts
+        return found
+
     def phrase(self, kind: str) -> str:
         """The words of a part in lower case, or nothing."""
         part = self.find(kind)

@@ -18,6 +18,7 @@ from tests.formats.aadl.writing import (
     propagations,
     system,
     value,
+    warned,
     write,
 )
 
@@ -47,6 +48,8 @@ def test_the_example_and_its_yaml_export(tmp_path):
         ("a.FailStop or b.FailStop or c.FailStop", True, 3 * 0.1 * 0.81),
         ("2 ormore (a.FailStop, b.FailStop, c.FailStop)", False, 0.028),
         ("1 orless (a.FailStop, b.FailStop, c.FailStop)", False, 0.972),
+        ("all - 1 (a.FailStop, b.FailStop, c.FailStop)", False, 0.028),
+        ("all - 1 (a.FailStop, b.FailStop, c.FailStop)", True, 0.027),
         ("all (a.FailStop, b.Operational)", False, 0.09),
         ("a.FailStop and a.Operational", False, 0),
     ],
@@ -54,8 +57,7 @@ def test_the_example_and_its_yaml_export(tmp_path):
 def test_composite_rules(tmp_path, rule, exclusive_or, expected):
     analysis = analysed(tmp_path, UNIT, composite(rule, THREE), exclusive_or=exclusive_or)
     assert analysis.hazard("FailStop").unavailability == pytest.approx(expected)
-    warned = "inclusive-or" in {warning.code for warning in analysis.warnings}
-    assert warned == (" or " in rule and not exclusive_or)
+    assert ("inclusive-or" in warned(analysis)) == (" or " in rule and not exclusive_or)
 
 
 @pytest.mark.parametrize(("operator", "expected"), [("or", 0.5), ("and", 0)])
@@ -152,9 +154,10 @@ def test_the_outermost_value_wins_and_may_be_a_constant(tmp_path):
     assert analysed(tmp_path, UNIT, root).hazards[0].unavailability == pytest.approx(0.025)
 
 
-def test_poisson_values(tmp_path):
-    unit = UNIT.replace("0.1;", "0.1; Distribution => Poisson;")
-    file = write(tmp_path, unit, composite("a.FailStop", THREE))
+@pytest.mark.parametrize("law", ["Poisson", "Exponential"])
+def test_poisson_values(tmp_path, law):
+    unit = UNIT.replace("0.1;", f"0.1; Distribution => {law};")
+    file = write(tmp_path, unit, composite("a.FailStop", "a: device unit;"))
     plain = analyse(load(file, mission_time=3))
     assert plain.hazards[0].unavailability == pytest.approx(0.1)
     assert [warning.code for warning in plain.warnings] == ["poisson-as-probability"]
@@ -169,7 +172,7 @@ def test_parts_replace_what_their_subsystem_states(tmp_path):
     root = system("subcomponents b: system box.i; connections port b.o -> o;", propagations(), OUT)
     analysis = analysed(tmp_path, SOURCE, inner, root)
     assert analysis.hazards[0].unavailability == pytest.approx(0.1)
-    assert [warning.code for warning in analysis.warnings] == ["causes-left-out"]
+    assert warned(analysis) == ["causes-left-out"]
 
 
 def test_a_loop_adds_no_cause(tmp_path):

@@ -46,24 +46,17 @@ def test_other_spellings(tmp_path, data):
         ("port left.angle -> voter.left", "port voter.left -> left.angle", "bad-connection"),
         ("device Motor;", "device Engine;", "unknown-type"),
         ("left: device Vane;", "left: device Vane[2];", "unsupported"),
-        (
-            "voter.command -> motor.command",
-            "voter.command -> motor.command in modes (m)",
-            "unsupported",
-        ),
         ("reference (computer)", "reference (computor)", "unknown-component"),
         ("applies to voter", "applies to votre", "unknown-name"),
         ("Jammed -[]", "Jamed -[]", "unknown-name"),
         ("Jammed -[]-> motion", "Jammed -[]-> moton", "unknown-name"),
         ("source angle {BadValue}", "source angle {BadValu}", "unknown-name"),
-        ("source angle {BadValue}", "source angle {BadValue} if some.code", "unsupported"),
-        ("path command {Serv", "path command {BadValue * Serv", "unsupported"),
         ("2 ormore", "4 ormore", "bad-vote"),
-        ("2 ormore", "all - 1", "unsupported"),
+        ("2 ormore", "all - 3", "bad-vote"),
         ("2 ormore", "2 or more", "syntax"),
         ("with 0.1", "with 1.1", "bad-quantity"),
         ("1.0e-3", "1.0e-3 hr", "bad-quantity"),
-        ("Pitch_Trim::Drive;", "Pitch_Trim::Drive; use mappings m;", "unsupported"),
+        ("1.0e-3", "Rates::Icing", "unknown-name"),
     ],
 )
 def test_a_mistake_is_an_error_at_its_line(tmp_path, old, new, code):
@@ -76,7 +69,7 @@ def test_a_mistake_is_an_error_at_its_line(tmp_path, old, new, code):
 
 
 def test_only_what_a_chosen_hazard_reaches_is_refused(tmp_path):
-    (tmp_path / "trim.aadl").write_text(TEXT.replace("2 ormore", "all - 1"), "utf-8")
+    (tmp_path / "trim.aadl").write_text(TEXT.replace("2 ormore", "4 ormore"), "utf-8")
     result = run("analyse", tmp_path, "--hazard", "MOTION{serviceomission}", "--json")
     assert [h["name"] for h in json.loads(result.stdout)["hazards"]] == ["motion{ServiceOmission}"]
 
@@ -84,6 +77,25 @@ def test_only_what_a_chosen_hazard_reaches_is_refused(tmp_path):
 def test_deep_nesting_is_refused(tmp_path):
     with pytest.raises(ModelError, match="nesting"):
         analysed(tmp_path, UNIT, composite("all (" * 5000 + "a.FailStop" + ")" * 5000, ""))
+
+
+@pytest.mark.parametrize(
+    ("first", "level"),
+    [
+        ("system", "system implementation d{0}.i subcomponents a: {2}; b: {2}; end d{0}.i;"),
+        ("feature group", "feature group g{0} features a: {3}; b: {3}; end g{0};"),
+    ],
+)
+def test_a_model_that_doubles_is_refused_before_it_is_built(tmp_path, first, level):
+    lines = [f"system d{n} end d{n};" for n in range(41)]
+    lines += ["system implementation d0.i end d0.i; feature group g0 end g0;"]
+    lines += [
+        level.format(n, "", f"system d{n - 1}.i", f"feature group g{n - 1}") for n in range(1, 41)
+    ]
+    inner = "system d40.i" if first == "system" else "device wide"
+    lines += ["device wide features g: feature group g40; end wide;"] * (first != "system")
+    with pytest.raises(ModelError, match=r"has over [\d,]+ (components and )?features"):
+        analysed(tmp_path, *lines, composite("a.FailStop", f"a: {inner};"), root="s.i")
 
 
 def test_several_roots_are_listed(tmp_path):

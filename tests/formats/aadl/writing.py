@@ -58,3 +58,17 @@ def analysed(folder, *declarations, **options):
 def implicants(hazard):
     listed = hazard.implicants.listed
     return {" ".join([*sorted(i.failed), *(f"~{e}" for e in sorted(i.working))]) for i in listed}
+
+
+def warned(analysis):
+    """The codes of the warnings that are no notices."""
+    return [warning.code for warning in analysis.warnings if not warning.is_notice]
+
+
+def part(name, text, features="o: out data port;", *, category="device", **values):
+    listed = features and f"features {features}"
+    return f"{category} {name} {listed} {annex(text, **values)} end {name};"
+
+
+def figures(analysis):
+    return {hazard.name: hazard.unavailability for hazard in analysis.hazards}

@@ -9,13 +9,15 @@ from dataclasses import dataclass, field
 from os.path import dirname
 
 from hiphops_nc.errors import Diagnostic, Place, refusal
-from hiphops_nc.formats.aadl.syntax import Node, parse
+from hiphops_nc.formats.aadl.syntax import MAX_DEPTH, Node, parse
 from hiphops_nc.formats.files.decoding import as_seen, decode, marked_encoding
 from hiphops_nc.messages import suggestion
 from hiphops_nc.model.located_text import Text
 
 Files = Sequence[tuple[str, bytes]]
 
+# The constants of these sets need no file: they are labels, and are known by their names.
+_LABELS = ("arp4761::", "milstd882::")
 _COMMENT = re.compile(r"--[^\r\n]*")
 _DECLARED = re.compile(r"(?:\A|;)\s*(?:package|property\s+set)\s+(\w+(?:\s*::\s*\w+)*)", re.I)
 
@@ -63,6 +65,11 @@ class Packages:
         """Add a warning to the notes."""
         self.notes.append(Diagnostic(code, message, place, hint))
 
+    def warn_of_modes(self, what: str, place: Place) -> None:
+        """Say that something with `in modes` is taken to hold always."""
+        hint = "for one mode, analyse an implementation with only what that mode has"
+        self.warn("modes-ignored", f"{what} is taken as present in every mode", place, hint)
+
     def in_file(self, file: str) -> dict[str, Package]:
         """The packages of one file."""
         if file not in self.parsed:
@@ -87,6 +94,27 @@ class Packages:
                 raise refusal("repeated-name", message, place, "give the right file as a MODEL too")
             found = beside
         return self.in_file(found[0]).get(key) if found else None
+
+    def constant(self, name: Text) -> Node | None:
+        """The value of a property constant, if there is one of this name."""
+        qualifier, _, key = name.lower().rpartition("::")
+        home = self.find(qualifier, name.place) if qualifier else None
+        constants = home.node.all("constant") if home else ()
+        return next((node.one("value") for node in constants if node.key == key), None)
+
+    def resolved(self, value: Node) -> Node:
+        """The value itself, or that of the constant which it names."""
+        for _ in range(MAX_DEPTH):
+            is_name = len(value.words) == 1 and value.name[0].isalpha() and "::" in value.name
+            if not is_name or value.key.startswith(_LABELS):
+                return value
+            if not (meant := self.constant(value.name)):
+                hint = "give the file of its property set as a MODEL too, or check its spelling"
+                message = f"unknown property constant '{value.name}'"
+                raise refusal("unknown-name", message, value.place, hint)
+            value = meant
+        message = f"the constant '{value.name}' is defined by itself, or too indirectly"
+        raise refusal("recursive-type", message, value.place)
 
     def classifier(self, name: Text, package: Package) -> Classifier:
         """The classifier that a name means in a package."""

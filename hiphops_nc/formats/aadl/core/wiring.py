@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from hiphops_nc.errors import ModelError, Place, refusal
-from hiphops_nc.formats.aadl.core.instances import Instance, members
+from hiphops_nc.formats.aadl.core.blueprints import members
+from hiphops_nc.formats.aadl.core.instances import Instance
+from hiphops_nc.formats.aadl.core.packages import Packages
 from hiphops_nc.formats.aadl.syntax import Node, unsupported
 from hiphops_nc.messages import suggestion
 from hiphops_nc.model.definitions import Component
@@ -33,14 +35,36 @@ class Wire:
     declarations: tuple[Node, ...] = ()
     problem: ModelError | None = None
 
+    @property
+    def is_access(self) -> bool:
+        """Whether it is part of an access connection."""
+        return any("access" in node.phrase("connection_kind") for node in self.declarations)
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether the model can hold it. No wire there leads from the root's output to a part."""
+        return self.source.instance is not self.owner or self.source.direction == "in"
+
+    def require(self, packages: Packages) -> None:
+        """Refuse a wire that could not be read in full, and say if its modes are ignored."""
+        if self.problem:
+            raise self.problem
+        if any(node.find("modal") for node in self.declarations):
+            name = self.declarations[0].name
+            packages.warn_of_modes("the connection" + (name and f" '{name}'"), self.place)
+
 
 class Wiring:
-    """The ports and wires of a tree of instances."""
+    """The ports and wires of a tree of instances.
+
+    `barred` has the wires that one-way access connections would add if they went both ways.
+    """
 
     def __init__(self, root: Instance) -> None:
         self.root = root
         self.ports: dict[Instance, dict[Port, Text]] = defaultdict(dict)
         self.feeding: dict[Port, dict[tuple[Port, Place], Wire]] = defaultdict(dict)
+        self.barred: dict[Port, list[Wire]] = defaultdict(list)
         for instance in root.inwards():
             for key, feature in instance.features.items():
                 for direction in feature.directions:
@@ -86,8 +110,6 @@ class Wiring:
             raise refusal("bad-connection", "the connection has no ends", nodes[0].place)
         (left, lefts), (right, rights) = (self._end(owner, path) for path in node.all("path"))
         problem = None
-        if any(declaration.find("modal") for declaration in nodes):
-            problem = unsupported(f"`in modes` on the connection '{node.name}'", node.place)
         if lefts.keys() == rights.keys():
             pairs = [(lefts[member], rights[member]) for member in lefts]
         elif len(lefts) == len(rights):
@@ -116,7 +138,10 @@ class Wiring:
                 found = next((f.problem for _, f in features if f and f.problem), problem)
                 self.add_port(source, first)
                 self.add_port(target, last)
-                self._add(Wire(source, target, owner, node.place, nodes, found))
+                self._add(wire := Wire(source, target, owner, node.place, nodes, found))
+                if wire.is_access and not both:
+                    back = replace(wire, source=_turned(target), target=_turned(source))
+                    self.barred[back.target].append(back)
 
     def _end(self, owner: Instance, path: Node) -> tuple[Instance, dict[str, Text]]:
         """The component at one end, and its features there by their names within the end."""
@@ -163,7 +188,7 @@ class Wiring:
         """The root as a component. `finish` adds to each component what else it has."""
         names = self.port_names()
         connections: dict[Instance, list[str]] = defaultdict(list)
-        for wire in self.wires():
+        for wire in (wire for wire in self.wires() if wire.is_drawn):
             ends = (
                 ("" if port.instance is wire.owner else quote(port.instance.name) + ".")
                 + quote(names[port])
@@ -181,3 +206,7 @@ class Wiring:
             wired = replace(plain, connections=tuple(dict.fromkeys(connections[instance])))
             built[instance] = finish(instance, wired)
         return built[self.root]
+
+
+def _turned(port: Port) -> Port:
+    return port._replace(direction="in" if port.direction == "out" else "out")

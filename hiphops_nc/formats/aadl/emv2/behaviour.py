@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from hiphops_nc.errors import ModelError, refusal
 from hiphops_nc.formats.aadl.core.instances import Instance
 from hiphops_nc.formats.aadl.core.packages import Classifier, by_key
-from hiphops_nc.formats.aadl.emv2.libraries import ErrorType, Libraries, Scope, used
+from hiphops_nc.formats.aadl.emv2.error_types import ErrorType
+from hiphops_nc.formats.aadl.emv2.libraries import Libraries, Scope, used
 from hiphops_nc.formats.aadl.syntax import Node, unsupported
 from hiphops_nc.messages import suggestion
 from hiphops_nc.model.located_text import Text
@@ -26,6 +27,9 @@ class Behaviour:
     associations: list[Node] = field(default_factory=list)
     paths: list[Node] = field(default_factory=list)
     scopes: dict[Node, Scope] = field(default_factory=dict)
+    conversions: dict[str, tuple[Text, Scope]] = field(default_factory=dict)
+    overridden: list[Node] = field(default_factory=list)
+    modal: list[Node] = field(default_factory=list)
     problem: ModelError | None = None
 
     def all(self, kind: str) -> list[Node]:
@@ -54,19 +58,37 @@ class Behaviour:
             elif node.kind == "propagation":
                 self.propagations.setdefault((node.key, node.phrase("direction")), node)
             elif node.kind == "conversion":
-                self.problem = unsupported(f"`{' '.join(node.words[:-1])}`", node.place)
+                self.conversions.setdefault(node.phrase("conversion_kind"), (node.name, scope))
+            elif node.kind == "transformations":
+                self.conversions.setdefault("connections", (node.name, scope))
             elif node.kind == "modal":
-                self.problem = unsupported("`in modes` on an error annex", node.place)
+                machines = {each.phrase("behavior") for each in (annex, *self.modal)} - {""}
+                if len(machines) > 1 or any(_claims(annex) & _claims(o) for o in self.modal):
+                    what = "stating the same thing anew in the error annex of another mode"
+                    hint = "analyse an implementation with only one mode's annex"
+                    self.problem = unsupported(what, node.place, hint)
+                self.modal.append(annex)
         for kind, nodes in own.items():
             for key, node in by_key(nodes).items():
-                self.declared[kind].setdefault(key, node)
+                if self.declared[kind].setdefault(key, node) is not node:
+                    self.overridden.append(node)
         self.associations += annex.all("association")
         self.paths += annex.all("extra_path")
-        pending = [annex]
-        for node in pending:
-            pending += node.parts
-            if node.kind in ("types", "association"):
+        for node in annex.within():
+            if node.kind in ("types", "association", "mapped"):
                 self.scopes[node] = scope
+
+
+def _claims(annex: Node) -> set[tuple[str, str]]:
+    """What an annex settles, so that it would hide what another mode's annex says of it."""
+    found = {(node.kind, node.key) for node in annex.parts if node.kind in _NAMED and node.key}
+    for node in annex.parts:
+        if node.kind in ("outgoing", "source", "flow"):
+            found.add(("rule", ""))
+        elif node.kind == "association":
+            paths = (path for path in node.within() if path.kind == "path")
+            found |= {(node.key, ".".join(path.words).lower()) for path in paths}
+    return found
 
 
 class Behaviours:
@@ -90,6 +112,8 @@ class Behaviours:
         behaviour = self.of(instance)
         if behaviour.problem:
             raise behaviour.problem
+        for annex in behaviour.modal:
+            self.libraries.packages.warn_of_modes("the error annex", annex.one("modal").place)
         return behaviour
 
     def types(self, instance: Instance, owner: Node | None) -> list[ErrorType]:

@@ -13,7 +13,7 @@ from hiphops_nc.formats.aadl.core.wiring import Port, Wiring
 from hiphops_nc.formats.aadl.emv2 import standard
 from hiphops_nc.model.definitions import Component, Hazard, Malfunction
 from hiphops_nc.model.expressions import CLASSES, quote
-from hiphops_nc.model.located_text import Text
+from hiphops_nc.model.located_text import Text, place_of
 
 
 class Named(NamedTuple):
@@ -73,6 +73,7 @@ class Definitions:
         self.formulas: dict[Named | Deviation, tuple[Formula, Place]] = {}
         self._names: dict[tuple[Instance, object], Named] = {}
         self._taken: dict[Instance, set[str]] = defaultdict(set)
+        self._spellings: dict[Named, str] = {}
         self._ports: dict[Port, Text] = {}
         self._relayed: dict[str, str] = {}
         self._mentioned: set[Deviation] = set()
@@ -80,11 +81,23 @@ class Definitions:
     def name(self, instance: Instance, identity: object, wanted: str, place: Place) -> Named:
         """The one name in a component for this thing."""
         if (instance, identity) not in self._names:
-            while wanted in self._taken[instance]:
-                wanted += "_"
-            self._taken[instance].add(wanted)
-            self._names[instance, identity] = Named(instance, Text(wanted, _shown(place, instance)))
+            self._names[instance, identity] = Named(instance, self._free(instance, wanted, place))
         return self._names[instance, identity]
+
+    def respell(self, named: Named, wanted: str) -> None:
+        """Fix, once, how the model writes a malfunction's name."""
+        if named not in self._spellings:
+            place = place_of(named.name) or named.instance.name.place
+            is_same = wanted == named.name
+            self._spellings[named] = (
+                named.name if is_same else self._free(named.instance, wanted, place)
+            )
+
+    def _free(self, instance: Instance, wanted: str, place: Place) -> Text:
+        while wanted in self._taken[instance]:
+            wanted += "_"
+        self._taken[instance].add(wanted)
+        return Text(wanted, _shown(place, instance))
 
     def system(self, tops: Mapping[Text, Formula]) -> tuple[Component, dict[str, Hazard]]:
         """The root component, and the hazards."""
@@ -112,7 +125,10 @@ class Definitions:
             return replace(
                 plain,
                 description=str(instance.lineage[0]) if instance.lineage else None,
-                malfunctions=self.malfunctions[instance],
+                malfunctions={
+                    self._spellings.get(Named(instance, name), name): malfunction
+                    for name, malfunction in self.malfunctions[instance].items()
+                },
                 exclusive=tuple(tuple(group) for group in groups if len(group) > 1),
                 conditions=conditions[instance],
                 deviations=deviations[instance],
@@ -125,7 +141,8 @@ class Definitions:
         """What arrives at an input and matters to no hazard there."""
         onward = defaultdict(list)
         for wire in self.wiring.wires():
-            onward[wire.source].append(wire.target)
+            if wire.is_drawn:
+                onward[wire.source].append(wire.target)
         reached = [item for item in self.formulas if isinstance(item, Deviation)]
         seen = set(reached)
         ignored = defaultdict(list)
@@ -148,7 +165,8 @@ class Definitions:
             written = f"`{name}`" if name in CLASSES else quote(name)
             return f"{written}-{_prefix(port.instance, where)}{quote(self._ports[port])}"
         if isinstance(formula, Named):
-            return self._reference(formula, where)
+            name = self._spellings.get(formula, formula.name)
+            return self._reference(formula._replace(name=name), where)
         inputs = [self._text(item, where, True) for item in formula.inputs]
         if formula.operator == "NOT":
             return f"NOT {inputs[0]}"

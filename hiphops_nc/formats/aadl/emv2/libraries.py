@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from hiphops_nc.errors import Place, refusal
 from hiphops_nc.formats.aadl.core.packages import Packages, by_key
 from hiphops_nc.formats.aadl.emv2 import standard
+from hiphops_nc.formats.aadl.emv2.error_types import NO_ERROR, ErrorType
 from hiphops_nc.formats.aadl.syntax import MAX_DEPTH, Node, parse
 from hiphops_nc.messages import suggestion
 from hiphops_nc.model.located_text import Text
@@ -16,35 +18,13 @@ from hiphops_nc.model.located_text import Text
 Scope = tuple[Text, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class ErrorType:
-    """A type, or with a `product` place several at once, which matches nothing else."""
-
-    name: str
-    parent: ErrorType | None = None
-    product: Place | None = None
-
-    def is_in(self, types: Sequence[ErrorType]) -> bool:
-        """Whether it is one of these, or a subtype of one."""
-        kind: ErrorType | None = self
-        while kind and kind not in types:
-            kind = kind.parent
-        return kind is not None
-
-
-NO_ERROR = ErrorType("NoError")
-
-
-def narrowed(wanted: ErrorType, types: Sequence[ErrorType]) -> list[ErrorType]:
-    """The wanted type if the set holds it, or else the members that are its subtypes."""
-    return [wanted] if wanted.is_in(types) else [kind for kind in types if kind.is_in([wanted])]
-
-
 @dataclass(frozen=True)
 class _Library:
     scope: Scope
     types: dict[str, Node]
     machines: dict[str, Node]
+    mappings: dict[str, Node]
+    associations: list[Node]
 
 
 def used(node: Node) -> Scope:
@@ -77,14 +57,26 @@ class Libraries:
 
     def machine(self, name: Text, scope: Scope) -> tuple[Node, Scope]:
         """A state machine, and the libraries that it sees."""
+        return self._declared(name, scope, "error behavior", lambda library: library.machines)
+
+    def mapping(self, name: Text, scope: Scope) -> tuple[Node, Scope]:
+        """A set of type mappings or transformations, and the libraries that it sees."""
+        return self._declared(name, scope, "set of mappings", lambda library: library.mappings)
+
+    def associations(self) -> list[Node]:
+        """The properties of error types, in the libraries that have been needed."""
+        return [node for library in self._libraries.values() for node in library.associations]
+
+    def _declared(
+        self, name: Text, scope: Scope, what: str, table: Callable[[_Library], dict[str, Node]]
+    ) -> tuple[Node, Scope]:
         key, known = name.lower().rpartition("::")[2], []
         for library in self._visible(name, scope):
-            if machine := library.machines.get(key):
-                return machine, (*library.scope[:1], *used(machine), *library.scope)
-            known += [other.name for other in library.machines.values()]
-        message = f"unknown error behavior '{name}'"
+            if node := table(library).get(key):
+                return node, (*library.scope[:1], *used(node), *library.scope)
+            known += [other.name for other in table(library).values()]
         hint = suggestion(key, known) if known else "give the file of its library as a MODEL too"
-        raise refusal("unknown-name", message, name.place, hint)
+        raise refusal("unknown-name", f"unknown {what} '{name}'", name.place, hint)
 
     def members(self, types: Node, scope: Scope, depth: int = 0) -> list[ErrorType]:
         """The members of a written set, with aliases and inner sets resolved."""
@@ -92,7 +84,7 @@ class Libraries:
         for product in types.parts:
             factors = [kind for word in product.words for kind in self.named(word, scope, depth)]
             if len(product.words) > 1:
-                new = ErrorType("*".join(kind.name for kind in factors), product=product.place)
+                new = ErrorType("*".join(kind.name for kind in factors), factors=tuple(factors))
                 factors = [self._products.setdefault(frozenset(factors), new)]
             found += factors
         return list(dict.fromkeys(found))
@@ -141,6 +133,14 @@ class Libraries:
                 pending += library.scope
         if not qualifier and (library := self._library(Text(standard.FILE, name.place))):
             yield library
+        if qualifier.lower() in ("", standard.FILE.lower()):
+            yield self._former
+
+    @cached_property
+    def _former(self) -> _Library:
+        own = Text(standard.FILE, Place(standard.FILE))
+        section = parse(standard.FORMER_TYPES, own.place, "emv2").one("library")
+        return _Library((own,), by_key(section.parts), {}, {}, [])
 
     def _library(self, name: Text) -> _Library | None:
         package = self.packages.find(name, name.place)
@@ -158,5 +158,7 @@ class Libraries:
                 (own, *(other for section in sections for other in used(section))),
                 by_key([p for s in sections for p in s.parts if p.kind in ("type", "type_set")]),
                 by_key([machine for annex in annexes for machine in annex.all("machine")]),
+                by_key([mapping for annex in annexes for mapping in annex.all("mapping")]),
+                [association for s in sections for association in s.all("association")],
             )
         return self._libraries[node]

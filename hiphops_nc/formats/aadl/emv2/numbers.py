@@ -1,66 +1,65 @@
 """The failure data that properties give to events, sources, states and branches."""
 
-from collections import defaultdict
-from collections.abc import Iterator
 from decimal import Decimal, DecimalException
 
 from hiphops_nc.errors import refusal
 from hiphops_nc.formats.aadl.core.instances import Instance
-from hiphops_nc.formats.aadl.emv2.behaviour import Behaviour, Behaviours
-from hiphops_nc.formats.aadl.emv2.libraries import ErrorType
-from hiphops_nc.formats.aadl.syntax import MAX_DEPTH, Node, unsupported
+from hiphops_nc.formats.aadl.emv2.error_types import ErrorType
+from hiphops_nc.formats.aadl.emv2.properties import OCCURRENCE, Properties
+from hiphops_nc.formats.aadl.syntax import Node
 from hiphops_nc.model.definitions import Malfunction
 from hiphops_nc.model.located_text import Text
 
-_OCCURRENCE = "occurrencedistribution"
 _RATIOS = ("emv2::transientfailureratio", "emv2::recoveryfailureratio")
-# By property and target: each association, with the type that follows the target, if one does.
-_Index = dict[tuple[str, str], list[tuple[Node, Text | None]]]
+_CONSTANT_RATE = ("poisson", "exponential")
 
 
 class Numbers:
-    """Looks up values, from the outermost component inwards."""
+    """Turns the values of properties into probabilities and rates."""
 
-    def __init__(self, behaviours: Behaviours, poisson_rates: bool) -> None:
-        self.behaviours = behaviours
-        self.packages = behaviours.libraries.packages
+    def __init__(self, properties: Properties, poisson_rates: bool) -> None:
+        self.properties = properties
+        self.packages = properties.packages
         self.poisson_rates = poisson_rates
-        self._indexes: dict[int, _Index] = {}
         self._warned = False
 
     def data(
         self, instance: Instance, name: str, kind: ErrorType | None, *, is_share: bool = False
-    ) -> Malfunction | None:
+    ) -> Malfunction:
         """The OccurrenceDistribution of an element. The value of a share is never a rate."""
-        association = self._association(instance, _OCCURRENCE, name, kind)
-        if association is None:
-            return None
-        record = association.one("value").find("record")
-        if record is None:
-            raise unsupported("an OccurrenceDistribution that is no record", association.place)
-        fields = {field.key: field.one("value") for field in record.parts}
-        if (written := fields.get("probabilityvalue")) is None:
-            message = "the OccurrenceDistribution has no ProbabilityValue, so it is unknown"
-            self.packages.warn("no-probability", message, association.place)
+        if not (stated := self.properties.find(instance, OCCURRENCE, name, kind)):
             return Malfunction()
-        value = Text(str(self._number(written.words, written, 0)), written.place)
-        if is_share or "distribution" not in fields or fields["distribution"].key != "poisson":
-            return Malfunction(probability=value)
-        if self.poisson_rates:
-            return Malfunction(rate=value)
-        if not self._warned:
-            self._warned = True
-            message = "values with a Poisson distribution are read as probabilities, as in OSATE"
-            hint = "if they are rates per hour, give --poisson-rates and --time"
-            self.packages.warn("poisson-as-probability", message, written.place, hint)
-        return Malfunction(probability=value)
+        found = [self._occurrence(value, is_share) for value in self.properties.use(stated)]
+        if modal := stated.association.find("modal"):
+            if len({data.rate is None for data in found if data != Malfunction()}) > 1:
+                message = "the modes have both rates and probabilities"
+                raise refusal("bad-quantity", message, modal.place)
+            self.packages.warn_of_modes("the highest of these values", modal.place)
+        return max(found, key=lambda data: float(data.rate or data.probability or "inf"))
 
-    def is_given(self, instance: Instance, name: str, kind: ErrorType | None) -> bool:
-        """Whether an element has an OccurrenceDistribution."""
-        return self._association(instance, _OCCURRENCE, name, kind) is not None
+    def is_given(self, instance: Instance, name: str) -> bool:
+        """Whether an element, or any type of it, has an OccurrenceDistribution."""
+        return any(self.properties.all(instance, OCCURRENCE, name))
+
+    def stated(self, instance: Instance, name: str) -> set[Decimal]:
+        """Each ProbabilityValue that is given to an element, without using any."""
+        found = self.properties.all(instance, OCCURRENCE, name)
+        values = (value for each in found for value in each.association.all("value"))
+        fields = (node for value in values for node in self.packages.resolved(value).within())
+        return {self.number(f.one("value")) for f in fields if f.key == "probabilityvalue"}
+
+    def types_with_data(self, instance: Instance, name: str) -> list[ErrorType]:
+        """The types of an element that have values of their own."""
+        return [
+            kind
+            for stated in self.properties.all(instance, OCCURRENCE, name)
+            for kind in stated.types
+            if self.properties.find(instance, OCCURRENCE, name, kind) == stated
+        ]
 
     def fractions(self, instance: Instance, transition: Node) -> list[Decimal | None]:
         """The probability of each branch, or None where it is unknown."""
+        self.properties.used.add((instance, transition))
         branches = transition.all("branch")
         stated = {b: self._fraction(instance, transition, b) for b in branches if b.words}
         total = sum((value for value in stated.values() if value), Decimal())
@@ -70,94 +69,54 @@ class Numbers:
         rest = None if None in stated.values() else 1 - total
         return [stated.get(branch, rest) for branch in branches]
 
-    def _fraction(self, instance: Instance, transition: Node, branch: Node) -> Decimal | None:
-        if branch.key not in _RATIOS:
-            return self._number(branch.words, branch, 0)
-        ratio = branch.key.rpartition("::")[2]
-        for target in (transition.key, ""):
-            if association := self._association(instance, ratio, target, None):
-                return self._number(association.one("value").words, association, 0)
-        return None
-
-    def _number(self, words: list[Text], near: Node, depth: int) -> Decimal:
-        if len(words) == 1 and "::" in words[0] and depth < MAX_DEPTH:
-            qualifier, _, key = words[0].lower().rpartition("::")
-            home = self.packages.find(qualifier, near.place)
-            for statement in home.node.all("statement") if home else ():
-                if statement.key == key and statement.words[2].lower() == "constant":
-                    start = next((i + 1 for i, w in enumerate(statement.words) if w == ">"), 0)
-                    return self._number(statement.words[start:], statement, depth + 1)
-            raise refusal("unknown-name", f"unknown property constant '{words[0]}'", near.place)
+    def number(self, value: Node) -> Decimal:
+        """A value that must be a number with no unit, or a constant that is one."""
+        value = self.packages.resolved(value)
         try:
-            if (value := Decimal(" ".join(words).removeprefix("+ "))).is_finite():
-                return value
+            if (number := Decimal(" ".join(value.words).removeprefix("+ "))).is_finite():
+                return number
         except DecimalException:
             pass
-        message = f"'{' '.join(words)}' is not a plain number from 0 upwards"
-        raise refusal("bad-quantity", message, near.place)
+        message = f"'{' '.join(value.words)}' is not a plain number from 0 upwards"
+        raise refusal("bad-quantity", message, value.place)
 
-    def _association(
-        self, instance: Instance, property_name: str, name: str, kind: ErrorType | None
-    ) -> Node | None:
-        for outer, target in reversed(list(_targets(instance, name.lower()))):
-            behaviour = self.behaviours.of(outer)
-            if id(behaviour) not in self._indexes:
-                self._check_targets(outer)
-            best: tuple[int, Node] | None = None
-            for association, written in self._index(behaviour).get((property_name, target), ()):
-                scope = behaviour.scopes[association]
-                if best and scope is not behaviour.scopes[best[1]]:
-                    break
-                # Within one annex, the value for the nearest type wins.
-                rank = 2
-                if written:
-                    types = self.behaviours.libraries.named(written, scope)
-                    if not (kind and kind.is_in(types)):
-                        continue
-                    rank = 0 if types == [kind] else 1
-                if not best or rank < best[0]:
-                    best = rank, association
-            if best and best[1].find("modal"):
-                raise unsupported("`in modes` on failure data", best[1].place)
-            if best:
-                return best[1]
-        return None
+    def _occurrence(self, value: Node, is_share: bool) -> Malfunction:
+        if not (record := self.packages.resolved(value).find("record")):
+            message = "an OccurrenceDistribution is a record, such as [ProbabilityValue => 0.1;]"
+            raise refusal("bad-quantity", message, value.place)
+        fields = {field.key: field for field in record.parts}
+        law = fields.get("distribution")
+        shape = self.packages.resolved(law.one("value")).key if law else ""
+        is_rate = shape in _CONSTANT_RATE and not is_share
+        field = fields.get("probabilityvalue")
+        if not field and (shape == "fixed" or (is_rate and self.poisson_rates)):
+            field = fields.get("occurrencerate")
+        if not field:
+            message = "the OccurrenceDistribution has no ProbabilityValue, so it is unknown"
+            hint = "--poisson-rates reads a Poisson or Exponential OccurrenceRate as per hour"
+            hinted = hint if "occurrencerate" in fields else None
+            self.packages.warn("no-probability", message, value.place, hinted)
+            return Malfunction()
+        self.properties.read.add(field)
+        written = field.one("value")
+        number = Text(str(self.number(written)), written.place)
+        if is_rate and self.poisson_rates:
+            return Malfunction(rate=number)
+        if is_rate and not self._warned:
+            self._warned = True
+            message = "Poisson and Exponential values are read as probabilities, as in OSATE"
+            hint = "if they are rates per hour, give --poisson-rates and --time"
+            self.packages.warn("poisson-as-probability", message, written.place, hint)
+        return Malfunction(probability=number)
 
-    def _check_targets(self, instance: Instance) -> None:
-        """A misspelt target would leave another value in force."""
-        for association in self.behaviours.of(instance).associations:
-            applies = association.find("applies")
-            if not applies or association.key.removeprefix("emv2::") != _OCCURRENCE:
-                continue
-            for path in applies.parts:
-                part, rest = instance.descend(".".join(path.words))
-                known = [self.behaviours.of(each) for each in (instance, part)]
-                wanted = {rest, rest.rpartition(".")[0], path.key.partition(".")[0]}
-                if not any(
-                    part.problem or each.declares(name) for each in known for name in wanted
-                ):
-                    message = f"'{'.'.join(path.words)}' names nothing, so its value is not used"
-                    self.packages.warn("unused-value", message, path.place, "check its spelling")
-
-    def _index(self, behaviour: Behaviour) -> _Index:
-        if id(behaviour) not in self._indexes:
-            index: _Index = defaultdict(list)
-            for association in behaviour.associations:
-                name = association.key.removeprefix("emv2::")
-                if not (applies := association.find("applies")):
-                    index[name, ""].append((association, None))
-                for path in applies.parts if applies else ():
-                    whole = ".".join(path.words)
-                    start, _, last = whole.rpartition(".")
-                    index[name, whole.lower()].append((association, None))
-                    if start:
-                        index[name, start.lower()].append((association, Text(last, path.place)))
-            self._indexes[id(behaviour)] = index
-        return self._indexes[id(behaviour)]
-
-
-def _targets(instance: Instance, name: str) -> Iterator[tuple[Instance, str]]:
-    """How each component from this one outwards would name the element."""
-    for outer in instance.outwards():
-        yield outer, name
-        name = f"{outer.name.lower()}.{name}".rstrip(".")
+    def _fraction(self, instance: Instance, transition: Node, branch: Node) -> Decimal | None:
+        """A branch has a number, a constant, or a property that the transition gives a value."""
+        for element in (transition.key, ""):
+            name = branch.key.removeprefix("emv2::")
+            if stated := self.properties.find(instance, name, element, None):
+                value, *others = self.properties.use(stated)
+                if others:
+                    message = "a branch's fraction cannot differ between modes"
+                    raise refusal("unsupported", message, value.place)
+                return self.number(value)
+        return None if branch.key in _RATIOS else self.number(branch)

@@ -73,6 +73,19 @@ _MACHINES = {
     ),
 }
 FILE = "ErrorLibrary"
+# Names that OSATE's library had until 2015. They yield to any that a model declares.
+FORMER_TYPES = """error types
+    ItemComission renames type ItemCommission;
+    BenignValueCorruption renames type BenignValueError;
+    InconsistentApproximateValue renames type AsymmetricApproximateValue;
+    SymmetricTransmissive renames type ValueError;
+    TimingRelatedErrors renames type set TimingRelatedError;
+    BoundedItemOmissionInterval: type extends ServiceOmission;
+    BoundedItemOmissionSequence: type extends ServiceOmission;
+    BoundedOmissionSequence: type extends SequenceOmission;
+    ValueChange: type extends SequenceValueError;
+    VariableRate: type extends RateError;
+    end types;"""
 
 
 def error_library() -> str:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 from hiphops_nc.errors import Place, refusal
 from hiphops_nc.formats.aadl.core.instances import Instance
 from hiphops_nc.formats.aadl.core.wiring import Port
+from hiphops_nc.formats.aadl.emv2.error_types import NO_ERROR, ErrorType, narrowed
+from hiphops_nc.formats.aadl.emv2.events import Events
 from hiphops_nc.formats.aadl.emv2.formulas import (
     Definitions,
     Deviation,
@@ -19,17 +20,19 @@ from hiphops_nc.formats.aadl.emv2.formulas import (
     any_of,
     negated,
 )
-from hiphops_nc.formats.aadl.emv2.libraries import NO_ERROR, ErrorType, narrowed
 from hiphops_nc.formats.aadl.emv2.numbers import Numbers
 from hiphops_nc.formats.aadl.emv2.paths import Paths
+from hiphops_nc.formats.aadl.emv2.properties import OCCURRENCE
 from hiphops_nc.formats.aadl.syntax import Node, unsupported
 from hiphops_nc.messages import suggestion
-from hiphops_nc.model.definitions import Malfunction
 from hiphops_nc.model.located_text import Text
 
 
 class StateLogic(ABC):
-    """Works backwards from what is asked for. `finish` defines all that has been named."""
+    """Works backwards from what is asked for. `finish` defines all that has been named.
+
+    `derived` has the elements that have causes, so that a value on them is not used.
+    """
 
     def __init__(self, paths: Paths, numbers: Numbers, exclusive_or: bool) -> None:
         self.paths = paths
@@ -38,6 +41,8 @@ class StateLogic(ABC):
         self.types = paths.behaviours.types
         self.warn = numbers.packages.warn
         self.definitions = Definitions(paths.wiring)
+        self.events = Events(numbers, self.definitions)
+        self.derived: set[tuple[Instance, str]] = set()
         self.exclusive_or = exclusive_or
         self._warned_of_or = False
         self._asked: set[Named | Deviation] = set()
@@ -59,22 +64,33 @@ class StateLogic(ABC):
             self.definitions.formulas[item] = work(), place
         self._pending.clear()
 
-    def leaf(
-        self, instance: Instance, node: Node, kind: ErrorType | None, what: str, prefix: str = ""
-    ) -> Named:
-        """The malfunction for a declaration and a type."""
+    def present(self, port: Port, kind: ErrorType) -> Formula:
+        """The same as `propagation`, but a product also holds when all its factors pass."""
+        found = self.propagation(port, kind)
+        if kind.factors and all(narrowed(k, self.declared(port)) for k in kind.factors):
+            return any_of([found, all_of([self.propagation(port, k) for k in kind.factors])])
+        return found
+
+    def ignore_code(self, node: Node) -> None:
+        """Say so if a declaration has an `if` that names code, which cannot be run here."""
         for guard in (*node.all("guard"), *node.all("condition_text")):
-            if guard.find("code"):
-                raise unsupported("an `if` condition that calls code", guard.place)
-        if kind and kind.product:
-            raise unsupported(f"the type product {kind.name}", kind.product)
-        name = prefix + node.name + (f"{{{kind.name}}}" if kind else "")
-        named = self.definitions.name(instance, (node, kind, prefix), name, node.place)
-        known = self.definitions.malfunctions[instance]
-        if named.name not in known:
-            data = self.numbers.data(instance, node.name, kind, is_share=node.kind == "flow")
-            known[named.name] = replace(data or Malfunction(), description=what)
-        return named
+            if code := guard.find("code"):
+                message = f"the condition '{code.name}' on '{node.name}' is taken to hold"
+                self.warn("condition-ignored", message, code.place, "only OSATE can run it")
+
+    def own_causes(self, instance: Instance, rules: list[Node]) -> list[str]:
+        """What can set off some rules, but for inputs: events, parts' outputs, and bare states."""
+        behaviour = self.behaviours.of(instance)
+        found, pending = [], list(rules)
+        for rule in pending:
+            named = (o.key for part in rule.all("condition") for o in operands(part))
+            found += [key for key in named if (key, "in") not in behaviour.propagations]
+            origin = rule.one("origin")
+            if origin.words and not behaviour.state(origin.name).find("initial"):
+                earlier = self.into(instance, origin)
+                found += [] if earlier else [origin.key]
+                pending += [other for other in earlier if other not in pending]
+        return found
 
     def observed(self, instance: Instance, name: Text, types: list[ErrorType]) -> Formula:
         """A state as a hazard or an enclosing component sees it: composite rules come first."""
@@ -86,12 +102,13 @@ class StateLogic(ABC):
                 message = f"the composite rules for '{state.name}' replace the transitions into it"
                 hint = "as in OSATE, these are left out; state their causes in a composite rule"
                 self.warn("transition-left-out", message, instance.name.place, hint)
-            return self._state(instance, state, types, "composite", name.place)
+            return self._state(instance, state, types, "composite")
         if state.find("initial"):
+            self.derived.add((instance, state.key))
             others = [s for s in behaviour.all("state") if s is not state]
             return negated(any_of([self.observed(instance, s.name, []) for s in others]))
         if self._into(instance, state, "transition"):
-            return self._state(instance, state, types, "transition", name.place)
+            return self._state(instance, state, types, "transition")
         return self._state_leaf(instance, state, types)
 
     def from_state(self, instance: Instance, origin: Node) -> Formula:
@@ -103,13 +120,15 @@ class StateLogic(ABC):
         if state.find("initial"):
             return True
         if self._into(instance, state, "transition"):
-            return self._state(instance, state, types, "transition", origin.place)
+            return self._state(instance, state, types, "transition")
         return self.observed(instance, origin.name, types)
 
     def condition(self, instance: Instance, node: Node, *, composite: bool = False) -> Formula:
         """A condition over events and propagations, or in a composite rule over states."""
-        if node.kind in ("others", "all_but"):
-            raise unsupported("`others`" if node.kind == "others" else "`all - k`", node.place)
+        if node.kind == "others":
+            rules = self.behaviours.of(instance).all("composite")
+            stated = [part for rule in rules for part in rule.all("condition")]
+            return negated(any_of([self.condition(instance, c, composite=True) for c in stated]))
         if node.kind in ("operand", "incoming"):
             if not composite or node.kind == "incoming":
                 return self._trigger(instance, node)
@@ -122,16 +141,22 @@ class StateLogic(ABC):
         inputs = [self.condition(instance, part, composite=composite) for part in node.parts]
         if node.kind == "either":
             return self._either(inputs, node.place)
-        if node.kind not in ("ormore", "orless"):
+        if node.kind not in ("ormore", "orless", "all_but"):
             return all_of(inputs)
         if not (node.name.isascii() and node.name.isdigit() and len(node.name) < 10):
             raise refusal("bad-vote", f"'{node.name}' is no whole number", node.place)
         k = int(node.name) + (node.kind == "orless")
+        if node.kind == "all_but":
+            if (k := len(inputs) - k) < 1:
+                message = f"`all - {node.name}` leaves none of its {len(inputs)} operands"
+                raise refusal("bad-vote", message, node.place)
+            if self.exclusive_or:
+                return Gate("EXACTLY", tuple(inputs), k)
         if k > len(inputs) and node.kind == "ormore":
             message = f"`{k} ormore` can never hold: it has {len(inputs)} operands"
             raise refusal("bad-vote", message, node.place)
         vote = any_of(inputs) if k == 1 else k <= len(inputs) and Gate("ATLEAST", (*inputs,), k)
-        return vote if node.kind == "ormore" else negated(vote)
+        return negated(vote) if node.kind == "orless" else vote
 
     def port_named(self, instance: Instance, name: Text) -> Port:
         """An own in propagation, or else an out propagation of the component or a part."""
@@ -167,62 +192,56 @@ class StateLogic(ABC):
         return any_of(inputs)
 
     def _trigger(self, instance: Instance, operand: Node) -> Formula:
-        written = self.types(instance, operand)
-        event = self.behaviours.of(instance).declared["event"].get(operand.key)
-        if event and operand.kind == "operand":
-            if event.kind == "recovery":
-                return False
-            declared = self.types(instance, event)
-            if not declared and NO_ERROR not in written:
-                return self.leaf(instance, event, None, "Error event")
-
-            def occurs(kind: ErrorType | None) -> Formula:
-                return self.leaf(instance, event, kind, "Error event")
-
-            return self._typed(written, declared, occurs, operand.place)
-        port = self.port_named(instance, operand.name)
-
-        def passes(kind: ErrorType | None) -> Formula:
-            return kind is not None and self.propagation(port, kind)
-
-        return self._typed(written, self.declared(port), passes, operand.place)
-
-    def _typed(
-        self,
-        written: list[ErrorType],
-        declared: list[ErrorType],
-        occurs: Callable[[ErrorType | None], Formula],
-        place: Place,
-    ) -> Formula:
+        declared, occurs = self._meaning(instance, operand)
         inputs = []
-        for kind in [*written] if written else (None,):
+        for kind in self.types(instance, operand) or (None,):
             if kind is None or kind is NO_ERROR:
                 some = any_of([occurs(other) for other in declared] or [occurs(None)])
                 inputs.append(negated(some) if kind else some)
             else:
                 inputs.append(any_of([occurs(k) for k in narrowed(kind, declared) or [kind]]))
-        return self._either(inputs, place)
+        return self._either(list(dict.fromkeys(inputs)), operand.place)
 
-    def _into(self, instance: Instance, state: Node, kind: str) -> list[tuple[Node, Node]]:
-        """The rules of a kind that lead to a state from another, each with its target or branch."""
+    def _meaning(
+        self, instance: Instance, operand: Node
+    ) -> tuple[list[ErrorType], Callable[[ErrorType | None], Formula]]:
+        """The declared types of an event or a propagation, and the logic of each."""
+        event = self.behaviours.of(instance).declared["event"].get(operand.key)
+        if not event or operand.kind != "operand":
+            port = self.port_named(instance, operand.name)
+            return self.declared(port), lambda kind: kind is not None and self.present(port, kind)
+        if event.kind == "recovery":
+            return [], lambda _: False
+        self.ignore_code(event)
+        declared = self.types(instance, event)
+        return declared, lambda kind: self.events.occurs(
+            instance, event, kind if declared else None, declared
+        )
+
+    def _into(
+        self, instance: Instance, state: Node, kind: str, *, retyping: bool = False
+    ) -> list[tuple[Node, Node]]:
+        """The rules of a kind that lead to a state from another, each with its target or branch.
+
+        With `retyping`, so do those that give the state another type.
+        """
         behaviour = self.behaviours.of(instance)
         found = []
         for rule in behaviour.all(kind):
             for end in rule.all("branch") or rule.all("target"):
                 target = end.find("target") or end
                 leads_here = target.words and behaviour.state(target.name) is state
-                if leads_here and rule.phrase("origin") != state.key:
+                changes = rule.phrase("origin") != state.key or (retyping and target.find("types"))
+                if leads_here and changes:
                     found.append((rule, end))
         return found
 
     def _counts(self, instance: Instance, condition: Node) -> bool:
         """Whether a condition names a propagation, or an event that has data."""
         events = self.behaviours.of(instance).declared["event"]
-        named = (events[o.key] for o in operands(condition) if o.key in events)
-        return any(o.key not in events for o in operands(condition)) or any(
-            self.numbers.is_given(instance, event.name, kind)
-            for event in named
-            for kind in (None, *self.types(instance, event))
+        return any(
+            operand.key not in events or self.numbers.is_given(instance, operand.name)
+            for operand in operands(condition)
         )
 
     def _state_leaf(self, instance: Instance, state: Node, types: list[ErrorType]) -> Formula:
@@ -230,50 +249,76 @@ class StateLogic(ABC):
         if NO_ERROR in types:
             raise unsupported("{noerror} on a state", state.place)
         kinds = [k for kind in types for k in narrowed(kind, declared) or [kind]] or declared
-        what = "Error state with no stated cause"
         if not kinds:
-            return self.leaf(instance, state, None, what)
-        return any_of([self.leaf(instance, state, kind, what) for kind in kinds])
+            return self.events.occurs(instance, state, None)
+        return any_of([self.events.occurs(instance, state, kind, declared) for kind in kinds])
 
-    def _state(
-        self, instance: Instance, state: Node, types: list[ErrorType], kind: str, place: Place
-    ) -> Formula:
-        declared = self.types(instance, state)
-        if types and not (declared and all(member.is_in(types) for member in declared)):
-            raise unsupported(f"telling the types of the state '{state.name}' apart", place)
-        rules = self._into(instance, state, kind)
-        named = self.definitions.name(instance, (state, kind), state.name, state.place)
+    def _state(self, instance: Instance, state: Node, types: list[ErrorType], kind: str) -> Formula:
+        if all(member.is_in(types) for member in self.types(instance, state)):
+            types = []
+        rules = self._into(instance, state, kind, retyping=bool(types))
+        name = state.name + (f"{{{', '.join(each.name for each in types)}}}" if types else "")
+        named = self.definitions.name(instance, (state, kind, *types), name, state.place)
 
         def causes() -> Formula:
-            found = any_of([self._rule(instance, rule, end) for rule, end in rules])
-            return found or self._state_leaf(instance, state, [])
+            found = any_of([self._rule(instance, rule, end, types) for rule, end in rules])
+            if found is False:
+                return self._state_leaf(instance, state, types)
+            self.derived.add((instance, state.key))
+            if kind == "transition" and instance.parent:
+                self._warn_if_value_is_lost(instance, state, [rule for rule, _ in rules])
+            return found
 
         self.define(named, causes, rules[0][0].place)
         return named
 
-    def _rule(self, instance: Instance, rule: Node, end: Node) -> Formula:
-        if rule.kind == "composite":
-            return self.condition(instance, rule.parts[0], composite=True)
-        if (trigger := self.condition(instance, rule.one("condition"))) is False:
+    def _warn_if_value_is_lost(self, instance: Instance, state: Node, rules: list[Node]) -> None:
+        """With no event behind it, a part's value on a state is its only word on its own faults."""
+        properties = self.numbers.properties
+        for stated in properties.all(instance, OCCURRENCE, state.name):
+            if not self.own_causes(instance, rules):
+                properties.used.add((stated.holder, stated.target))
+                message = f"the value for '{state.name}' is left out, as transitions lead to it"
+                hint = "they name only inputs; give the value to an error event, with a transition"
+                self.warn("causes-left-out", message, stated.target.place, hint)
+
+    def _rule(self, instance: Instance, rule: Node, end: Node, types: list[ErrorType]) -> Formula:
+        """That a rule leads to its state, with one of `types` if any are asked for."""
+        given = self.types(instance, end.find("target") or end)
+        if types and given and not any(narrowed(kind, given) for kind in types):
             return False
+        if types and not given:
+            trigger = self._passing_on(instance, rule, end, types)
+        else:
+            composite = rule.kind == "composite"
+            trigger = self.condition(instance, _condition_of(rule), composite=composite)
+        if trigger is False or rule.kind == "composite":
+            return trigger
         inputs = [self.from_state(instance, rule.one("origin")), trigger]
         if end.kind == "branch":
-            inputs.append(self._branch(instance, rule, end))
+            inputs.append(self.events.branch(instance, rule, end))
         return all_of(inputs)
 
-    def _branch(self, instance: Instance, transition: Node, branch: Node) -> Formula:
-        fraction = self.numbers.fractions(instance, transition)[
-            transition.all("branch").index(branch)
-        ]
-        start = transition.name or transition.one("origin").name or "all"
-        name = f"{start} to {branch.one('target').name}"
-        named = self.definitions.name(instance, branch, name, branch.place)
-        self.definitions.malfunctions[instance][named.name] = Malfunction(
-            description="Branch of a transition",
-            probability=None if fraction is None else Text(str(fraction), branch.place),
-        )
-        self.definitions.exclusive[instance].setdefault(transition, {})[named.name] = None
-        return named
+    def _passing_on(
+        self, instance: Instance, rule: Node, end: Node, types: list[ErrorType]
+    ) -> Formula:
+        """The condition of a rule that names no type for its state. A lone trigger gives it."""
+        condition, target = _condition_of(rule), end.find("target") or end
+        if rule.kind == "transition" and condition.parts[0].kind == "operand":
+            declared, occurs = self._meaning(instance, condition.parts[0])
+            own = self.types(instance, condition.parts[0]) or declared
+            allowed = self.types(instance, self.behaviours.of(instance).state(target.name))
+            if own and all(kind.is_in(allowed) for kind in own):
+                return any_of([occurs(k) for kind in types for k in narrowed(kind, own)])
+        found = self.condition(instance, condition, composite=rule.kind == "composite")
+        if found is not False:
+            message = f"this rule names no type for '{target.name}', so it is taken to give each"
+            self.warn("type-assumed", message, target.place, f"write {target.name}{{Type}}")
+        return found
+
+
+def _condition_of(rule: Node) -> Node:
+    return rule.find("others") or rule.one("condition")
 
 
 def operands(condition: Node) -> Iterator[Node]:

@@ -1,0 +1,68 @@
+"""Error types, and how a type that is asked for meets a set of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorType:
+    """A type; or several `factors` at once; or its parent `without` some subtypes."""
+
+    name: str
+    parent: ErrorType | None = None
+    factors: tuple[ErrorType, ...] = ()
+    without: tuple[ErrorType, ...] = ()
+    _rests: dict[frozenset[ErrorType], ErrorType] = field(default_factory=dict, repr=False)
+
+    @property
+    def whole(self) -> ErrorType:
+        """The type with nothing left out."""
+        return self.parent if self.parent and self.without else self
+
+    def is_in(self, types: Sequence[ErrorType]) -> bool:
+        """Whether it is one of these, or a subtype of one."""
+        if factors := self.whole.factors:
+            products = (kind.factors for kind in types if len(kind.factors) == len(factors))
+            return any(all(any(f.is_in([o]) for f in factors) for o in each) for each in products)
+        kind: ErrorType | None = self
+        while kind and kind not in types:
+            kind = kind.parent
+        return kind is not None
+
+    def subtypes(self, types: Iterable[ErrorType]) -> list[ErrorType]:
+        """Those of some types that are a part of this one, and not all of it."""
+        found = (kind for kind in types if kind is not self.whole and kind.is_in([self.whole]))
+        return list(dict.fromkeys(kind for kind in found if not kind.is_in(self.without)))
+
+    def less(self, types: Iterable[ErrorType]) -> ErrorType:
+        """What is left of it when those of its subtypes are taken out."""
+        if not (further := self.subtypes(types)):
+            return self
+        whole = self.whole
+        without = sorted(widest([*self.without, *further]), key=lambda kind: kind.name)
+        name = f"{whole.name} except {', '.join(kind.name for kind in without)}"
+        rest = ErrorType(name, whole, without=tuple(without))
+        return whole._rests.setdefault(frozenset(without), rest)
+
+
+NO_ERROR = ErrorType("NoError")
+
+
+def narrowed(wanted: ErrorType, types: Sequence[ErrorType]) -> list[ErrorType]:
+    """The wanted type if the set holds it, or else the members that are its subtypes."""
+    if wanted.is_in(types):
+        return [wanted]
+    return [kind.less(wanted.without) for kind in wanted.subtypes(types)]
+
+
+def widest(types: Sequence[ErrorType]) -> list[ErrorType]:
+    """The types that are no subtype of another among them."""
+    once = list(dict.fromkeys(types))
+    return [kind for kind in once if not kind.is_in([k for k in once if k is not kind])]
+
+
+def narrowest(types: Sequence[ErrorType]) -> ErrorType | None:
+    """Of a type's supertypes, the nearest."""
+    return max(types, key=lambda kind: sum(kind.is_in([other]) for other in types), default=None)

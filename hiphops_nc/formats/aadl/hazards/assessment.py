@@ -1,0 +1,150 @@
+"""A hazard's description, severity, target and level, from the `Hazards` properties."""
+
+import re
+from collections.abc import Container, Iterator
+from dataclasses import replace
+from decimal import Decimal
+
+from hiphops_nc.errors import ModelError
+from hiphops_nc.formats.aadl.core.instances import Instance
+from hiphops_nc.formats.aadl.emv2.error_types import ErrorType, narrowed
+from hiphops_nc.formats.aadl.emv2.numbers import Numbers
+from hiphops_nc.formats.aadl.emv2.properties import property_name, targets
+from hiphops_nc.formats.aadl.syntax import Node
+from hiphops_nc.model.definitions import Hazard
+from hiphops_nc.model.located_text import Text
+
+HAZARD_PROPERTIES = ("hazards", "hazard", "arp4761::hazards", "milstd882::hazards")
+_TEXTS = ("hazardtitle", "description", "failurecondition", "mishap", "failureeffect", "failure")
+_SEVERITIES = ("severity", "failureconditionclassification", "severitylevel", "severitycategory")
+# EMV2 counts from 1, the worst, to 5. These are the labels of ARP4761 and of MIL-STD-882.
+_RANKS = {"catastrophic": 1, "hazardous": 2, "severemajor": 2, "major": 3, "minor": 4}
+_RANKS |= {"noeffect": 5, "critical": 2, "marginal": 3, "negligible": 4}
+_RANKS |= {str(rank): rank for rank in range(1, 6)}
+# The upper ends of the classes of AC 25.1309, for one flight hour.
+_CLASSES = {"remote": "1e-5", "extremelyremote": "1e-7", "extremelyimprobable": "1e-9"}
+_MOST_RECORDS = 10_000
+# What the author aims at comes before what the author expects.
+_LIMITS = (
+    "quantitativeprobabilityobjective",
+    "qualitativeprobabilityobjective",
+    "targetlikelihood",
+    "quantitativeprobability",
+    "probability",
+    "qualitativeprobability",
+)
+
+# A property's name, and the fields of one of its records.
+_Record = tuple[str, dict[str, Node]]
+
+
+class Assessments:
+    """Reads what an annex says of hazards, and marks it as used."""
+
+    def __init__(self, numbers: Numbers) -> None:
+        self.numbers = numbers
+        self.properties = numbers.properties
+        self.packages = numbers.packages
+
+    def of(self, hazard: Hazard, instance: Instance, node: Node, kind: ErrorType | None) -> Hazard:
+        """The hazard of a state or a propagation, with the worst that its records say of it."""
+        own = list(self._records(instance, node.name, kind))
+        records = own or list(self._borrowed(instance, node, kind))
+        ranks = [self._field(fields, _SEVERITIES, _RANKS) for _, fields in records]
+        if stated := self.properties.find(instance, "severity", node.name, kind):
+            labels = (self._label(value) for value in stated.association.all("value"))
+            if known := [label for label in labels if label in _RANKS]:
+                self.properties.use(stated)
+                ranks += known
+        limits = [limit for record in own if (limit := self._limit(*record))]
+        levels = [self._field(f, ("developmentassurancelevel",), set("abcde")) for _, f in own]
+        texts = (self._description(fields) for _, fields in records)
+        return replace(
+            hazard,
+            description="; ".join(dict.fromkeys(filter(None, texts))) or None,
+            # Here the higher severity is the worse.
+            severity=max((6 - _RANKS[rank] for rank in ranks if rank), default=None),
+            target={"unavailability": min(limits, key=Decimal)} if limits else {},
+            dal=min((level.upper() for level in levels if level), default=None),
+        )
+
+    def _records(self, instance: Instance, name: str, kind: ErrorType | None) -> Iterator[_Record]:
+        for each in HAZARD_PROPERTIES:
+            if stated := self.properties.find(instance, each, name, kind):
+                self.properties.use(stated)
+                yield from self._unpacked(stated.association)
+
+    def _borrowed(
+        self, instance: Instance, node: Node, kind: ErrorType | None
+    ) -> Iterator[_Record]:
+        """The records of a propagation's own sources, and of its type."""
+        behaviours = self.properties.behaviours
+        if not kind:
+            return
+        for source in behaviours.of(instance).all("source") if node.phrase("direction") else ():
+            point = source.one("point")
+            gives = narrowed(kind, behaviours.types(instance, point) or [kind])
+            for each in gives if point.key in ("", node.key) else ():
+                yield from self._records(instance, source.name, each)
+        name = kind.name.rpartition("::")[2].lower()
+        yield from self._records(instance, name, None)
+        for association in behaviours.libraries.associations():
+            named = [path for path in targets(association) if path.key == name]
+            if named and property_name(association) in HAZARD_PROPERTIES:
+                self.properties.read.update(named)
+                yield from self._unpacked(association)
+
+    def _unpacked(self, association: Node) -> Iterator[_Record]:
+        pending = association.all("value")
+        for value in map(self._resolved, pending):
+            if record := value.find("record"):
+                yield property_name(association), {field.key: field for field in record.parts}
+            elif (listed := value.find("list")) and len(pending) < _MOST_RECORDS:
+                pending += listed.parts
+
+    def _description(self, fields: dict[str, Node]) -> str:
+        """The first of the texts that is given, with the reference."""
+        text, reference = (
+            next(filter(None, (self._text(fields[k]) for k in keys if k in fields)), "")
+            for keys in (_TEXTS, ("crossreference",))
+        )
+        return f"{text} ({reference})" if text and reference else text or reference
+
+    def _text(self, field: Node) -> str:
+        word = self._resolved(field.one("value")).name
+        if not word.startswith(('"', "'")):
+            return ""
+        return " ".join(re.sub(r"""\\(["'\\])|(")\2""", r"\1\2", word[1:-1]).split())
+
+    def _limit(self, name: str, fields: dict[str, Node]) -> Text | None:
+        for field in (fields[key] for key in _LIMITS if key in fields):
+            value = field.one("value")
+            if field.key.startswith(("quantitative", "probability")):
+                limit = str(self.numbers.number(value))
+            elif name.startswith("arp4761") or value.key.startswith("arp4761::"):
+                limit = _CLASSES.get(self._label(value), "")
+            else:
+                continue
+            if limit:
+                self.properties.read.add(field)
+                return Text(limit, value.place)
+        return None
+
+    def _field(self, fields: dict[str, Node], keys: tuple[str, ...], known: Container[str]) -> str:
+        """The first of some fields that has a known label."""
+        for field in (fields[key] for key in keys if key in fields):
+            if (label := self._label(field.one("value"))) in known:
+                self.properties.read.add(field)
+                return label
+        return ""
+
+    def _label(self, value: Node) -> str:
+        return self._resolved(value).key.rpartition("::")[2]
+
+    def _resolved(self, value: Node) -> Node:
+        try:
+            return self.packages.resolved(value)
+        except ModelError as error:
+            message = f"{error.errors[0].message}, so it says nothing of the hazard"
+            self.packages.warn("unused-value", message, value.place, error.errors[0].hint)
+        return value
