@@ -83,9 +83,38 @@ def save(folder, form, blocks, lines, description="", name="plant"):
     return path
 
 
-def cut_sets(path):
+TYPES = """
+types:
+  Source:
+    outputs: [out]
+    malfunctions: {lost: {probability: 0.1}}
+    deviations: {O-out: lost}
+    ports: {out: 1}
+  Vote:
+    inputs: [in]
+    outputs: [out]
+    deviations: {O-out: "ATLEAST(2, O-in)"}
+  Pair:
+    outputs: [out]
+    components: {One: {type: Source}, Two: {type: Source}}
+    connections: ["One.out, Two.out -> out"]
+"""
+A, B, C = (block("Constant", name) for name in "ABC")
+OUT = block("Outport", "Out")
+SOURCES = "A: {type: Source}, B: {type: Source}"
+
+
+def written(folder, blocks, lines, components=SOURCES, form="mdl"):
+    """A YAML model of a diagram, whose hazard is an omission at the port Out."""
+    diagram = save(folder, form, [*blocks, OUT], lines)
+    text = f"architecture: {diagram.name}{TYPES}components: {{{components}}}\nhazards: {{H: O-Out}}"
+    (folder / "model.yaml").write_text(text, "utf-8")
+    return folder / "model.yaml"
+
+
+def cut_sets(path, **options):
     """Those of the first hazard, each as its events with spaces between."""
-    hazard = analyse(load(path), Settings(top=None)).hazards[0]
+    hazard = analyse(load(path, **options), Settings(top=None)).hazards[0]
     return {" ".join(sorted(implicant.failed)) for implicant in hazard.implicants.listed}
 
 
@@ -138,6 +167,8 @@ def _xml_system(blocks, lines, numbers, parts):
         xml += "</Block>\n"
 
     def end(key, side, name, port):
+        if isinstance(port, str) and "Conn" in port:
+            port = f"{port[:5].lower()}:{port[5:]}"
         return _p(
             key, f"{sids.get(name, name)}#{f'{side}:' if isinstance(port, int) else ''}{port}"
         )

@@ -95,12 +95,12 @@ def _refuse_unread(block: Block) -> None:
     for code, about in block.guesses.items():
         if code == "absent-library":
             hint = "put its file beside the model, or name its folder with --search"
-            raise block.refuse(f"is defined in {about}, and was not found", hint, "unreadable")
+            raise block.refuse(f"has a definition that was not found ({about})", hint, "unreadable")
         if block.kind == "SubSystem" or code != "all-variants":
             raise block.unsupported(f"leaves its wires open ({about}) in an annotated model")
     if block.is_physical:
         raise block.unsupported("has physical connections in an annotated model")
-    if block.kind in BOUND:
+    if block.kind in (*BOUND, "FunctionCaller", "ArgIn", "ArgOut"):
         raise block.unsupported("reaches into another block in an annotated model")
     if block.section.listed("HiPHOPS_isPerspective").lower() not in ("", "false"):
         raise block.unsupported("is a perspective")

@@ -89,6 +89,12 @@ class Block:
         return "lconn1" in self.inputs or "rconn1" in self.inputs
 
     @property
+    def may_hide_wires(self) -> bool:
+        """Whether its inside is unknown, and could use the model's tags, stores and functions."""
+        # A toolbox, whose blocks name their product, knows nothing of those.
+        return "absent-library" in self.guesses and not self.parameter("SourceProductName")
+
+    @property
     def port_names(self) -> set[str]:
         """Those of its inputs and outputs."""
         return {*self.inputs.values(), *self.outputs.values()}

@@ -6,19 +6,21 @@ from hiphops_nc.elaboration.system import join
 from hiphops_nc.elaboration.types import MAX_COMPONENTS
 from hiphops_nc.errors import Place, refusal
 from hiphops_nc.formats.simulink.blocks import PORT_BLOCKS, Block
-from hiphops_nc.formats.simulink.lines import add_lines, dissolve_junctions
 from hiphops_nc.formats.simulink.links import Files
 from hiphops_nc.formats.simulink.ports import block_names, count_ports, name_ports, stated_counts
 from hiphops_nc.formats.simulink.sections import Document, Section
-from hiphops_nc.formats.simulink.variants import add_choice_wires, is_variant, without_inactive
-from hiphops_nc.formats.simulink.wireless import add_control_wires, add_wireless
+from hiphops_nc.formats.simulink.wires.bindings import add_bindings, add_calls
+from hiphops_nc.formats.simulink.wires.lines import add_lines, dissolve_junctions, ports_with_lines
+from hiphops_nc.formats.simulink.wires.routes import add_control_wires
+from hiphops_nc.formats.simulink.wires.tags import add_tags_and_stores
+from hiphops_nc.formats.simulink.wires.variants import (
+    add_choice_wires,
+    is_variant,
+    without_inactive,
+)
 from hiphops_nc.model.located_text import Text
 
 MAX_DEPTH = 60
-_REFUSED = {
-    **dict.fromkeys(("FunctionCaller", "ArgIn", "ArgOut"), "belongs to a Simulink function"),
-    **dict.fromkeys(("EntityMulticast", "MulticastReceiveQueue"), "sends or takes a multicast"),
-}
 
 
 def read_diagram(files: Files) -> list[Block]:
@@ -26,13 +28,12 @@ def read_diagram(files: Files) -> list[Block]:
     main = files.main
     name = Text(main.model.get("Name") or Path(main.file).stem, main.model.place)
     blocks = [Block(name, "", None, main.model, main.model, main, "Model")]
-    systems: list[tuple[Block, Section]] = []
+    systems: dict[Block, Section] = {}
     # The list grows as it is read.
     for block in blocks:
         if block.is_junction or block.kind in PORT_BLOCKS:
             continue
         if not (inside := _inside(block, files)):
-            block.is_numbered = True
             count_ports(block)
             continue
         document, system = inside
@@ -48,20 +49,25 @@ def read_diagram(files: Files) -> list[Block]:
         block.blocks = [_block(each, names[each], block, document, files) for each in placed]
         block.port_blocks = [each for each in block.blocks if each.kind in PORT_BLOCKS]
         name_ports(block)
-        if block.is_chart or _has_other_ports(block):
+        if _is_outdated(block, systems.get(block.parent) if block.parent else None):
+            _close(block)
+        elif block.is_chart:
             block.blocks = []
         else:
-            systems.append((block, system))
+            systems[block] = system
         blocks += block.blocks
         if len(blocks) > MAX_COMPONENTS:
             message = f"the model expands to more than {MAX_COMPONENTS:,} blocks"
             raise refusal("too-large", message, name.place, "analyse it in parts")
-    for block, system in systems:
+    for block, system in systems.items():
         add_lines(block, system)
         if is_variant(block):
             add_choice_wires(block)
-    add_wireless(blocks)
-    for block, _ in systems:
+    active = [block for block in blocks if block.section.get("Commented") != "through"]
+    add_tags_and_stores(active)
+    add_bindings(active)
+    add_calls(active)
+    for block in systems:
         add_control_wires(block)
         dissolve_junctions(block)
     return blocks
@@ -90,8 +96,8 @@ def _block(section: Section, name: str, parent: Block, document: Document, files
             raise block.refuse("is a link that leads back to itself", "mend it in Simulink")
         block.document, block.definition = linked
         block.kind = block.definition.get("BlockType")
-    if block.kind in _REFUSED:
-        raise block.unsupported(_REFUSED[block.kind])
+    if block.kind in ("EntityMulticast", "MulticastReceiveQueue"):
+        raise block.unsupported("sends or takes a multicast")
     if block.kind in ("VariantSource", "VariantSink", "VariantPMConnector"):
         block.guess("all-variants", block.kind)
     return block
@@ -115,18 +121,26 @@ def _inside(block: Block, files: Files) -> tuple[Document, Section] | None:
     return (block.document, systems[0]) if systems else None
 
 
-def _has_other_ports(block: Block) -> bool:
-    """Number the ports of a link that has more than its file shows, as a mask may make it."""
-    if not (
+def _is_outdated(block: Block, around: Section | None) -> bool:
+    """Whether a link has a line at a port that it states, and that its file lacks."""
+    is_link = (
         block.links or block.kind == "ModelReference" or block.parameter("ReferencedSubsystem")
-    ):
+    )
+    if not (is_link and around):
         return False
     inputs, outputs, _, _, _, left, right, *_ = [*stated_counts(block, block.section), *[0] * 7]
-    wanted = [(inputs, "", block.inputs), (outputs, "", block.outputs)]
-    wanted += [(left, "lconn", block.inputs), (right, "rconn", block.inputs)]
-    if all(not last or f"{side}{last}" in ports for last, side, ports in wanted):
-        return False
-    block.guess("absent-library", "a file that gives the block fewer ports")
-    block.inputs, block.outputs, block.port_blocks, block.is_numbered = {}, {}, [], True
+    stated = (("Dst", "", inputs), ("Src", "", outputs), ("", "lconn", left), ("", "rconn", right))
+    lacking = {
+        (side, key)
+        for side, prefix, last in stated
+        for key in (f"{prefix}{n}" for n in range(1, last + 1))
+        if key not in (block.outputs if side == "Src" else block.inputs)
+    }
+    return bool(lacking) and not lacking.isdisjoint(ports_with_lines(block, around))
+
+
+def _close(block: Block) -> None:
+    """Make a link one part, with the ports that it states."""
+    block.guess("absent-library", "the one that was found has too few ports")
+    block.inputs, block.outputs, block.blocks, block.port_blocks = {}, {}, [], []
     count_ports(block)
-    return True

@@ -10,6 +10,7 @@ from hiphops_nc.formats.files.limits import MAX_LIBRARIES
 from hiphops_nc.formats.files.sources import Read, content_of, source_of
 from hiphops_nc.formats.simulink.blocks import Block
 from hiphops_nc.formats.simulink.mdl import decode_mdl, parse_mdl
+from hiphops_nc.formats.simulink.ports import tidy
 from hiphops_nc.formats.simulink.recognition import SUFFIXES
 from hiphops_nc.formats.simulink.search import Search
 from hiphops_nc.formats.simulink.sections import Document, Section
@@ -41,21 +42,21 @@ class Files:
 
     def library_block(self, link: Block) -> tuple[Document, Section] | None:
         """The block that a link stands for. One of Simulink's own has none, nor an absent one."""
-        source = link.definition.get("SourceBlock")
-        name, *steps = steps_of(source) or [""]
-        if name in _SIMULINKS_OWN:
-            return None
-        if not (document := link.document if name == _SAME_FILE else self.named(name, link)):
-            return None
-        found = [document.model]
-        for step in steps or [""]:
-            blocks = [block for system in found[0].all("System") for block in system.all("Block")]
-            if len(found := called(step, blocks)) != 1:
-                link.guess(
-                    "absent-library", f"'{' '.join(source.split())}', not in {document.file}"
-                )
-                return None
-        return document, found[0]
+        sources: list[str] = [link.definition.get("SourceBlock")]
+        for source in sources:
+            name, *steps = steps_of(source) or [""]
+            if name in _SIMULINKS_OWN:
+                break
+            if not (document := link.document if name == _SAME_FILE else self.named(name, link)):
+                break
+            if found := _at(document.model, steps):
+                return document, found
+            moved = (new for old, new in document.forwarded.items() if tidy(old) == tidy(source))
+            if (new := next(moved, source)) in sources:
+                link.guess("absent-library", f"'{tidy(source)}'")
+            else:
+                sources.append(new)
+        return None
 
     def named(self, name: str, user: Block) -> Document | None:
         """The model or library that a block refers to, if it is found."""
@@ -99,6 +100,15 @@ class Files:
         return (
             parse_package(text, file) if "\n__MWOPC_PART_BEGIN__" in text else parse_mdl(text, file)
         )
+
+
+def _at(found: Section, steps: list[str]) -> Section | None:
+    for step in steps or [""]:
+        blocks = [block for system in found.all("System") for block in system.all("Block")]
+        if len(same := called(step, blocks)) != 1:
+            return None
+        found = same[0]
+    return found
 
 
 def steps_of(path: str) -> list[str]:

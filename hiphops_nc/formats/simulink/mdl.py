@@ -6,7 +6,7 @@ import re
 from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
 from hiphops_nc.formats.files.decoding import decode, marked_encoding
 from hiphops_nc.formats.files.limits import MAX_YAML_DEPTH
-from hiphops_nc.formats.simulink.sections import DIAGRAMS, STORE_IN_CHART, Document, Section
+from hiphops_nc.formats.simulink.sections import DIAGRAMS, Document, Section
 from hiphops_nc.model.located_text import Text
 
 _DECLARED = re.compile(rb'^[ \t]*SavedCharacterEncoding[ \t]+"([\w.:-]+)"', re.MULTILINE)
@@ -14,6 +14,7 @@ _ENTRY = re.compile(r'([^\s"{}]+)\s*(.*)')
 _STRING = re.compile(r'"((?:[^"\\]++|\\.)*+)"')
 _ESCAPE = re.compile(r"\\(.)")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", '"': '"', "\\": "\\"}
+_FORWARDED = re.compile(r"__slOldName__\|+([^|]+)\|+__slNewName__\|+([^|]+)")
 _JAVA_NAMES = {"windows-31j": "cp932", "ibm-5348_p100-1997": "cp1252"}
 
 
@@ -68,7 +69,16 @@ def parse_mdl(text: str, file: str) -> Document:
     diagrams = [section for section in top.children if section.kind in DIAGRAMS]
     if len(diagrams) != 1:
         raise _damaged(f"the file holds {len(diagrams)} models", Place(file))
-    return Document(file, diagrams[0], True, STORE_IN_CHART in text)
+    forwarded = dict(_FORWARDED.findall(diagrams[0].get("ForwardingTableString")))
+    charts = "\n".join(_values(section) for section in top.all("Stateflow"))
+    return Document(file, diagrams[0], True, charts, forwarded)
+
+
+def _values(outer: Section) -> str:
+    sections = [outer]
+    for section in sections:
+        sections += section.children
+    return "\n".join(value for section in sections for value in section.values.values())
 
 
 def _string(first: str, lines: list[str], number: int, file: str) -> tuple[str, int]:

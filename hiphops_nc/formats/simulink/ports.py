@@ -21,8 +21,8 @@ _FIXED_PORTS = {
     **dict.fromkeys(("Constant", "Ground", "Clock", "DigitalClock", "Step", "Sin"), (0, 1)),
     **dict.fromkeys(("FromWorkspace", "FromFile", "RandomNumber", "UniformRandomNumber"), (0, 1)),
     **dict.fromkeys(("Terminator", "ToWorkspace", "ToFile", "Stop", "Assertion"), (1, 0)),
-    **dict.fromkeys(("StateWriter", "ParameterWriter"), (1, 0)),
-    **dict.fromkeys(("StateReader", "ParameterReader"), (0, 1)),
+    **dict.fromkeys(("StateWriter", "ParameterWriter", "ArgOut"), (1, 0)),
+    **dict.fromkeys(("StateReader", "ParameterReader", "ArgIn"), (0, 1)),
 }
 
 
@@ -113,8 +113,9 @@ def add_physical_port(block: Block, key: str, name: str = "") -> None:
 
 def count_ports(block: Block) -> None:
     """Any other block's ports are numbered. Its lines may show that it has more."""
+    block.is_numbered = True
     stated = stated_counts(block, block.section) or stated_counts(block, block.definition)
-    counts = stated or _FIXED_PORTS.get(block.kind, (1, 1))
+    counts = stated or list(_FIXED_PORTS.get(block.kind, (1, 1)))
     inputs, outputs, _, _, _, left, right, *_ = [*counts, *[0] * 7]
     number_ports(block, inputs, outputs)
     for side, number in (("lconn", left), ("rconn", right)):

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from hiphops_nc.errors import Place, refusal
 from hiphops_nc.model.located_text import Text
 
 DIAGRAMS = ("Model", "Library", "Subsystem")
-# How the data of a chart or a MATLAB function say that they are a data store.
-STORE_IN_CHART = "DATA_STORE_MEMORY"
 
 
 @dataclass(eq=False)
@@ -59,12 +58,22 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    """One file's diagram. A zip has no lines that a person could look up."""
+    """One file's diagram. A zip has no lines that a person could look up.
+
+    `charts` is the unread text of its charts and MATLAB functions. `forwarded` gives the new path
+    of each block that has left a library.
+    """
 
     file: str
     model: Section
     has_lines: bool
-    charts_use_stores: bool
+    charts: str
+    forwarded: dict[str, str]
+
+    @cached_property
+    def charts_use_stores(self) -> bool:
+        """Whether the data of a chart or a MATLAB function say that they are a data store."""
+        return "DATA_STORE_MEMORY" in self.charts
 
     @property
     def system(self) -> Section:

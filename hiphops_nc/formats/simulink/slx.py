@@ -9,12 +9,15 @@ from hiphops_nc.formats.files.decoding import decode
 from hiphops_nc.formats.files.limits import MAX_UNZIPPED_BYTES
 from hiphops_nc.formats.files.xml_tree import ZIP_FAULTS, Node, parse_xml_text
 from hiphops_nc.formats.simulink.recognition import DIAGRAM_PART
-from hiphops_nc.formats.simulink.sections import DIAGRAMS, STORE_IN_CHART, Document, Section
+from hiphops_nc.formats.simulink.sections import DIAGRAMS, Document, Section
 from hiphops_nc.machine import MEBIBYTE
 from hiphops_nc.model.located_text import Text
 
 _BOUNDARY = re.compile(r"^__MWOPC_(?:PART_BEGIN__ /(\S+).*|PACKAGE_END.*)$", re.MULTILINE)
-_WANTED = re.compile(r"simulink/(blockdiagram|systems/[^/]+|stateflow|stateflow/[^/]+)\.xml")
+_WANTED = re.compile(
+    r"simulink/(blockdiagram|forwardingTable|systems/[^/]+|stateflow(/[^/]+)?)\.xml"
+)
+_FORWARDING_PART = "simulink/forwardingTable.xml"
 _SECTIONS = ("System", "Block", "Line", "Branch", "List", "PortCounts", "InstanceData")
 # Of these it matters only that they are there.
 _MARKS = ("Mask", "Object", "LinkData")
@@ -84,5 +87,9 @@ def _document(parts: dict[str, str], file: str, lines_before: dict[str, int] | N
             elif child.tag in _MARKS:
                 kind = child.optional("PropName") or child.tag
                 section.children.append(Section(kind, section.place))
-    uses_stores = any(STORE_IN_CHART in text for text in parts.values())
-    return Document(file, model, lines_before is not None, uses_stores)
+    entries = root_of(_FORWARDING_PART).all("Entry") if _FORWARDING_PART in parts else ()
+    forwarded = {str(each.text("OldBlock")): str(each.text("NewBlock")) for each in entries}
+    # Early releases keep the charts after the diagram, in its part.
+    charts = [parts[DIAGRAM_PART].partition("<Stateflow")[2]]
+    charts += (text for part, text in parts.items() if part.startswith("simulink/stateflow"))
+    return Document(file, model, lines_before is not None, "\n".join(charts), forwarded)

@@ -8,35 +8,22 @@ import pytest
 
 from hiphops_nc import ModelError, analyse, check, init, load, load_version, watch
 from tests.commands import ROOT, run
-from tests.formats.simulink_fixtures import FORMS, block, cut_sets, save, subsystem
+from tests.formats.simulink_fixtures import (
+    FORMS,
+    OUT,
+    SOURCES,
+    TYPES,
+    A,
+    B,
+    C,
+    block,
+    cut_sets,
+    save,
+    subsystem,
+    written,
+)
 
 each_form = pytest.mark.parametrize("form", FORMS)
-TYPES = """
-types:
-  Source:
-    outputs: [out]
-    malfunctions: {lost: {probability: 0.1}}
-    deviations: {O-out: lost}
-    ports: {out: 1}
-  Vote:
-    inputs: [in]
-    outputs: [out]
-    deviations: {O-out: "ATLEAST(2, O-in)"}
-  Pair:
-    outputs: [out]
-    components: {One: {type: Source}, Two: {type: Source}}
-    connections: ["One.out, Two.out -> out"]
-"""
-A, B, C = (block("Constant", name) for name in "ABC")
-OUT = block("Outport", "Out")
-SOURCES = "A: {type: Source}, B: {type: Source}"
-
-
-def written(folder, blocks, lines, components=SOURCES, form="mdl"):
-    diagram = save(folder, form, [*blocks, OUT], lines)
-    text = f"architecture: {diagram.name}{TYPES}components: {{{components}}}\nhazards: {{H: O-Out}}"
-    (folder / "model.yaml").write_text(text, "utf-8")
-    return folder / "model.yaml"
 
 
 @each_form

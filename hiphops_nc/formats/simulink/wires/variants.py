@@ -1,6 +1,9 @@
 """Variant subsystems: which choices count, and their wires, which are not drawn."""
 
-from hiphops_nc.formats.simulink.blocks import PHYSICAL_PORT, PORT_BLOCKS, Block, End, Wire
+from itertools import product
+
+from hiphops_nc.formats.simulink.blocks import PHYSICAL_PORT, Block, End, Wire
+from hiphops_nc.formats.simulink.ports import tidy
 from hiphops_nc.formats.simulink.sections import Section
 
 _CHOICES = ("SubSystem", "Reference", "ModelReference")
@@ -59,26 +62,25 @@ def _may_be_switched(owner: Block) -> bool:
 
 def add_choice_wires(owner: Block) -> None:
     """Join each choice's ports to those of the same name, and one with no such port to all."""
-    for choice in owner.parts:
-        for is_input in (True, False):
-            outer, inner = (b.inputs if is_input else b.outputs for b in (owner, choice))
-            outer_keys, inner_keys = (_drawn_ports(b, is_input) for b in (owner, choice))
-            by_key = {key: name for name, key in inner_keys.items()}
-            for key, port in inner.items():
-                same = outer_keys.get(by_key.get(key, ""))
-                for other in [outer[same]] if same else outer.values():
-                    ends = End(None, other), End(choice, port)
-                    source, target = ends if is_input else reversed(ends)
-                    owner.wires.append(Wire(source, target, choice.name.place))
-                if not same and outer:
-                    choice.guess("guessed-wires", "a choice whose ports match none by name")
+    for choice, is_input in product(owner.parts, (True, False)):
+        outer, inner = (each.inputs if is_input else each.outputs for each in (owner, choice))
+        keys = {name: key for key, name in _drawn_names(owner, is_input).items()}
+        names = _drawn_names(choice, is_input)
+        for key, port in inner.items():
+            name = names.get(key)
+            same = [name] if name in keys else [n for n in keys if name and tidy(n) == tidy(name)]
+            if len(same) != 1 and outer:
+                choice.guess("guessed-wires", "a variant with a port that matches none by name")
+            for other in [outer[keys[each]] for each in same] or outer.values():
+                ends = End(None, other), End(choice, port)
+                source, target = ends if is_input else reversed(ends)
+                owner.wires.append(Wire(source, target, choice.name.place))
 
 
-def _drawn_ports(block: Block, is_input: bool) -> dict[str, str]:
-    """What lines call each port, by the name that it has in Simulink."""
-    kinds = set(PORT_BLOCKS) - {"Outport"} if is_input else {"Outport", PHYSICAL_PORT}
+def _drawn_names(block: Block, is_input: bool) -> dict[str, str]:
+    """The name that each port has in Simulink, by what lines call it."""
     return {
-        each.section.listed("PortName") or each.section.get("Name"): each.port
+        each.port: each.section.listed("PortName") or each.section.get("Name")
         for each in block.port_blocks
-        if each.port and each.kind in kinds
+        if each.port and (each.kind == PHYSICAL_PORT or (each.kind != "Outport") == is_input)
     }

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 from hiphops_nc.errors import ModelError, refusal
 from hiphops_nc.formats.simulink.blocks import CONTROLS, INPORTS, Block, End, Wire
-from hiphops_nc.formats.simulink.physical import Terminal, add_nets
 from hiphops_nc.formats.simulink.ports import NUMBER, number_ports, port_number
 from hiphops_nc.formats.simulink.sections import Section
+from hiphops_nc.formats.simulink.wires.physical import Terminal, add_nets
 
 _PHYSICAL = re.compile(f"[lr]conn{NUMBER.pattern}")
 _HINT = "save the model again in Simulink"
@@ -18,11 +18,9 @@ def add_lines(owner: Block, system: Section) -> None:
     ends = _Ends(owner, system)
     physical = []
     for line in system.all("Line"):
-        branches = [line]
-        for branch in branches:
-            branches += branch.all("Branch")
-        found = [end for b in branches for side in ("Src", "Dst") if (end := ends.at(b, side))]
-        if terminals := [end for end in found if _PHYSICAL.fullmatch(end[1])]:
+        branches = _branches(line)
+        found = [at for b in branches for side in ("Src", "Dst") if (at := ends.at(b, side))]
+        if terminals := [each for each in found if _PHYSICAL.fullmatch(each[1])]:
             if len(terminals) < len(found):
                 raise _damaged("a line joins a signal to a physical port", line, owner)
             physical.append(terminals)
@@ -37,6 +35,26 @@ def add_lines(owner: Block, system: Section) -> None:
                     place = (target.block or owner).name.place
                 owner.wires.append(Wire(sources[0], target, place))
     add_nets(owner, physical)
+
+
+def ports_with_lines(block: Block, system: Section) -> set[tuple[str, str]]:
+    """The side and the port of each line at a block. A physical port has no side."""
+    assert block.parent
+    ends = _Ends(block.parent, system)
+    return {
+        ("" if _PHYSICAL.fullmatch(end[1]) else side, end[1])
+        for line in system.all("Line")
+        for branch in _branches(line)
+        for side in ("Src", "Dst")
+        if (end := ends.at(branch, side)) and end[0] is block
+    }
+
+
+def _branches(line: Section) -> list[Section]:
+    branches = [line]
+    for branch in branches:
+        branches += branch.all("Branch")
+    return branches
 
 
 class _Ends:

@@ -1,0 +1,1 @@
+"""The wires between blocks, drawn or not."""

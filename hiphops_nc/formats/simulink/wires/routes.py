@@ -1,0 +1,63 @@
+"""Wires that are not drawn, led through the hierarchy."""
+
+from hiphops_nc.formats.simulink.blocks import CONTROLS, Block, End, Wire
+from hiphops_nc.formats.simulink.ports import unused
+from hiphops_nc.model.located_text import Text
+
+
+def add_control_wires(owner: Block) -> None:
+    """Whatever enables, triggers, resets or writes to a subsystem affects all its outputs."""
+    controls = [block.name for block in owner.blocks if block.kind in CONTROLS]
+    if "written" in owner.inputs:
+        controls.append(Text(owner.inputs["written"], owner.name.place))
+    for name in controls:
+        outputs = owner.outputs.values()
+        owner.wires += [Wire(End(None, name), End(None, port), name.place) for port in outputs]
+
+
+def within_model(block: Block) -> list[Block]:
+    """The subsystems around a block, up to its model: names do not leave a referenced one."""
+    outwards = block.outwards()
+    last = next(n for n, outer in enumerate(outwards) if outer.kind in ("Model", "ModelReference"))
+    return outwards[: last + 1]
+
+
+def taken(sender: Block) -> list[End]:
+    """What a Goto or a writer sends. Further inputs choose the elements that it writes."""
+    return [End(sender, port) for port in sender.inputs]
+
+
+def hidden(block: Block, *, is_input: bool) -> End:
+    """The port for what a block may share by means that cannot be seen."""
+    if is_input:
+        return extra_port(block, block.inputs, "hidden_in")
+    return extra_port(block, block.outputs, "hidden_out")
+
+
+def extra_port(block: Block, ports: dict[str, str], name: str) -> End:
+    """One of a block's `ports` that the diagram does not show, made when it is first asked for."""
+    return End(block, ports.setdefault(name, unused(name, block.port_names)))
+
+
+def route(
+    sender: Block, sources: list[End], receiver: Block, target: End, name: str, use: str = "from"
+) -> None:
+    """Lead a wire up and down the hierarchy, through a new port of each subsystem on its way."""
+    up, down = sender.outwards(), receiver.outwards()
+    common = next(outer for outer in up if outer in down)
+    place, key = receiver.name.place, f"{use} {sender.path}"
+
+    def port_of(owner: Block, ports: dict[str, str]) -> str:
+        if key not in ports:
+            ports[key] = Text(unused(name, owner.port_names), sender.name.place)
+        return ports[key]
+
+    for inner in down[: down.index(common)]:
+        port = port_of(inner, inner.inputs)
+        inner.wires.append(Wire(End(None, port), target, place))
+        target = End(inner, port)
+    for inner in up[: up.index(common)]:
+        port = port_of(inner, inner.outputs)
+        inner.wires += [Wire(source, End(None, port), sender.name.place) for source in sources]
+        sources = [End(inner, port)]
+    common.wires += [Wire(source, target, place) for source in sources]
