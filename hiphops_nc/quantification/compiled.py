@@ -125,7 +125,8 @@ class CompiledHazard:
         """What is asked, as far as the budget lasts. There is nothing if a variable has no law."""
         found = Figures(data.count)
         self._add_exact(found, data, question, budget, briefly=question.is_enough)
-        if found.meets(question) or not data.laws.keys() >= set(self.variables):
+        is_done = found.ranges and found.meets(question)
+        if is_done or not data.laws.keys() >= set(self.variables):
             return found
         if not isinstance(found.stops.get("intensity"), IntegrationError):
             is_last_resort = self._diagram or self._was_tried_in_full

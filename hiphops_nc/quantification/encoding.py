@@ -111,6 +111,12 @@ class Encoding:
         ]
         return forms[0] == forms[1]
 
+    def events_given(self, states: Mapping[str, bool]) -> tuple[str, ...]:
+        """The basic events that it is still written to, once some are known to be failed or not."""
+        rest = Circuit()
+        top = rest.add_copy(self.circuit, self.top, {n: int(s) for n, s in states.items()})
+        return self.events_behind(rest.names[n] for n in rest.cone(top) if n in rest.names)
+
     def variables_of(self, event: str) -> tuple[str, ...]:
         """Those that are never true if this basic event never happens."""
         return event, _onset(event)

@@ -13,6 +13,8 @@ import numpy as np
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import Circuit
+from hiphops_nc.diagrams.diagram import FALLS
+from hiphops_nc.diagrams.evaluation import directions_of_events
 from hiphops_nc.model.laws import Fixed
 from hiphops_nc.quantification.compiled import CompiledHazard
 from hiphops_nc.quantification.data_sets import DataSets, SetTable
@@ -24,6 +26,16 @@ from hiphops_nc.synthesis.network import FaultTree
 def mission_failure_gaps(gap: float) -> dict[str, float]:
     """What to ask for the bounds "ever_present", whose upper one is the PMHF times the mission."""
     return {"unavailability": gap, "peak_unavailability": math.inf, "pmhf": gap}
+
+
+def negated_events(tree: FaultTree) -> set[str]:
+    """The events whose failure is written to clear the hazard in some phase."""
+    found = set()
+    for phase in tree.network.phases:
+        circuit = Circuit()
+        top = circuit.add_tree(tree.network.in_phase(phase.name).tree(tree.hazard), ())
+        found |= {name for name, way in directions_of_events(circuit, top).items() if way & FALLS}
+    return found
 
 
 class FirstFailures:

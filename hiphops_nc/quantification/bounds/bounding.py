@@ -178,7 +178,8 @@ class Bounding:
             else:
                 found.narrow(_at_the_end(form, some, budget), waiting)
             excess = {m: found.gaps(m) / gap for m, gap in wanted.items() if gap < math.inf}
-            waiting, size = np.flatnonzero(np.max([*excess.values()], axis=0) > 1), form.size
+            is_wide = np.any([each > 1 for each in excess.values()], axis=0)
+            waiting, size = np.flatnonzero(is_wide), form.size
             if not len(waiting):
                 return
             for of_intensity in gaps:
