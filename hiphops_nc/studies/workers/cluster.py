@@ -1,5 +1,6 @@
 """Runs batches on a Dask cluster, whose machines must all have this very package."""
 
+import math
 import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -8,6 +9,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from hiphops_nc.errors import refusal
+from hiphops_nc.studies.workers.deadline import Deadline, time_is_up
 from hiphops_nc.studies.workers.processes import Batch, Processes, Result, Shared, Workers, pickled
 
 _CONNECT_SECONDS = 10
@@ -67,7 +69,7 @@ class Cluster(Workers[Shared]):
         self._remote = self._client.submit(pickle.loads, packed, pure=False)
 
     def _elsewhere(
-        self, function: Callable[[Shared, Batch], Result], batches: dict[int, Batch]
+        self, function: Callable[[Shared, Batch], Result], batches: dict[int, Batch], end: Deadline
     ) -> Iterator[tuple[int, Result]]:
         if not self._has_workers():
             return
@@ -79,9 +81,14 @@ class Cluster(Workers[Shared]):
         for future in futures:
             future.add_done_callback(finished.put)
         while futures:
+            wait = end.longest_wait
             try:
-                future = finished.get(timeout=_POLL_SECONDS)
+                future = finished.get(
+                    timeout=min(_POLL_SECONDS, math.inf if wait is None else wait)
+                )
             except Empty:
+                if end.longest_wait == 0:
+                    raise time_is_up() from None
                 if self._has_workers():
                     continue
                 return

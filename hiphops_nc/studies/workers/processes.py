@@ -4,16 +4,19 @@ A batch that a worker fails to return is run again here, so a lost worker costs 
 """
 
 import multiprocessing
+import os
 import pickle
 import signal
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Generic, TypeVar
 
 from hiphops_nc.machine import usable_processes
+from hiphops_nc.studies.workers.deadline import NEVER, Deadline, time_is_up
 
 Shared = TypeVar("Shared")
 Batch = TypeVar("Batch")
@@ -23,6 +26,7 @@ Result = TypeVar("Result")
 START_UP = 1.5
 
 _received: list[Any] = []
+_outside_a_batch = threading.Lock()
 
 
 class Workers(Generic[Shared]):
@@ -32,19 +36,23 @@ class Workers(Generic[Shared]):
         self.shared = shared
 
     def run(
-        self, function: Callable[[Shared, Batch], Result], batches: Sequence[Batch]
+        self,
+        function: Callable[[Shared, Batch], Result],
+        batches: Sequence[Batch],
+        deadline: Deadline = NEVER,
     ) -> Iterator[tuple[Batch, Result]]:
-        """Each batch with its result, in any order."""
+        """Each batch with its result, in any order. Raises `LimitError` at the deadline."""
         pending = dict(enumerate(batches))
         while pending:
-            for number, result in self._elsewhere(function, dict(pending)):
+            for number, result in self._elsewhere(function, dict(pending), deadline):
                 yield pending.pop(number), result
             if pending:
+                deadline.check()
                 batch = pending.pop(next(iter(pending)))
                 yield batch, function(self.shared, batch)
 
     def _elsewhere(
-        self, function: Callable[[Shared, Batch], Result], batches: dict[int, Batch]
+        self, function: Callable[[Shared, Batch], Result], batches: dict[int, Batch], end: Deadline
     ) -> Iterator[tuple[int, Result]]:
         """The results of as many of the numbered batches as other processes deliver."""
         return iter(())
@@ -61,27 +69,36 @@ class Processes(Workers[Shared]):
         self._pool: ProcessPoolExecutor | None = None
 
     def _elsewhere(
-        self, function: Callable[[Shared, Batch], Result], batches: dict[int, Batch]
+        self, function: Callable[[Shared, Batch], Result], batches: dict[int, Batch], end: Deadline
     ) -> Iterator[tuple[int, Result]]:
         if len(batches) < 2 or time.monotonic() < self._due:
             return
         if self._pool is None:
+            if end.is_within(2 * START_UP):
+                return
             if (packed := pickled(self.shared)) is None:
                 self._due = float("inf")
                 return
             # Forking a process that has threads can deadlock.
             context = multiprocessing.get_context("spawn")
-            self._pool = ProcessPoolExecutor(self._jobs, context, _receive, (packed,))
+            self._lifeline = context.Pipe(duplex=False)
+            given = packed, self._lifeline[0]
+            self._pool = ProcessPoolExecutor(self._jobs, context, _receive, given)
         try:
             with _interrupts_held():
                 futures = {self._pool.submit(_call, function, b): n for n, b in batches.items()}
-            for future in as_completed(futures):
+            for future in as_completed(futures, end.longest_wait):
                 yield futures.pop(future), future.result()
         except BrokenProcessPool:
             self._due = float("inf")
+        except TimeoutError:
+            raise time_is_up() from None
 
     def close(self) -> None:
+        """A batch that is still running is not waited for."""
         if self._pool:
+            for end in self._lifeline:
+                end.close()
             self._pool.shutdown(cancel_futures=True)
 
 
@@ -106,10 +123,24 @@ def pickled(shared: object) -> bytes | None:
         return None
 
 
-def _receive(packed: bytes) -> None:
+def _receive(packed: bytes, lifeline: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _outside_a_batch.acquire()
+    threading.Thread(target=_end_with, args=(lifeline,), daemon=True).start()
     _received.append(pickle.loads(packed))
 
 
+def _end_with(lifeline: Any) -> None:
+    """Once the pipe is closed, end the process in a batch. Half a result would hang the pool."""
+    with suppress(EOFError, OSError):
+        lifeline.recv()
+    with _outside_a_batch:
+        os._exit(0)
+
+
 def _call(function: Callable[[Any, Batch], Result], batch: Batch) -> Result:
-    return function(_received[0], batch)
+    _outside_a_batch.release()
+    try:
+        return function(_received[0], batch)
+    finally:
+        _outside_a_batch.acquire()
