@@ -13,6 +13,8 @@ from click.testing import CliRunner
 from hiphops_nc import analyse, export, load
 from hiphops_nc.cli.commands.explore import command
 from tests.design_spaces import chain
+from tests.properties.test_designs_from_bounds import space
+from tests.properties.test_without_diagrams import no_diagram
 
 ROOT = Path(__file__).parents[2]
 COOLING = str(ROOT / "systems" / "cooling.yaml")
@@ -62,6 +64,7 @@ def test_a_search_says_that_it_is_not_proven():
         ["-o", "design.yaml"],
         ["--sensitivity", "--seed", 1],
         ["--hazard", "No cooling"],
+        ["--choose", "Pumps=sealed", "-o", "design.yaml", "--precision", "1e-3"],
         ["--csv", "same", "--html", "same"],
     ],
     ids=str,
@@ -70,12 +73,51 @@ def test_flags_that_would_do_nothing_are_refused(flags):
     run(COOLING, *flags, status=2)
 
 
+@pytest.fixture
+def bounded(tmp_path, monkeypatch):
+    """A space with bounds only, whose target is about what the model as written achieves."""
+    path = tmp_path / "space.yaml"
+    path.write_text(export(space(0)[0], "yaml"), "utf-8")
+    no_diagram(monkeypatch, 3)
+    return path
+
+
+def test_each_medium_shows_the_bounds_of_a_front(bounded, tmp_path):
+    page, table = tmp_path / "front.html", tmp_path / "front.csv"
+    flags = [bounded, "--objective", "cost", "--objective", "V*", "--jobs", 1]
+    shown = run(*flags, "--html", page, "--csv", table, status=3).stdout
+    for text in (shown, page.read_text("utf-8")):
+        assert all(words in text for words in ("FROM BOUNDS", "apart", "undecided", "Not exact"))
+    data = json.loads(run(*flags, "--json", status=3).stdout)
+    assert (data["stopped_by"], data["proven"], data["holds_the_front"]) == (
+        "default_effort",
+        False,
+        True,
+    )
+    rows = csv.DictReader(table.read_text("utf-8-sig").splitlines())
+    for row, design in zip(rows, data["pareto"], strict=True):
+        ends = design["bounds"]["Vote"]["unavailability"]
+        assert float(row["Vote"]) == design["unavailability"]["Vote"] == ends["upper"]
+        assert float(row["Vote: unavailability, lower bound"]) == ends["lower"]
+        assert ("undecided" in row["left open"]) == design["undecided"] == bool(design["missed"])
+
+
+def test_bounds_within_the_precision_count_as_done(bounded):
+    flags = [bounded, "--sweep", "time=10,20", "--hazard", "Vote", "--jobs", 1]
+    shown = run(*flags, "--precision", "90%").stdout
+    assert " to " in shown and "±" in shown
+    assert "The precision was not reached" in run(*flags, "--precision", "1e-5", status=3).stdout
+
+
 # Sends the process a real Ctrl-C as soon as its first batch is in.
 INTERRUPTED = """
 import signal
 from hiphops_nc.cli.main import main
 from hiphops_nc.studies.explore.search.batches import Search
-Search._step = lambda search, message: signal.raise_signal(signal.SIGINT)
+start = Search.__init__
+def interrupted(search, problem, size, progress, deadline):
+    start(search, problem, size, lambda message: signal.raise_signal(signal.SIGINT), deadline)
+Search.__init__ = interrupted
 signal.signal(signal.SIGINT, signal.default_int_handler)
 main()
 """
@@ -88,6 +130,7 @@ def test_ctrl_c_prints_the_front_so_far(tmp_path):
     done = subprocess.run(arguments, capture_output=True, cwd=ROOT, timeout=100)
     data = json.loads(done.stdout)
     assert (done.returncode, data["partial"], data["proven"]) == (3, True, False)
+    assert data["stopped_by"] == "interrupted"
     assert 0 < len(data["pareto"]) < data["evaluated"] < data["designs"] == 3**9
 
 

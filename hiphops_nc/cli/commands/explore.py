@@ -10,14 +10,15 @@ from click.core import ParameterSource
 
 from hiphops_nc.cli import options as shared
 from hiphops_nc.cli.console import Status, progress, say, show_diagnostics, show_json, stdout
-from hiphops_nc.errors import refusal
+from hiphops_nc.errors import Diagnostic, refusal
 from hiphops_nc.formats.files.output import write_files
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.studies.explore.results import Exploration, Sweep
 
 _FILE = click.Path(path_type=Path, readable=False)
 _SEARCH_ONLY = {"objectives", "exhaustive_limit", "generations", "seed", "pick"}
-_REPORT_ONLY = {"as_json", "csv", "html", "top", "jobs", "scheduler", "time_limit", "memory_limit"}
+_OF_THE_WORK = ("scheduler", "precision", "time_limit", "memory_limit")
+_REPORT_ONLY = {"as_json", "csv", "html", "top", "jobs", *_OF_THE_WORK}
 _ROWS = 40
 
 
@@ -28,7 +29,8 @@ _ROWS = 40
     "objectives",
     metavar="NAME",
     multiple=True,
-    help="Minimise cost, weight or this hazard. Repeatable.  [default: all]",
+    help="Minimise cost, weight, this hazard, or those that match a pattern with * and ?. "
+    "Repeatable.  [default: all]",
 )
 @click.option(
     "--exhaustive-limit",
@@ -74,6 +76,7 @@ _ROWS = 40
     help="Use up to N processes.  [default: all cores]",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run the batches on this Dask scheduler.")
+@shared.precision_option
 @click.option(
     "--time-limit",
     metavar="S",
@@ -99,7 +102,7 @@ def command(**options: Any) -> None:
         _write_design(picked, options["output"])
     if result.stopped:
         raise click.exceptions.Exit(Status.STOPPED)
-    if isinstance(result, Exploration) and not result.pareto:
+    if isinstance(result, Exploration) and all(design.undecided for design in result.pareto):
         raise click.exceptions.Exit(Status.MISSED)
 
 
@@ -131,7 +134,7 @@ def _study(model: Model, options: Mapping[str, Any], sweeping: bool) -> Explorat
     from hiphops_nc.studies.explore.pareto_front import explore
     from hiphops_nc.studies.explore.sweep import sweep
 
-    names = ["strict", "scheduler", "time_limit", "memory_limit"]
+    names = ["strict", *_OF_THE_WORK]
     names += ["hazards"] if sweeping else sorted(_SEARCH_ONLY - {"pick"})
     given = {name: options[name] for name in names if options[name] is not None}
     with progress("Preparing") as tell:
@@ -173,7 +176,12 @@ def _write_reports(result: Exploration | Sweep, model: Model, options: Mapping[s
 def _picked(model: Model, result: Exploration, number: int) -> Model:
     if number > len(result.pareto):
         raise refusal("no-such-design", f"no design {number}: the front has {len(result.pareto)}")
-    return _chosen(model, result.pareto[number - 1].choices, strict=False)
+    design = result.pareto[number - 1]
+    if design.undecided:
+        message = f"design {number} is not known to meet its targets"
+        hint = "analyse it with a smaller --precision"
+        show_diagnostics([Diagnostic("undecided-design", message, hint=hint)])
+    return _chosen(model, design.choices, strict=False)
 
 
 def _chosen(model: Model, choices: Mapping[str, str], strict: bool) -> Model:

@@ -22,24 +22,32 @@ def to_html(result: Exploration | Sweep) -> str:
 def _front_charts(result: Exploration) -> list[tuple[str, Markup]]:
     totals = [name for name in ("cost", "weight") if name in result.objectives] or ["cost"]
     varying = [name for name in totals if any(getattr(d, name) for d in result.pareto)]
-    labels = [f"{n}: {words.changes(design)}" for n, design in enumerate(result.pareto, 1)]
-    written = "As written" + (" (misses a target)" if result.current.missed else "")
-    groups = ("Front", result.pareto, labels), (written, [result.current], [written])
+    numbered = [
+        (f"{n}: {words.changes(design)}", design) for n, design in enumerate(result.pareto, 1)
+    ]
+    remark = " (undecided)" if result.current.undecided else " (misses a target)"
+    written = "As written" + remark * bool(result.current.missed)
+    groups = {
+        "Front": [each for each in numbered if not each[1].undecided],
+        "Target undecided": [each for each in numbered if each[1].undecided],
+        written: [(written, result.current)],
+    }
     charts = []
     for hazard in result.hazards:
         for total in varying or totals[:1]:
             series = [
                 Series(
                     name,
-                    [getattr(design, total) for design in designs],
-                    [design.ranked[hazard] for design in designs],
+                    [getattr(design, total) for _, design in designs],
+                    [design.ranked[hazard] for _, design in designs],
                     line=False,
                     points=True,
-                    labels=tips,
+                    labels=[tip for tip, _ in designs],
                 )
-                for name, designs, tips in groups
+                for name, designs in groups.items()
+                if designs
             ]
-            chart = line_chart(series, x_label=total, y_label=words.ranked_name(result), y_log=True)
+            chart = line_chart(series, x_label=total, y_label=_y_label(result, hazard), y_log=True)
             charts.append((f"{hazard} against {total}", chart))
     return charts
 
@@ -69,9 +77,14 @@ def _sweep_charts(result: Sweep) -> list[tuple[str, Markup]]:
             chart = line_chart(
                 series[start : start + _LINES_PER_CHART],
                 x_label=words.axis_label(across),
-                y_label=words.ranked_name(result),
+                y_label=_y_label(result, hazard),
                 x_log=across.logarithmic,
                 y_log=across.logarithmic or bool(others),
             )
             charts.append((hazard, chart))
     return charts
+
+
+def _y_label(result: Exploration | Sweep, hazard: str) -> str:
+    is_bounded = any("ranked" in row.bounds.get(hazard, {}) for row in words.rows_of(result))
+    return words.ranked_name(result) + ", upper bound" * is_bounded

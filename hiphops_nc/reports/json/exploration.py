@@ -18,6 +18,10 @@ def _shared_data(result: Exploration | Sweep) -> dict[str, Any]:
         "warnings": diagnostics_data(result.warnings),
         "partial": result.stopped is not None,
         "stopped": result.stopped,
+        "stopped_by": result.stopped_by,
+        "is_whole": result.is_whole,
+        "precision": result.precision,
+        "gap": result.gap,
         "periodic": result.periodic,
         "ranked_by": result.ranked_by,
     }
@@ -25,11 +29,14 @@ def _shared_data(result: Exploration | Sweep) -> dict[str, Any]:
 
 def exploration_data(result: Exploration) -> dict[str, Any]:
     """What `explore --json` prints of a front."""
-    fields = "designs evaluated method seed proven objectives targets with_levels current pareto"
-    return _shared_data(result) | {name: getattr(result, name) for name in fields.split()}
+    fields = (
+        *("designs", "evaluated", "method", "seed", "proven", "holds_the_front", "objectives"),
+        *("targets", "with_levels", "current", "pareto"),
+    )
+    return _shared_data(result) | {name: getattr(result, name) for name in fields}
 
 
 def sweep_data(result: Sweep) -> dict[str, Any]:
     """What `explore --json` prints of a sweep."""
-    data = {"axes": result.axes, "points": result.points, "sensitivity": result.sensitivity}
-    return _shared_data(result) | data
+    fields = ("axes", "points", "sensitivity")
+    return _shared_data(result) | {name: getattr(result, name) for name in fields}

@@ -27,21 +27,25 @@ def _front(result: Exploration, top: int | None) -> Iterator[RenderableType]:
         for label, design, cells in zip(labels, designs, words.cells(result, designs), strict=True)
     ]
     headers = ["Design", "Cost", "Weight", *words.headings(result), "Changes"]
+    numbers = range(len(headers) - 1)
+    if words.has_doubts(result):
+        headers.append("Left open")
+        rows = [[*row, words.doubts(design)] for row, design in zip(rows, designs, strict=True)]
     yield line("")
-    yield table(headers, rows, right=range(len(headers) - 1))
+    yield table(headers, rows, right=numbers)
     if note := more(len(result.pareto) - len(shown)):
         yield line(note)
 
 
 def _sweep(result: Sweep, top: int | None) -> Iterator[RenderableType]:
-    if result.stopped:
-        yield line(f"PARTIAL ({result.stopped}): only these points were analysed.", "yellow")
-    yield line(words.ranking_note(result))
+    if standing := words.sweep_standing(result):
+        yield line(standing, "yellow")
+    yield from map(line, [words.ranking_note(result), *words.closeness(result)])
     if result.points:
         headers = [*map(words.axis_label, result.axes), *words.headings(result), "Targets missed"]
         points = result.points[:top]
         rows = [
-            [*map(number, point.values.values()), *cells, words.misses(point.missed)]
+            [*map(number, point.values.values()), *cells, words.misses(point)]
             for point, cells in zip(points, words.cells(result, points), strict=True)
         ]
         yield line("")
@@ -56,7 +60,7 @@ def _sensitivity(result: Sweep, top: int | None) -> Iterator[RenderableType]:
     rows = []
     for hazard in result.hazards:
         ranked = [row for row in result.sensitivity if row.hazard == hazard][:top]
-        rows += [[hazard, row.parameter, number(row.elasticity, "undefined")] for row in ranked]
+        rows += [[hazard, row.parameter, words.elasticity(row)] for row in ranked]
     figure = words.ranked_name(result)
     yield line(f"\nSensitivity: the % that the {figure} grows when a parameter grows by 1%")
     yield table(["Hazard", "Parameter", "Elasticity"], rows, right=[2])

@@ -2,11 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from hiphops_nc.reports.wording.numbers import duration, number
+from hiphops_nc.quantification.measures import Bounds
+from hiphops_nc.reports.wording.numbers import between, bound, duration, number
 from hiphops_nc.reports.wording.standards import MEASURES
 from hiphops_nc.studies.analyse.results import Verdict
 from hiphops_nc.studies.analyse.targets import AT_LEAST
-from hiphops_nc.studies.explore.results import Axis, Design, Exploration, Sweep, SweepPoint
+from hiphops_nc.studies.explore.results import (
+    Axis,
+    Design,
+    Exploration,
+    Sensitivity,
+    Sweep,
+    SweepPoint,
+)
 
 _BEAR_ON_THE_FRONT = ("no-amount", "initiating-event", "never-fails", "current-not-excluded")
 
@@ -14,11 +22,29 @@ _BEAR_ON_THE_FRONT = ("no-amount", "initiating-event", "never-fails", "current-n
 def standing(result: Exploration) -> str:
     """How far the front can be trusted."""
     seen = f"{result.evaluated:,} of {result.designs:,} designs were evaluated"
-    if result.stopped:
+    if result.proven:
+        return f"Proven front: {seen}."
+    if result.holds_the_front:
+        return f"FROM BOUNDS: {seen}. Each design of the true front is listed, and perhaps others."
+    if not result.is_whole:
         return f"PARTIAL ({result.stopped}): {seen}. Better designs may exist."
-    if not result.proven:
-        return f"NOT PROVEN: {seen}, by NSGA-II with seed {result.seed}. Better designs may exist."
-    return f"Proven front: {seen}."
+    return f"NOT PROVEN: {seen}, by NSGA-II with seed {result.seed}. Better designs may exist."
+
+
+def sweep_standing(result: Sweep) -> str | None:
+    """What a sweep lacks, if it was cut short."""
+    cut_short = f"PARTIAL ({result.stopped}): only these points were analysed."
+    return None if result.is_whole else cut_short
+
+
+def closeness(result: Exploration | Sweep) -> Iterator[str]:
+    """How close the bounds are, if there are any, and why they are no closer."""
+    if result.gap:
+        apart = f"up to {bound(result.gap, 'up', 2)} of it apart" if result.gap < 1 else "far apart"
+        yield f"A figure that is not exact is shown by its bounds, which are {apart}."
+    if result.stopped and result.is_whole:
+        lacking = "The precision was not reached" if result.precision else "Not exact"
+        yield f"{lacking}, for {result.stopped}."
 
 
 def front_notes(result: Exploration) -> list[str]:
@@ -31,12 +57,16 @@ def front_notes(result: Exploration) -> list[str]:
         notes.append(
             f"Required of the parts: the integrity level of {', '.join(result.with_levels)}."
         )
-    notes.append(ranking_note(result))
+    notes += [ranking_note(result), *closeness(result)]
     notes += [f"Note: {w.message}." for w in result.warnings if w.code in _BEAR_ON_THE_FRONT]
     if result.current.missed:
-        notes.append(f"The model as written misses {misses(result.current.missed)}.")
-    if not result.pareto and (result.targets or result.with_levels):
-        notes.append(f"No design {'meets' if result.proven else 'was found to meet'} every target.")
+        verb = "is not known to meet" if result.current.undecided else "misses"
+        notes.append(f"The model as written {verb} {_targets(result.current.missed)}.")
+    if any(design.undecided for design in result.pareto):
+        notes.append("A design that is undecided is NOT known to meet its targets.")
+    if all(d.undecided for d in result.pareto) and (result.targets or result.with_levels):
+        is_sure = result.holds_the_front and not result.pareto
+        notes.append(f"No design {'meets' if is_sure else 'was found to meet'} every target.")
     return notes
 
 
@@ -69,44 +99,73 @@ def cells(result: Exploration | Sweep, rows: Iterable[Design | SweepPoint]) -> I
     """What stands under those headings for each design or point."""
     others = _other_columns(result)
     for row in rows:
-        ranked = [
-            ("≤ " if _is_bound(row, hazard) else "") + number(value, "unknown")
-            for hazard, value in row.ranked.items()
-        ]
-        yield [*ranked, *map(number, figure_cells(row, others))]
+        ranked = [_ranked_cell(row, hazard) for hazard in row.ranked]
+        yield [*ranked, *(_figure_cell(row, *column) for column in others.values())]
 
 
-def _is_bound(row: Design | SweepPoint, hazard: str) -> bool:
-    is_exact = row.figures.get(hazard, {}).get("mission_failure", 0) is not None
-    return not is_exact and row.ranked[hazard] is not None
+def _ranked_cell(row: Design | SweepPoint, hazard: str) -> str:
+    value, bounds = row.ranked[hazard], row.bounds.get(hazard, {})
+    is_upper_bound = bounds.get("mission_failure") not in (None, bounds.get("ranked"))
+    if is_upper_bound and value is not None:
+        return f"≤ {bound(value, 'up')}"
+    return _span(bounds["ranked"]) if "ranked" in bounds else number(value, "unknown")
+
+
+def _figure_cell(row: Design | SweepPoint, hazard: str, measure: str) -> str:
+    bounds = row.bounds.get(hazard, {}).get(measure)
+    return _span(bounds) if bounds else number(row.figures.get(hazard, {}).get(measure))
+
+
+def _span(bounds: Bounds) -> str:
+    return between(bounds).removeprefix("between ").replace(" and ", " to ")
+
+
+def elasticity(row: Sensitivity) -> str:
+    """A sensitivity. An estimate has its error, which allows for its own rounding."""
+    if row.elasticity is None or not row.bounds:
+        return number(row.elasticity, "undefined")
+    shown = number(row.elasticity)
+    error = max(float(shown) - row.bounds.lower, row.bounds.upper - float(shown))
+    return f"{shown} ± {bound(error, 'up', 2)}"
+
+
+def doubts(design: Design) -> str:
+    """What the bounds leave open about a design on the front."""
+    undecided = [misses(design)] * design.undecided
+    return "; ".join([*undecided, *["may be beaten"] * design.may_be_beaten])
+
+
+def has_doubts(result: Exploration) -> bool:
+    """Whether they leave anything open."""
+    return any(map(doubts, result.pareto))
 
 
 def _other_columns(result: Exploration | Sweep) -> dict[str, tuple[str, str]]:
     return {name: at for name, at in figure_columns(result).items() if at[1] != result.ranked_by}
 
 
+def rows_of(result: Exploration | Sweep) -> Sequence[Design | SweepPoint]:
+    """The points, or the designs with the model as written."""
+    return result.points if isinstance(result, Sweep) else (result.current, *result.pareto)
+
+
 def figure_columns(result: Exploration | Sweep) -> dict[str, tuple[str, str]]:
     """By its heading, the hazard and the measure of each standard's figure."""
-    rows: Sequence[Design | SweepPoint]
-    rows = result.points if isinstance(result, Sweep) else (result.current, *result.pareto)
     return {
         f"{hazard}: {MEASURES[measure]}": (hazard, measure)
-        for row in rows
+        for row in rows_of(result)
         for hazard, figures in row.figures.items()
         if hazard in result.hazards
         for measure in figures
     }
 
 
-def figure_cells(
-    row: Design | SweepPoint, columns: Mapping[str, tuple[str, str]]
-) -> list[float | None]:
-    """A design's or a point's values in those columns."""
-    return [row.figures.get(hazard, {}).get(measure) for hazard, measure in columns.values()]
-
-
-def misses(missed: Mapping[str, Sequence[Verdict]]) -> str:
+def misses(row: Design | SweepPoint) -> str:
     """The targets that are not met."""
+    return "undecided: " * row.undecided + _targets(row.missed)
+
+
+def _targets(missed: Mapping[str, Sequence[Verdict]]) -> str:
     return "; ".join(
         f"{hazard} ({', '.join(verdict.measure for verdict in verdicts)})"
         for hazard, verdicts in missed.items()

@@ -8,6 +8,7 @@ from hiphops_nc.elaboration.types import Types
 from hiphops_nc.errors import Diagnostic, Place
 from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Component
+from hiphops_nc.model.laws import Fixed, Law, parts_of
 from hiphops_nc.model.located_text import place_of
 from hiphops_nc.studies.explore.designs.design_space import DesignSpace
 from hiphops_nc.studies.explore.search.evaluation import TOTALS, Evaluator
@@ -69,8 +70,13 @@ def initiators(
     evaluator: Evaluator, objectives: Sequence[str], system: System
 ) -> Iterator[Diagnostic]:
     """A notice for each objective that does not show what its initiating events do."""
-    for hazard in () if system.phases else evaluator.initiated:
+    for hazard in () if system.phases else evaluator.having(_has_an_initiator):
         if hazard in objectives or f"hazard:{hazard}" in objectives:
             message = f"the unavailability of '{hazard}' counts none of its initiating events"
             hint = "they last no time; a target on `failure_intensity` holds designs to them"
             yield Diagnostic("initiating-event", message, system.hazards[hazard].place, hint)
+
+
+def _has_an_initiator(law: Law) -> bool:
+    parts = (part for part in parts_of([law]) if isinstance(part, Fixed))
+    return any(part.frequency and not part.probability for part in parts)

@@ -1,37 +1,42 @@
 """The Pareto front over a model's alternatives."""
 
-import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-import numpy as np
-
-from hiphops_nc.budget import Budget
 from hiphops_nc.elaboration.system import System
 from hiphops_nc.errors import Diagnostic, LimitError, ModelError, refusal
+from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Model
-from hiphops_nc.quantification.laws import Floats
-from hiphops_nc.studies.analyse.settings import Settings
+from hiphops_nc.quantification.laws import has_intensity, is_periodic
+from hiphops_nc.studies.analyse.choice import chosen_hazards, with_offered
+from hiphops_nc.studies.analyse.settings import Settings, check_settings
 from hiphops_nc.studies.analyse.targets import INTENSITIES
 from hiphops_nc.studies.check.validation import check
 from hiphops_nc.studies.explore.designs.assembly import assemble, in_design
-from hiphops_nc.studies.explore.designs.design_space import Designs, DesignSpace
+from hiphops_nc.studies.explore.designs.design_space import DesignSpace
 from hiphops_nc.studies.explore.designs.discovery import design_space
 from hiphops_nc.studies.explore.designs.families import DesignFamily, families
+from hiphops_nc.studies.explore.findings import Findings, as_a_limit, first_stop, ranked_by, shown
 from hiphops_nc.studies.explore.notices import initiators, missing_amounts, missing_levels
 from hiphops_nc.studies.explore.results import Design, Exploration
-from hiphops_nc.studies.explore.search.batches import Problem, Search
-from hiphops_nc.studies.explore.search.evaluation import TOTALS, Evaluator
-from hiphops_nc.studies.explore.single_analysis import Assessment, ranked_by
+from hiphops_nc.studies.explore.search.batches import Found, Search
+from hiphops_nc.studies.explore.search.evaluation import TOTALS, Evaluator, effort_for
+from hiphops_nc.studies.explore.search.problem import Problem
+from hiphops_nc.studies.explore.single_analysis import Analyst, analyses_per_batch
 from hiphops_nc.studies.workers.cluster import workers
+from hiphops_nc.studies.workers.deadline import Deadline
 from hiphops_nc.studies.workers.processes import Workers
 from hiphops_nc.synthesis.preparation import prepare
 
 EXHAUSTIVE_LIMIT = 1_000_000
-GENERATIONS = 100
+GENERATIONS, POPULATION = 100, 200
 
 # After an interrupt, this long is spent confirming the front so far.
 _GRACE_SECONDS = 3.0
+# Of a time limit, so that some is left for that: if the front needs confirming, and if not.
+_TIME_TO_SEARCH = {True: 0.8, False: 0.95}
+_ANALYSES_PER_BATCH = 4
+_MOST_NAMED = 12
 
 
 def explore(
@@ -42,6 +47,7 @@ def explore(
     generations: int = GENERATIONS,
     seed: int = 0,
     strict: bool = False,
+    precision: float | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     time_limit: float | None = None,
@@ -50,45 +56,45 @@ def explore(
 ) -> Exploration:
     """The designs that meet every target, and that no other such design beats.
 
-    `objectives` are among "cost", "weight" and the hazards' names, and all of them if None.
+    `objectives` are among "cost", "weight" and the hazards' names or patterns, and all if None.
     A space of more than `exhaustive_limit` designs is searched by NSGA-II, which proves nothing.
+    Where figures have only bounds, it gives every design that they cannot rule out. Bounds within
+    the `precision`, a share of the figure, count as done.
     Ctrl-C or the `time_limit`, in seconds, ends the search with the front so far.
     `memory_limit`, in bytes, holds for each process.
     Raises ModelError if any design is invalid or cannot be quantified.
     """
-    progress = progress or (lambda message: None)
-    deadline = None if time_limit is None else time.monotonic() + time_limit
-    system, _ = prepare(model, strict=strict)
+    check_settings(Settings(precision=precision))
+    progress, deadline = progress or (lambda message: None), Deadline.after(time_limit)
+    model = with_offered(
+        model, [n for n in objectives or () if n.removeprefix("hazard:") not in TOTALS]
+    )
+    system, network = prepare(model, strict=strict)
     space = design_space(model)
     warnings = _check_options(space, strict)
     names = _objectives(system, objectives)
-    divided = families(space, progress)
+    divided = families(space, progress, deadline)
     # A family holds every option, so it has the levels that only an alternative states.
     has_levels = any(family.system.event_integrity for family in divided)
     with_levels = tuple(str(n) for n, h in system.hazards.items() if h.has_level and has_levels)
     hazards, columns = _columns(system, names, [n for n in with_levels if _has_data(divided, n)])
-    targets = {name: dict(t) for name in hazards if (t := system.hazards[name].target)}
-    progress("Building the diagrams")
-    evaluator = Evaluator(space, divided, hazards, Budget(time_limit, memory_limit))
-    by_standard = {
-        n
-        for n, h in system.hazards.items()
-        if h.demand or h.has_level or system.flight_time or system.phases
-    }
-    unsure = {*targets, *evaluator.periodic, *by_standard}
-    to_confirm = tuple(dict.fromkeys([*(n for n in hazards if n in unsure), *with_levels]))
-    limits = Settings(time_limit=time_limit, memory_limit=memory_limit)
-    problem = Problem(space, evaluator, hazards, to_confirm, columns, limits)
-    search = Search(problem, progress, deadline)
-    current = _as_written(search)
-    _refuse_hopeless(current, evaluator, system)
-    progress("Starting the search")
+    progress("Compiling the hazards")
     exhaustive = space.size <= max(exhaustive_limit, 1)
-    stopped = _run(search, None if exhaustive else (generations, seed), jobs, scheduler)
-    front = [
-        _design(problem, design, values, search.assessments.get(design.tobytes()))
-        for design, values in search.front()
-    ]
+    effort = effort_for(
+        space.size if exhaustive else POPULATION * generations, precision, time_limit
+    )
+    evaluator = Evaluator(space, divided, hazards, effort, deadline.budget(memory_limit))
+    periodic = evaluator.having(is_periodic)
+    unsure = _unsure(system, hazards, periodic, with_levels)
+    problem = Problem(space, evaluator, columns, *unsure, Analyst(precision, memory_limit))
+    at_once = analyses_per_batch(len(network.nodes), _ANALYSES_PER_BATCH)
+    search = Search(problem, at_once, progress, deadline)
+    written = search.as_written()
+    _refuse_hopeless(written.findings, evaluator, system)
+    progress("Starting the search")
+    cut_short = _run(search, None if exhaustive else (generations, seed), jobs, scheduler)
+    front = search.front()
+    stop = cut_short or first_stop(each.findings for each in (written, *front))
     return Exploration(
         name=system.name,
         mission_time=system.mission_time,
@@ -99,11 +105,11 @@ def explore(
         seed=None if exhaustive else seed,
         objectives=names,
         hazards=hazards,
-        periodic=evaluator.periodic,
-        targets=targets,
-        current=current,
-        pareto=tuple(sorted(front, key=_cheapest_first)),
-        stopped=stopped,
+        periodic=periodic,
+        targets={name: dict(t) for name in hazards if (t := system.hazards[name].target)},
+        current=_design(problem, written),
+        pareto=tuple(sorted((_design(problem, each) for each in front), key=_cheapest_first)),
+        stopped=str(stop) if stop else None,
         warnings=(
             *warnings,
             *missing_amounts(space, names),
@@ -113,6 +119,9 @@ def explore(
         time_unit=model.time_unit,
         ranked_by=ranked_by(system),
         with_levels=with_levels,
+        stopped_by=stop.reason if stop else None,
+        precision=precision,
+        is_whole=not cut_short,
     )
 
 
@@ -143,12 +152,18 @@ def _label(hazard: str) -> str:
 
 
 def _objectives(system: System, asked: Sequence[str] | None) -> tuple[str, ...]:
-    known = [*TOTALS, *map(_label, system.hazards)]
-    for name in asked or ():
-        if name not in known:
-            hint = f"the objectives are {', '.join(map(repr, known))}"
-            raise refusal("unknown-objective", f"there is no objective '{name}'", hint=hint)
-    return tuple(name for name in known if not asked or name in asked)
+    """A pattern takes hazards alone."""
+    hazards = list(map(str, system.hazards))
+    known = [*TOTALS, *map(_label, hazards)]
+    meant: set[str] = set()
+    for text in asked or known:
+        try:
+            meant.update([text] if text in known else map(_label, chosen_hazards(hazards, [text])))
+        except ModelError:
+            message = f"there is no objective '{text}'"
+            hint = f"the objectives are {some([*map(repr, known)], _MOST_NAMED)}"
+            raise refusal("unknown-objective", message, hint=hint) from None
+    return tuple(name for name in known if name in meant)
 
 
 def _columns(
@@ -168,12 +183,22 @@ def _has_data(divided: Sequence[DesignFamily], hazard: str) -> bool:
     return all(event.law for n in networks for event in n.events_below([n.tops[hazard]]))
 
 
-def _refuse_hopeless(current: Design, evaluator: Evaluator, system: System) -> None:
+def _unsure(
+    system: System, hazards: Sequence[str], periodic: Sequence[str], with_levels: Sequence[str]
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The hazards that screening cannot judge, and those of them that need their logic analysed."""
+    written = {name: system.hazards[name] for name in hazards}
+    by_analysis = [*(n for n, each in written.items() if each.demand or each.asil), *with_levels]
+    has_figures = system.flight_time or system.phases
+    timed = [n for n, each in written.items() if each.target or n in periodic or has_figures]
+    return tuple(dict.fromkeys([*timed, *by_analysis])), tuple(by_analysis)
+
+
+def _refuse_hopeless(written: Findings, evaluator: Evaluator, system: System) -> None:
     """Spare the analysis of every design, where none has what the model as written lacks."""
-    for hazard in evaluator.without_intensity:
-        if any(
-            v.measure in INTENSITIES and v.value is None for v in current.missed.get(hazard, ())
-        ):
+    with_intensity = evaluator.having(has_intensity)
+    for hazard in (name for name in evaluator.hazards if name not in with_intensity):
+        if any(v.measure in INTENSITIES and v.value is None for v in written[hazard].missed):
             raise refusal(
                 "unquantifiable-design",
                 f"no design can meet the target of '{hazard}': none of its events has an intensity",
@@ -184,51 +209,42 @@ def _refuse_hopeless(current: Design, evaluator: Evaluator, system: System) -> N
 
 def _run(
     search: Search, evolution: tuple[int, int] | None, jobs: int, scheduler: str | None
-) -> str | None:
+) -> LimitError | None:
     """Searches, and gives what stopped it early, if anything did."""
+    whole = search.deadline
     try:
         with workers(search.problem, jobs, scheduler) as pool:
+            search.deadline = whole.share(_TIME_TO_SEARCH[bool(search.problem.to_confirm)])
             if evolution:
                 from hiphops_nc.studies.explore.search.nsga2 import evolve
 
-                evolve(search, pool, *evolution)
+                evolve(search, pool, POPULATION, *evolution)
             else:
                 search.cover(pool)
-            search.confirm(pool)
+            search.deadline = whole
+            search.settle(pool)
     except (KeyboardInterrupt, LimitError) as stop:
-        search.deadline = time.monotonic() + _GRACE_SECONDS
+        has_grace = isinstance(stop, KeyboardInterrupt) or whole.ends_at is None
+        is_brief = has_grace and not whole.is_within(_GRACE_SECONDS)
+        search.deadline = Deadline.after(_GRACE_SECONDS) if is_brief else whole
         with suppress(KeyboardInterrupt, LimitError):
-            search.confirm(Workers(search.problem))
-        return str(stop) or "interrupted"
+            search.settle(Workers(search.problem))
+        return as_a_limit(stop)
     return None
 
 
-def _as_written(search: Search) -> Design:
-    problem = search.problem
-    designs = np.array([problem.space.design({})], dtype=np.int32)
-    values = problem.evaluate(designs)[0]
-    if not problem.to_confirm:
-        return _design(problem, designs[0], values, None)
-    assessment = problem.assess(designs)[0]
-    search.correct(values, assessment)
-    return _design(problem, designs[0], values, assessment)
-
-
-def _design(
-    problem: Problem, design: Designs, values: Floats, assessment: Assessment | None
-) -> Design:
-    cost, weight, *figures, _ = values.tolist()
-    ranked = dict(zip(problem.hazards, figures, strict=True))
-    analysed = assessment.unavailability if assessment else {}
+def _design(problem: Problem, found: Found) -> Design:
+    fields = shown(found.findings, problem.evaluator.hazards)
+    # With phases, the peak can be unknown where the mission failure is not.
+    known = {name: q for name, q in fields.pop("unavailability").items() if q is not None}
     return Design(
-        choices=problem.space.named(design.tolist()),
+        choices=problem.space.named(found.design),
         # Sums of decimal amounts are shown without their binary rounding.
-        cost=float(f"{cost:.14g}"),
-        weight=float(f"{weight:.14g}"),
-        unavailability={h: q if (q := analysed.get(h)) is not None else ranked[h] for h in ranked},
-        missed=assessment.missed if assessment else {},
-        figures=assessment.figures if assessment else {},
-        ranked=ranked,
+        cost=float(f"{found.cost:.14g}"),
+        weight=float(f"{found.weight:.14g}"),
+        unavailability=fields["ranked"] | known,
+        may_be_beaten=found.may_be_beaten,
+        **fields,
     )
 
 

@@ -1,70 +1,132 @@
-"""What an ordinary analysis says of one design, or of one point of a sweep."""
+"""Ordinary analyses of designs, or of the points of a sweep, which compile a hazard once."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+import pickle
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
 
-from hiphops_nc.budget import DEFAULT_SECONDS
-from hiphops_nc.elaboration.system import System
-from hiphops_nc.errors import LimitError
+from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.model.definitions import Model
+from hiphops_nc.quantification.compiled import CompiledHazard
 from hiphops_nc.studies.analyse.analysis import analyse_reusing
 from hiphops_nc.studies.analyse.cache import Cache
-from hiphops_nc.studies.analyse.results import HazardResult, Verdict
+from hiphops_nc.studies.analyse.hazard.study import Kept
 from hiphops_nc.studies.analyse.settings import Settings
-from hiphops_nc.studies.analyse.standards import standard_measures
-from hiphops_nc.studies.explore.results import Figures, Measure
+from hiphops_nc.studies.explore.findings import USUAL_GAP, Findings, finding_of, ranked_by
+from hiphops_nc.studies.workers.deadline import Deadline
+from hiphops_nc.synthesis.network import Network
+
+Value = TypeVar("Value")
+
+# Bounds that are further apart than this are not worth more than the usual effort.
+_HOPELESS_GAP = 0.5
+# A batch has about this many nodes of fault trees in all its models.
+_NODES_PER_BATCH = 40_000
+
+
+class Analysed(NamedTuple):
+    """The findings in one model, and what they were found from."""
+
+    findings: Findings
+    mission_time: float
+    network: Network
+
+
+class _Seeded(Cache):
+    """A cache that starts with some compiled hazards, and notes all that it comes to hold."""
+
+    def __init__(self, seeds: Mapping[Hashable, bytes]) -> None:
+        super().__init__()
+        self._seeds = seeds
+        self.compiled: dict[Hashable, CompiledHazard] = {}
+
+    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        def seeded() -> Value:
+            value = compute()
+            if isinstance(value, Kept):
+                if key not in self.compiled and key in self._seeds:
+                    self.compiled[key] = pickle.loads(self._seeds[key])
+                value.compiled = self.compiled.setdefault(key, value.compiled)
+            return value
+
+        return super().get(key, seeded)
 
 
 @dataclass(frozen=True)
-class Assessment:
-    """What `Design` says of each hazard. A figure that is not known is None."""
+class Analyst:
+    """Analyses no more than judging needs.
 
-    unavailability: Mapping[str, float | None]
-    ranked: Mapping[str, float | None]
-    periodic: tuple[str, ...]
-    missed: Mapping[str, tuple[Verdict, ...]]
-    figures: Figures
+    Every batch starts from what the first analysis compiled, as it was then. So its bounds do not
+    depend on where it runs, or on what ran there before.
+    """
+
+    precision: float | None
+    memory_limit: int | None
+    seeds: Mapping[Hashable, bytes] = field(default_factory=dict)
+
+    def first(
+        self, model: Model, hazards: Sequence[str], deadline: Deadline
+    ) -> tuple[Findings, "Analyst"]:
+        """The findings, and an analyst who spares other models what this one showed to be futile.
+
+        Raises `LimitError` if no limit could be raised far enough.
+        """
+        cache = _Seeded({})
+        found = self.analyse(model, hazards, cache, deadline).findings
+        gaps = []
+        for name, each in found.items():
+            if each.stop and each.stop.reason is StopReason.BEYOND_METHOD:
+                raise LimitError(f"'{name}': {each.stop.message}")
+            gaps += [each.ranked.gap] if each.stop and each.ranked else []
+        precision = self.precision
+        if gaps:
+            reachable = max(precision or USUAL_GAP, 2 * max(gaps))
+            precision = reachable if reachable < _HOPELESS_GAP else None
+        seeds = {key: pickle.dumps(compiled) for key, compiled in cache.compiled.items()}
+        return found, replace(self, precision=precision, seeds=seeds)
+
+    def new_cache(self) -> Cache:
+        """That of one batch."""
+        return _Seeded(self.seeds)
+
+    def analyse(
+        self, model: Model, hazards: Sequence[str], cache: Cache, deadline: Deadline
+    ) -> Analysed:
+        """What can be found of these hazards by the deadline."""
+        analysed = self._once(model, hazards, cache, deadline)
+        found = analysed.findings
+        if peaked := [name for name, each in found.items() if each.periodic and each.is_vague]:
+            again = self._once(_with_peaks(model, peaked), peaked, cache, deadline)
+            for name, each in again.findings.items():
+                own = found[name]
+                found[name] = replace(each, missed=own.missed, is_undecided=own.is_undecided)
+        return analysed
+
+    def _once(
+        self, model: Model, hazards: Sequence[str], cache: Cache, deadline: Deadline
+    ) -> Analysed:
+        settings = Settings(
+            hazards=hazards,
+            only=("probability",),
+            precision=self.precision,
+            time_limit=deadline.seconds,
+            memory_limit=self.memory_limit,
+        )
+        analysis = analyse_reusing(cache, model, settings)
+        network, measure, found = analysis.network, ranked_by(analysis.system), {}
+        for result in analysis.hazards:
+            events = network.events_below([network.tops[result.name]] if network.phases else [])
+            laws = [event.law for event in events if event.law]
+            found[str(result.name)] = finding_of(result, laws, measure)
+        return Analysed(found, analysis.system.mission_time, network)
 
 
-def assess(
-    model: Model, hazards: Sequence[str], limits: Settings, cache: Cache | None = None
-) -> Assessment:
-    """Analyses no more than judging needs. Raises LimitError if that cannot be finished."""
-    settings = replace(limits, hazards=hazards, only=("probability",))
-    # Bounds cannot stand for a design, so the exact work gets the whole of the default limit.
-    settings = replace(settings, time_limit=limits.time_limit or DEFAULT_SECONDS)
-    results = analyse_reusing(cache, model, settings).hazards
-    if any(_ranked(each) is None and not each.unknown_events for each in results):
-        settings = replace(settings, only=("probability", "importance"))
-        results = analyse_reusing(cache, model, settings).hazards
-    for result in results:
-        if result.stopped:
-            raise LimitError(f"'{result.name}': {result.stopped[0].message}")
-    missed = {each.name: tuple(v for v in each.targets if not v.met) for each in results}
-    return Assessment(
-        {str(each.name): _unavailability(each) for each in results},
-        {str(each.name): _ranked(each) for each in results},
-        tuple(str(each.name) for each in results if each.periodic),
-        {str(name): verdicts for name, verdicts in missed.items() if verdicts},
-        {
-            str(each.name): {measure: each.value_of(measure) for measure in measures}
-            for each in results
-            if (measures := standard_measures(each))
-        },
-    )
+def _with_peaks(model: Model, hazards: Sequence[str]) -> Model:
+    """A limit on Q that every design meets makes the analysis find the peak, and little else."""
+    limited = {n: replace(model.hazards[n], target={"unavailability": 1}) for n in hazards}
+    return replace(model, hazards={**model.hazards, **limited})
 
 
-def ranked_by(system: System) -> Measure:
-    """The last phase alone can be 0 for a design that fails in every earlier one."""
-    return "mission_failure" if system.phases else "unavailability"
-
-
-def _unavailability(result: HazardResult) -> float | None:
-    return result.peak_unavailability if result.periodic else result.unavailability
-
-
-def _ranked(result: HazardResult) -> float | None:
-    if not result.phases:
-        return _unavailability(result)
-    known = result.range_of("mission_failure")
-    return known.upper if known else None
+def analyses_per_batch(nodes: int, most: int) -> int:
+    """How many models with so many nodes in their fault trees to send at once."""
+    return max(1, min(most, _NODES_PER_BATCH // max(1, nodes)))

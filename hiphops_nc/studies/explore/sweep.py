@@ -2,22 +2,24 @@
 
 import itertools
 import math
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from hiphops_nc.elaboration.system import System
-from hiphops_nc.errors import Diagnostic, LimitError, ModelError, refusal
+from hiphops_nc.errors import Diagnostic, LimitError, ModelError, StopReason, refusal
 from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.model.overrides import override
 from hiphops_nc.quantification.laws import known_over_time
 from hiphops_nc.studies.analyse.cache import Cache
-from hiphops_nc.studies.analyse.choice import with_offered
-from hiphops_nc.studies.analyse.settings import Settings
+from hiphops_nc.studies.analyse.choice import chosen_hazards, offered_by, with_offered
+from hiphops_nc.studies.analyse.settings import Settings, check_settings
 from hiphops_nc.studies.check.validation import check
+from hiphops_nc.studies.explore.findings import Findings, as_a_limit, first_stop, ranked_by, shown
 from hiphops_nc.studies.explore.results import Axis, Sensitivity, Sweep, SweepPoint
-from hiphops_nc.studies.explore.single_analysis import Assessment, assess, ranked_by
+from hiphops_nc.studies.explore.sensitivity import STEP, ranked, sensitivity
+from hiphops_nc.studies.explore.single_analysis import Analysed, Analyst, analyses_per_batch
 from hiphops_nc.studies.explore.sweep_axes import (
     MISSION_TIME,
     MOST_POINTS,
@@ -26,14 +28,19 @@ from hiphops_nc.studies.explore.sweep_axes import (
     read_axis,
 )
 from hiphops_nc.studies.workers.cluster import workers
+from hiphops_nc.studies.workers.deadline import Deadline, time_is_up
 from hiphops_nc.synthesis.network import Network
 from hiphops_nc.synthesis.preparation import prepare
 
 # Values for parameters, as they would be written after --set.
 Setting = Mapping[str, str]
+# A point, or a parameter with a value on either side of its own; and what comes of either.
+_Task = Setting | Axis
+_Outcome = tuple[list[Findings], list[Sensitivity]]
 
-_STEP = 1e-3
 _POINTS_PER_BATCH = 16
+# Of a time limit, for the model's own values. Their analysis compiles the hazards.
+_TIME_FOR_THE_CENTRE = 0.6
 
 
 @dataclass(frozen=True)
@@ -41,33 +48,57 @@ class _Subject:
     model: Model
     hazards: tuple[str, ...]
     known_at_one_time: tuple[str, ...]
-    limits: Settings
+    analyst: Analyst
+    deadline: Deadline
 
-    def late(self, started: float) -> bool:
-        seconds = self.limits.time_limit
-        return seconds is not None and time.monotonic() - started > seconds
+    def run(self, batch: tuple[int, Sequence[_Task]]) -> list[_Outcome | ModelError]:
+        """The outcomes of as many tasks as the time allows."""
+        cache = self.analyst.new_cache()
+        outcomes: list[_Outcome | ModelError] = []
+        with suppress(LimitError):
+            for task in batch[1]:
+                try:
+                    if isinstance(task, Axis):
+                        outcomes.append(self._nudge(task, cache))
+                    else:
+                        outcomes.append(([self._at(task, cache).findings], []))
+                except ModelError as error:
+                    outcomes.append(error)
+        return outcomes
 
-    def at(self, setting: Setting) -> Model:
+    def _at(self, setting: Setting, cache: Cache) -> Analysed:
+        """Raises `LimitError` if the time limit leaves it without some figure."""
+        self.deadline.check()
+        try:
+            found = self.analyst.analyse(self._model(setting), self.hazards, cache, self.deadline)
+        except ModelError as error:
+            where = ", ".join(f"{name}={value}" for name, value in setting.items())
+            errors = (replace(e, message=f"{e.message} (with {where})") for e in error.errors)
+            raise ModelError(errors) from None
+        for each in found.findings.values():
+            if each.is_vague and each.stop and each.stop.reason is StopReason.TIME:
+                raise time_is_up()
+        return found
+
+    def _model(self, setting: Setting) -> Model:
         parameters = {name: value for name, value in setting.items() if name != MISSION_TIME}
         if MISSION_TIME in setting and (events := self.known_at_one_time):
             message = f"the probability of '{events[0]}' is known at one mission time only"
             raise refusal("bad-sweep", message, hint="run `analyse --time` for each time")
         return override(self.model, mission_time=setting.get(MISSION_TIME), parameters=parameters)
 
-    def assess(self, batch: tuple[int, Sequence[Setting]]) -> list[Assessment | ModelError]:
-        """One cache serves the batch, so its points share their diagrams. Time may cut it short."""
-        cache, started = Cache(), time.monotonic()
-        outcomes: list[Assessment | ModelError] = []
-        for setting in batch[1]:
-            try:
-                outcomes.append(assess(self.at(setting), self.hazards, self.limits, cache))
-            except ModelError as error:
-                where = ", ".join(f"{name}={value}" for name, value in setting.items())
-                errors = (replace(e, message=f"{e.message} (with {where})") for e in error.errors)
-                outcomes.append(ModelError(errors))
-            if self.late(started):
-                break
-        return outcomes
+    def _nudge(self, axis: Axis, cache: Cache) -> _Outcome:
+        """A central difference, or a one-sided one at the edge of what the parameter may be."""
+        valid: list[Analysed | None] = [None, None]
+        for side, value in enumerate(axis.values):
+            with suppress(ModelError):
+                valid[side] = self._at(_setting([axis], [value]), cache)
+        if not (steps := 2 - valid.count(None)):
+            return [], [Sensitivity(name, axis.name, None) for name in self.hazards]
+        sides = [side or self._at({}, cache) for side in valid]
+        budget = self.deadline.budget(self.analyst.memory_limit)
+        rows = [sensitivity(name, axis.name, sides, steps, cache, budget) for name in self.hazards]
+        return [side.findings for side in sides], rows
 
 
 def sweep(
@@ -75,6 +106,7 @@ def sweep(
     *axes: str | Axis,
     hazards: Sequence[str] | None = None,
     strict: bool = False,
+    precision: float | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     time_limit: float | None = None,
@@ -84,47 +116,52 @@ def sweep(
     """Analyses every combination of the axes' values, and ranks the parameters by sensitivity.
 
     An axis is written as for `--sweep`: "rate=1e-6:1e-3:20". With none, only the ranking is made.
+    `hazards` are names or patterns. Bounds within the `precision`, a share, count as done.
     Ctrl-C or the `time_limit`, in seconds, gives the points so far.
     """
-    started = time.monotonic()
+    check_settings(Settings(precision=precision, time_limit=time_limit))
+    deadline = Deadline.after(time_limit)
     model = with_offered(model, hazards)
     system, network = prepare(model, strict=strict)
     read = tuple(read_axis(axis, model) if isinstance(axis, str) else axis for axis in axes)
-    names = tuple(map(str, dict.fromkeys(hazards or system.hazards)))
-    limits = Settings(time_limit=time_limit, memory_limit=memory_limit)
-    subject = _Subject(model, names, tuple(_known_at_one_time(network, names)), limits)
-    grid = _grid(read)
-    nudged = _nudged(system)
-    settings = [_setting(read, values) for values in grid]
-    settings += [_setting([axis], [value]) for axis in nudged for value in axis.values]
-    centre = assess(model, subject.hazards, limits)
-    needed = range(len(grid))
-    found, stopped = _run(subject, settings, needed, jobs, scheduler, started, progress)
+    names = tuple(chosen_hazards(list(map(str, system.hazards)), hazards, offered_by(model)))
+    grid, nudged = _grid(read), _nudged(system)
+    warnings = (*check(model), *_not_ranked(system, nudged))
+    centre, analyst = Analyst(precision, memory_limit).first(
+        model, names, deadline.share(_TIME_FOR_THE_CENTRE)
+    )
+    subject = _Subject(model, names, tuple(_known_at_one_time(network, names)), analyst, deadline)
+    tasks: list[_Task] = [*(_setting(read, values) for values in grid), *nudged]
+    size = analyses_per_batch(len(network.nodes), _POINTS_PER_BATCH)
+    found, cut_short = _run(subject, tasks, size, jobs, scheduler, progress)
     points = [
         SweepPoint(
             values={axis.name: value for axis, value in zip(read, values, strict=True)},
-            unavailability=found[number].unavailability,
-            missed=found[number].missed,
-            figures=found[number].figures,
-            ranked=found[number].ranked,
+            **shown(found[number][0][0], names),
         )
         for number, values in enumerate(grid)
         if number in found
     ]
-    sides = [found.get(number) for number in range(len(grid), len(settings))]
-    periodic = {name for each in (centre, *found.values()) for name in each.periodic}
+    every = [findings for analysed, _ in found.values() for findings in analysed]
+    # Points can be exact although the centre's share of the time left it with bounds.
+    is_bounded = any(each.is_bounded for findings in every for each in findings.values())
+    stop = cut_short or first_stop([centre] * is_bounded + every)
+    periodic = {name for row in (centre, *every) for name, each in row.items() if each.periodic}
     return Sweep(
         name=system.name,
         mission_time=system.mission_time,
         axes=read,
-        hazards=tuple(centre.unavailability),
+        hazards=names,
         periodic=tuple(sorted(periodic)),
         points=tuple(points),
-        sensitivity=() if stopped else _ranking(nudged, centre, sides),
-        stopped=stopped,
-        warnings=(*check(model), *_not_ranked(system, nudged)),
+        sensitivity=() if cut_short else ranked((r for _, rs in found.values() for r in rs), names),
+        stopped=str(stop) if stop else None,
+        warnings=warnings,
         time_unit=model.time_unit,
         ranked_by=ranked_by(system),
+        stopped_by=stop.reason if stop else None,
+        precision=precision,
+        is_whole=not cut_short,
     )
 
 
@@ -154,7 +191,7 @@ def _nudged(system: System) -> list[Axis]:
     """The mission time and each numeric parameter, a step below and a step above its value."""
     written = {**parameters_of(system.model), MISSION_TIME: system.mission_time}
     return [
-        Axis(str(name), (found[0][0] * math.exp(-_STEP), found[0][0] * math.exp(_STEP)), found[1])
+        Axis(str(name), (found[0][0] * math.exp(-STEP), found[0][0] * math.exp(STEP)), found[1])
         for name, value in written.items()
         if (found := amounts([str(value)]))
     ]
@@ -169,56 +206,32 @@ def _not_ranked(system: System, nudged: Sequence[Axis]) -> Iterator[Diagnostic]:
 
 def _run(
     subject: _Subject,
-    settings: Sequence[Setting],
-    needed: range,
+    tasks: Sequence[_Task],
+    size: int,
     jobs: int,
     scheduler: str | None,
-    started: float,
     progress: Callable[[str], None] | None,
-) -> tuple[dict[int, Assessment], str | None]:
-    """The assessment of each setting by its number. Only `needed` ones must be valid."""
-    starts = range(0, len(settings), _POINTS_PER_BATCH)
-    batches = [(start, settings[start : start + _POINTS_PER_BATCH]) for start in starts]
-    found: dict[int, Assessment] = {}
+) -> tuple[dict[int, _Outcome], LimitError | None]:
+    """The outcome of each task by its number, in their order, and what cut the work short."""
+    batches = [(start, tasks[start : start + size]) for start in range(0, len(tasks), size)]
+    found: dict[int, _Outcome] = {}
+    errors: dict[int, ModelError] = {}
+    stop = None
     try:
         with workers(subject, jobs, scheduler) as pool:
-            for done, (batch, outcomes) in enumerate(pool.run(_Subject.assess, batches), 1):
+            for batch, outcomes in pool.run(_Subject.run, batches, subject.deadline):
                 for number, outcome in enumerate(outcomes, batch[0]):
-                    if isinstance(outcome, Assessment):
+                    if isinstance(outcome, ModelError):
+                        errors[number] = outcome
+                    else:
                         found[number] = outcome
-                    elif number in needed:
-                        raise outcome
+                # Of several bad points the first is named, whichever comes back first.
+                if errors and found.keys() >= set(range(min(errors))):
+                    break
                 if progress:
-                    progress(f"Analysed {len(found):,} of {len(settings):,} points")
-                cut_short = len(outcomes) < len(batch[1])
-                if cut_short or (subject.late(started) and done < len(batches)):
-                    raise LimitError("the time limit was reached")
-    except (KeyboardInterrupt, LimitError) as stop:
-        return found, str(stop) or "interrupted"
-    return found, None
-
-
-def _ranking(
-    nudged: Sequence[Axis], centre: Assessment, sides: Sequence[Assessment | None]
-) -> tuple[Sensitivity, ...]:
-    ranking: list[Sensitivity] = []
-    for hazard in centre.unavailability:
-        rows = [
-            Sensitivity(hazard, axis.name, _elasticity(hazard, [below, centre, above]))
-            for axis, below, above in zip(nudged, sides[::2], sides[1::2], strict=True)
-        ]
-        rows.sort(
-            key=lambda row: (row.elasticity is None, -abs(row.elasticity or 0), row.parameter)
-        )
-        ranking += rows
-    return tuple(ranking)
-
-
-def _elasticity(hazard: str, steps: Sequence[Assessment | None]) -> float | None:
-    """A central difference, or a one-sided one at the edge of what the parameter may be."""
-    values = [step.ranked[hazard] for step in steps if step]
-    first, last = values[0], values[-1]
-    if len(values) < 2 or not first or not last:
-        return None
-    # The difference is good to about six digits.
-    return float(f"{math.log(last / first) / (_STEP * (len(values) - 1)):.6g}")
+                    progress(f"Analysed {len(found):,} of {len(tasks):,} points and parameters")
+    except (KeyboardInterrupt, LimitError) as error:
+        stop = as_a_limit(error)
+    if errors:
+        raise errors[min(errors)]
+    return dict(sorted(found.items())), stop or (time_is_up() if len(found) < len(tasks) else None)

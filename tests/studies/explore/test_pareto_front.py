@@ -5,8 +5,18 @@ from dataclasses import replace
 
 import pytest
 
-from hiphops_nc import CommonCause, Component, Hazard, Malfunction, Model, ModelError, explore
+from hiphops_nc import (
+    CommonCause,
+    Component,
+    Hazard,
+    Malfunction,
+    Model,
+    ModelError,
+    StopReason,
+    explore,
+)
 from hiphops_nc.studies.explore.pareto_front import choose
+from hiphops_nc.studies.workers.deadline import Deadline
 from tests.design_spaces import chain, front_in, front_of, pair, random_space, separately, unit
 
 
@@ -45,6 +55,39 @@ def test_random_spaces_with_periodic_tests(seed):
 @pytest.mark.parametrize("objectives", [["cost"], ["cost", "Vote"], ["weight", "Skew"]])
 def test_chosen_objectives(objectives):
     assert_true_front(random_space(3), objectives)
+
+
+def test_objectives_may_be_patterns():
+    assert explore(chain(2), objectives=["L*", "cost"]).objectives == ("cost", "Loss", "Late loss")
+    with pytest.raises(ModelError, match=r"there is no objective 'c\*'"):
+        explore(chain(2), objectives=["c*"])
+
+
+def test_an_order_is_screened_without_counting_circumstances():
+    alone = unit(1e-4, logic="failed")
+    wet = replace(alone, malfunctions={"failed": Malfunction(probability=0.3, failure=False)})
+    options = {
+        "pair": pair(alone, alone),
+        "wet": pair(alone, wet),
+        "triple": pair(wet, pair(alone, alone)),
+    }
+    model = model_of(
+        {"P": replace(alone, alternatives=options)}, "O-P.out", target={"min_order": 2}
+    )
+    steps = []
+    found = explore(model, progress=steps.append)
+    assert [design.choices["P"] for design in found.pareto] == ["pair", "triple"]
+    assert steps[-1] == "Confirmed 2 designs by separate analysis"
+
+
+def test_a_time_limit_gives_the_front_so_far(monkeypatch):
+    def run_out(message):
+        if message.startswith("Evaluated"):
+            monkeypatch.setattr(Deadline, "is_within", lambda *_: True)
+
+    result = explore(chain(8), time_limit=1000, progress=run_out)
+    assert (result.stopped_by, result.holds_the_front) == (StopReason.TIME, False)
+    assert 0 < len(result.pareto) < result.evaluated < result.designs
 
 
 @pytest.mark.parametrize(

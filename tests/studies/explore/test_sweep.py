@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from hiphops_nc import Component, Hazard, Malfunction, Model, ModelError, sweep
-from hiphops_nc.errors import LimitError
+from hiphops_nc import Component, Hazard, Malfunction, Model, ModelError, StopReason, explore, sweep
+from hiphops_nc.studies.workers.deadline import Deadline
 
 MODEL = Model(
     system=Component(
@@ -89,13 +89,24 @@ def test_bad_axes_are_refused(axis, expected):
         sweep(MODEL, axis, hazards=["Vote"])
 
 
-def test_the_time_limit_holds_inside_an_analysis():
-    with pytest.raises(LimitError, match="time limit"):
-        sweep(MODEL, "rate=1e-6,1e-5", time_limit=1e-9)
+def test_a_time_limit_that_allows_nothing_gives_no_points():
+    result = sweep(MODEL, "rate=1e-6,1e-5", time_limit=1e-9)
+    assert (result.points, result.sensitivity, result.stopped_by) == ((), (), StopReason.TIME)
 
 
 def test_a_batch_that_time_cuts_short_is_partial(monkeypatch):
-    monkeypatch.setattr("hiphops_nc.studies.explore.sweep._Subject.late", lambda *_: True)
-    result = sweep(MODEL, "k=1,2", hazards=["Vote"])
-    assert result.stopped
+    checks = iter([False, False, True])
+    monkeypatch.setattr(Deadline, "is_within", lambda *_: next(checks))
+    result = sweep(MODEL, "k=1,2", hazards=["Vote"], time_limit=100)
+    assert (result.stopped_by, result.is_whole) == (StopReason.TIME, False)
     assert [p.unavailability["Vote"] for p in result.points] == pytest.approx([q(0.02)])
+
+
+@pytest.mark.parametrize("study", [explore, sweep])
+def test_a_precision_out_of_range_is_refused(study):
+    with pytest.raises(ModelError, match="`precision` must be at least"):
+        study(MODEL, precision=0)
+
+
+def test_hazards_may_be_patterns():
+    assert sweep(MODEL, hazards=["V*"]).hazards == ("Vote", "Vague")

@@ -1,15 +1,18 @@
 """Other processes give the front that this one does, also when some are lost."""
 
+import multiprocessing
 import os
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
 
-from hiphops_nc import ModelError, Settings, analyse, explore, sweep
+from hiphops_nc import LimitError, ModelError, Settings, analyse, explore, sweep
 from hiphops_nc.studies.explore.search import evaluation
 from hiphops_nc.studies.workers import processes
+from hiphops_nc.studies.workers.deadline import Deadline
 from tests.design_spaces import chain
 from tests.written_models import model_of
 
@@ -82,9 +85,9 @@ def test_a_cluster_that_loses_workers_gives_the_local_front(local, cluster, monk
     assert there.hazards == at_home.hazards
 
     here = []
-    evaluate = evaluation.Evaluator.evaluate
+    screen = evaluation.Evaluator.screen
     monkeypatch.setattr(
-        evaluation.Evaluator, "evaluate", lambda *given: here.append(1) or evaluate(*given)
+        evaluation.Evaluator, "screen", lambda *given: here.append(1) or screen(*given)
     )
     result = explore(model, scheduler=address, progress=after_batches(2, processes[0].kill))
     assert result == expected
@@ -111,6 +114,19 @@ def test_local_processes_give_the_same_front(local, monkeypatch, lose_one):
             pool[0].kill()
 
     assert explore(model, jobs=2, progress=after_batches(1, look)) == expected
+
+
+def test_a_batch_that_outlasts_the_deadline_is_abandoned(monkeypatch):
+    monkeypatch.setattr(processes, "START_UP", 0)
+    pool = processes.Processes(3600, 2)
+    with pytest.raises(LimitError, match="time limit"):
+        list(pool.run(sleep_for, [1, 2], Deadline.after(0.2)))
+    pool.close()
+    assert not multiprocessing.active_children()
+
+
+def sleep_for(seconds, _):
+    time.sleep(seconds)
 
 
 def test_a_missing_extra_is_named(monkeypatch):

@@ -14,6 +14,7 @@ from hiphops_nc.elaboration.system import System
 from hiphops_nc.errors import ModelError, refusal
 from hiphops_nc.studies.explore.designs.assembly import assemble, in_design, options_around
 from hiphops_nc.studies.explore.designs.design_space import DesignSpace
+from hiphops_nc.studies.workers.deadline import Deadline
 from hiphops_nc.synthesis.network import Network
 from hiphops_nc.synthesis.preparation import prepare
 
@@ -29,7 +30,9 @@ class DesignFamily:
     network: Network
 
 
-def families(space: DesignSpace, progress: Callable[[str], None]) -> list[DesignFamily]:
+def families(
+    space: DesignSpace, progress: Callable[[str], None], deadline: Deadline
+) -> list[DesignFamily]:
     """Families that hold every design once. Raises ModelError if any design is invalid.
 
     All choices start as selectors. Whenever a family cannot be synthesised, bisection finds a
@@ -42,6 +45,7 @@ def families(space: DesignSpace, progress: Callable[[str], None]) -> list[Design
         free = [index for index in range(len(space.choices)) if index not in apart]
         for number, held in enumerate(combinations, 1):
             progress(f"Synthesising family {number:,} of {len(combinations):,}")
+            deadline.check()
             family = _attempt(space, held, free)
             if family is None:
                 apart.add(_obstacle(space, held, free))

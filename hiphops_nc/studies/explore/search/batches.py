@@ -1,154 +1,244 @@
-"""The search: evaluates designs in batches, and confirms those that may be on the front.
+"""The search: screens designs in batches, and takes further those that may be on the front.
 
-Batches never make a design look worse than it is. So once every design on their front has
-been confirmed by an ordinary analysis, no design that was left unconfirmed can beat it.
+No step makes a design look worse than it is. So once every design that is left has been judged,
+none that was set aside can beat it.
 """
 
-import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hiphops_nc.errors import LimitError, ModelError, refusal
-from hiphops_nc.quantification.laws import Floats
-from hiphops_nc.studies.analyse.settings import Settings
+from hiphops_nc.errors import ModelError
+from hiphops_nc.quantification.measures import Bounds
+from hiphops_nc.studies.analyse.hazard.parts import stop_of
 from hiphops_nc.studies.explore.designs.assembly import assemble, in_design
-from hiphops_nc.studies.explore.designs.design_space import Designs, DesignSpace
-from hiphops_nc.studies.explore.search.dominance import undominated
-from hiphops_nc.studies.explore.search.evaluation import TOTALS, Evaluator
-from hiphops_nc.studies.explore.single_analysis import Assessment, assess
+from hiphops_nc.studies.explore.designs.design_space import Designs
+from hiphops_nc.studies.explore.findings import Finding, Findings, is_ruled_out
+from hiphops_nc.studies.explore.search.candidates import Candidates, Rows, Stage
+from hiphops_nc.studies.explore.search.evaluation import TOTALS, Values
+from hiphops_nc.studies.explore.search.problem import Problem
+from hiphops_nc.studies.workers.deadline import Deadline, time_is_up
 from hiphops_nc.studies.workers.processes import Workers
 
-_ANALYSES_PER_BATCH = 4
+# At most so many designs are measured in the first round, and twice as many in each next one.
+_FIRST_QUOTA = 64
+# Of a time limit, for the analysis of the model as written.
+_TIME_FOR_THE_FIRST = 0.25
 
 
-@dataclass(frozen=True)
-class Problem:
-    """All that a worker needs. `hazards` have a column of values each.
+class Found(NamedTuple):
+    """A design that has been judged."""
 
-    `to_confirm` are the hazards of which a batch cannot tell everything.
-    """
-
-    space: DesignSpace
-    evaluator: Evaluator
-    hazards: tuple[str, ...]
-    to_confirm: tuple[str, ...]
-    objectives: tuple[int, ...]
-    limits: Settings
-
-    def evaluate(self, designs: Designs) -> Floats:
-        """A row of values for each design."""
-        return self.evaluator.evaluate(designs)
-
-    def evaluate_numbered(self, span: tuple[int, int]) -> Floats:
-        """The same for a span of design numbers, which is less to send."""
-        return self.evaluate(self.space.numbered(*span))
-
-    def assess(self, designs: Designs) -> list[Assessment]:
-        """An ordinary analysis of each design's to_confirm hazards."""
-        assessments = []
-        for design in designs.tolist():
-            try:
-                assessment = assess(assemble(self.space, design), self.to_confirm, self.limits)
-                for hazard, value in assessment.ranked.items():
-                    if value is None and hazard in self.hazards:
-                        is_phased = bool(self.space.model.phases)
-                        figure = "mission failure" if is_phased else "peak unavailability"
-                        message = f"the {figure} of '{hazard}' is not known"
-                        raise refusal("unquantifiable-design", message)
-            except ModelError as error:
-                raise in_design(error, self.space, design) from None
-            assessments.append(assessment)
-        return assessments
+    design: list[int]
+    cost: float
+    weight: float
+    findings: Findings
+    may_be_beaten: bool
 
 
 class Search:
     """Everything found so far. It stays consistent when an interrupt ends any step."""
 
     def __init__(
-        self, problem: Problem, progress: Callable[[str], None], deadline: float | None
+        self,
+        problem: Problem,
+        analyses_per_batch: int,
+        progress: Callable[[str], None],
+        deadline: Deadline,
     ) -> None:
-        self.problem = problem
-        self.deadline = deadline
-        self.assessments: dict[bytes, Assessment] = {}
-        self._progress = progress
-        self._found: list[tuple[Designs, Floats]] = []
+        self.problem, self.deadline = problem, deadline
+        self._precision = problem.analyst.precision or 0.0
+        self._analyses_per_batch, self._progress = analyses_per_batch, progress
+        self._parts: list[Candidates] = []
+        self._findings: dict[bytes, Findings] = {}
+        # Whether a design's own analysis is likely to reach what its batch did not.
+        self._can_narrow = True
+        self._measured = self._analysed = 0
 
     @property
     def evaluated(self) -> int:
         """How many different designs have been evaluated."""
-        return sum(len(designs) for designs, _ in self._found)
+        return sum(len(part.designs) for part in self._parts)
+
+    def as_written(self) -> Found:
+        """The model's own design, whatever it misses. What its analysis compiles serves others."""
+        problem, design = self.problem, self.problem.space.design({})
+        designs = np.array([design], dtype=np.int32)
+        own = self._candidates(designs, problem.screen(designs, self.deadline))
+        if problem.to_confirm:
+            self._take_values(own, np.arange(1), problem.measure(designs, self.deadline))
+        if hazards := self._to_analyse(own, 0):
+            model, deadline = assemble(problem.space, design), self.deadline
+            try:
+                found, analyst = problem.analyst.first(
+                    model, hazards, deadline.share(_TIME_FOR_THE_FIRST)
+                )
+                problem.require_figures(found)
+            except ModelError as error:
+                raise in_design(error, problem.space, design) from None
+            self.problem = replace(problem, analyst=analyst)
+            self._can_narrow = not any(each.stop for each in found.values())
+            known = self._findings_of(own, 0)
+            self._take_findings(
+                own, 0, {n: f for n, f in found.items() if not (f.stop and n in known)}
+            )
+        return self._found(own, 0, may_be_beaten=False)
 
     def cover(self, workers: Workers[Problem]) -> None:
-        """Evaluates every design."""
-        space, step = self.problem.space, self.problem.evaluator.batch_size
-        size = space.size
+        """Screens every design."""
+        space, size, step = self.problem.space, self.problem.space.size, self._screened_at_once
         spans = [(start, min(start + step, size)) for start in range(0, size, step)]
-        for span, values in workers.run(Problem.evaluate_numbered, spans):
-            self._found.append((space.numbered(*span), values))
-            self._step(f"Evaluated {self.evaluated:,} of {size:,} designs")
+        work, starts = partial(Problem.screen_numbered, deadline=self.deadline), {}
+        for span, values in workers.run(work, spans, self.deadline):
+            part = self._candidates(space.numbered(*span), values)
+            starts[id(part)] = span
+            self._parts.append(part)
+            self._progress(f"Evaluated {self.evaluated:,} of {size:,} designs")
+        # Which designs share a later batch must not depend on the order of arrival.
+        self._parts.sort(key=lambda part: starts[id(part)])
 
-    def add(self, workers: Workers[Problem], designs: Designs) -> dict[bytes, Floats]:
-        """Evaluates designs not seen before, and gives their values."""
-        found: dict[bytes, Floats] = {}
-        batches = _batches(designs, self.problem.evaluator.batch_size)
-        for batch, values in workers.run(Problem.evaluate, batches):
-            self._found.append((batch, values))
-            found.update(zip((design.tobytes() for design in batch), values, strict=True))
-            self._step(f"Evaluated {self.evaluated:,} designs")
+    def add(self, workers: Workers[Problem], designs: Designs) -> Candidates:
+        """Evaluates designs not seen before, and gives them in the same order."""
+        batches = _batches(designs, self._screened_at_once)
+        work = partial(Problem.screen, deadline=self.deadline)
+        found = {id(b): values for b, values in workers.run(work, batches, self.deadline)}
+        added = Candidates.joined([self._candidates(b, found[id(b)]) for b in batches])
+        self._parts.append(added)
+        self._progress(f"Evaluated {self.evaluated:,} designs")
+        if self.problem.evaluator.has_further_targets:
+            self._measure(workers, added, np.flatnonzero(added.is_left))
+        return added
+
+    def settle(self, workers: Workers[Problem]) -> None:
+        """Measures and analyses designs, until all that are left are done."""
+        objectives, rounds = list(self.problem.objectives), 0
+        while self._parts:
+            every = self._joined()
+            if not (every.is_left & (every.stage < Stage.DONE)).any():
+                return
+            every.rule_out(objectives)
+            quota = min(_FIRST_QUOTA, self._measured_at_once) * 2**rounds
+            rows = every.most_promising(objectives, quota)
+            if (every.stage[rows] == Stage.SCREENED).any():
+                self._measure(workers, every, rows)
+                rounds += 1
+            else:
+                self._analyse(workers, every, rows)
+
+    def front(self) -> list[Found]:
+        """The designs that are left, of those that have been judged."""
+        if not self._parts:
+            return []
+        every = self._joined()
+        rows, doubts = every.front(list(self.problem.objectives))
+        pairs = zip(rows.tolist(), doubts.tolist(), strict=True)
+        return [self._found(every, row, may_be_beaten=doubt) for row, doubt in pairs]
+
+    def _found(self, among: Candidates, row: int, *, may_be_beaten: bool) -> Found:
+        cost, weight, *_ = among.lower[row].tolist()
+        findings = self._findings_of(among, row)
+        return Found(among.designs[row].tolist(), cost, weight, findings, may_be_beaten)
+
+    def _findings_of(self, among: Candidates, row: int) -> Findings:
+        """All that is known of a design's hazards, those with a column first."""
+        evaluator, found = self.problem.evaluator, {}
+        known = self._findings.get(among.designs[row].tobytes(), {})
+        for column, name in enumerate(evaluator.hazards, len(TOTALS)):
+            if name in known:
+                found[name] = known[name]
+            elif name not in self.problem.to_confirm:
+                ends, stop = (
+                    Bounds(among.lower.item(row, column), among.upper.item(row, column)),
+                    None,
+                )
+                if ends.gap > self._precision:
+                    error = self.deadline.budget(None).out_of_time()
+                    stop = evaluator.stop_of(name) or stop_of("precision", error)
+                found[name] = Finding(ends, ends, stop=stop)
+        return found | known
+
+    @cached_property
+    def _screened_at_once(self) -> int:
+        evaluator, budget = self.problem.evaluator, self.deadline.budget(None)
+        return evaluator.batch_size(evaluator.screen, budget)
+
+    @cached_property
+    def _measured_at_once(self) -> int:
+        evaluator, budget = self.problem.evaluator, self.deadline.budget(None)
+        return evaluator.batch_size(partial(evaluator.measure, by_analysis=()), budget)
+
+    def _candidates(self, designs: Designs, values: Values) -> Candidates:
+        found = Candidates.of(designs, values.lower, values.upper, values.excess)
+        if not self.problem.to_confirm:
+            is_wide = (values.upper - values.lower > self._precision * abs(values.lower)).any(
+                axis=1
+            )
+            found.stage[:] = np.where(is_wide & self._can_narrow, Stage.JUDGED, Stage.DONE)
         return found
 
-    def confirm(self, workers: Workers[Problem]) -> None:
-        """Analyses the designs on the front, until it holds no unconfirmed one."""
-        if not self.problem.to_confirm or not self._found:
-            return
-        designs, values = self._joined()
-        while True:
-            front = self._undominated(values, values[:, -1] == 0)
-            rows = {designs[row].tobytes(): row for row in front}
-            waiting = [row for key, row in rows.items() if key not in self.assessments]
-            if not waiting:
-                return
-            batches = _batches(designs[waiting], _ANALYSES_PER_BATCH)
-            for batch, assessments in workers.run(Problem.assess, batches):
-                for design, assessment in zip(batch, assessments, strict=True):
-                    self.correct(values[rows[design.tobytes()]], assessment)
-                    self.assessments[design.tobytes()] = assessment
-                self._step(f"Confirmed {len(self.assessments):,} designs by separate analysis")
+    def _measure(self, workers: Workers[Problem], among: Candidates, rows: Rows) -> None:
+        groups = _batches(rows, self._measured_at_once)
+        batches = [among.designs[group] for group in groups]
+        rows_of = dict(zip(map(id, batches), groups, strict=True))
+        work = partial(Problem.measure, deadline=self.deadline)
+        for batch, values in workers.run(work, batches, self.deadline):
+            self._take_values(among, rows_of[id(batch)], values)
+            self._measured += len(batch)
+            self._progress(f"Confirmed {self._measured:,} designs over the whole mission")
 
-    def correct(self, values: Floats, assessment: Assessment) -> None:
-        """Puts what an analysis found into a design's row of values."""
-        for column, hazard in enumerate(self.problem.hazards, len(TOTALS)):
-            values[column] = assessment.ranked.get(hazard, values[column])
-        values[-1] = len(assessment.missed)
+    def _analyse(self, workers: Workers[Problem], among: Candidates, rows: Rows) -> None:
+        groups = _batches(rows, self._analyses_per_batch)
+        batches = [
+            [(among.designs[row].tolist(), self._to_analyse(among, row)) for row in group]
+            for group in groups
+        ]
+        rows_of = dict(zip(map(id, batches), groups, strict=True))
+        work = partial(Problem.analyse, deadline=self.deadline)
+        for batch, outcomes in workers.run(work, batches, self.deadline):
+            for row, found in zip(rows_of[id(batch)], outcomes, strict=False):
+                self._take_findings(among, row, found)
+                among.stage[row] = Stage.DONE
+            self._analysed += len(outcomes)
+            self._progress(f"Confirmed {self._analysed:,} designs by separate analysis")
+            if len(outcomes) < len(batch):
+                raise time_is_up()
 
-    def front(self) -> list[tuple[Designs, Floats]]:
-        """The front of the designs whose values are certain."""
-        if not self._found:
-            return []
-        designs, values = self._joined()
-        eligible = values[:, -1] == 0
-        if self.problem.to_confirm:
-            eligible &= np.array([design.tobytes() in self.assessments for design in designs])
-        return [(designs[row], values[row]) for row in self._undominated(values, eligible)]
+    def _take_values(self, among: Candidates, rows: Rows, values: Values) -> None:
+        among.is_news[rows] = True
+        among.lower[rows] = np.maximum(among.lower[rows], values.lower)
+        among.excess[rows] = np.maximum(among.excess[rows], values.excess)
+        among.stage[rows] = Stage.MEASURED
+        written = np.flatnonzero((among.designs[rows] <= 0).all(axis=1)).tolist()
+        for position in dict.fromkeys([*values.findings, *written]):
+            known = self._findings.get(among.designs[rows[position]].tobytes(), {})
+            self._take_findings(among, rows[position], values.findings.get(position, {}) | known)
 
-    def _undominated(self, values: Floats, eligible: NDArray[np.bool_]) -> Sequence[int]:
-        rows = np.flatnonzero(eligible)
-        objectives = values[rows][:, list(self.problem.objectives)]
-        return [int(row) for row in rows[undominated(objectives)]]
+    def _take_findings(self, among: Candidates, row: int, new: Findings) -> None:
+        self._findings.setdefault(among.designs[row].tobytes(), {}).update(new)
+        found = self._findings_of(among, row)
+        among.is_news[row] = True
+        for column, name in enumerate(self.problem.evaluator.hazards, len(TOTALS)):
+            if name in found and (ends := found[name].ranked):
+                among.lower[row, column], among.upper[row, column] = ends.lower, ends.upper
+        among.is_undecided[row] = any(each.missed for each in found.values())
+        among.excess[row] = max(among.excess[row], is_ruled_out(found))
+        if found.keys() >= set(self.problem.to_confirm):
+            among.stage[row] = Stage.JUDGED if self._to_analyse(among, row) else Stage.DONE
 
-    def _joined(self) -> tuple[Designs, Floats]:
-        designs, values = zip(*self._found, strict=True)
-        self._found = [(np.concatenate(designs), np.concatenate(values))]
-        return self._found[0]
+    def _to_analyse(self, among: Candidates, row: int) -> list[str]:
+        found = self._findings_of(among, row)
+        wide = [name for name, each in found.items() if each.stop and self._can_narrow]
+        return [*(name for name in self.problem.to_confirm if name not in found), *wide]
 
-    def _step(self, message: str) -> None:
-        self._progress(message)
-        if self.deadline is not None and time.monotonic() > self.deadline:
-            raise LimitError("the time limit was reached")
+    def _joined(self) -> Candidates:
+        if len(self._parts) > 1:
+            self._parts = [Candidates.joined(self._parts)]
+        return self._parts[0]
 
 
-def _batches(designs: Designs, size: int) -> list[Designs]:
-    return [designs[start : start + size] for start in range(0, len(designs), size)]
+def _batches(rows: NDArray[Any], size: int) -> list[NDArray[Any]]:
+    return [rows[start : start + size] for start in range(0, len(rows), size)]

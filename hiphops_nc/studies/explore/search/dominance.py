@@ -46,3 +46,24 @@ def _undominated_by_comparison(ranked: NDArray[np.float64]) -> NDArray[np.bool_]
         front[left[(rest == best).all(axis=1)]] = True
         left = left[(rest < best).any(axis=1)]
     return front
+
+
+def beaten(
+    values: NDArray[np.float64], rivals: NDArray[np.float64], *, are_paired: bool = False
+) -> NDArray[np.bool_]:
+    """Marks the rows that some row of `rivals` beats. If they `are_paired`, its own does not count.
+
+    >>> beaten(np.array([[0.1 + 0.2, 1], [0.3, 2], [1, 0]]), np.array([[0.3, 1]])).tolist()
+    [False, True, False]
+    """
+    left, slack = np.arange(len(values)), TIE * abs(values)
+    least, most = (values - slack).T.copy(), (values + slack).T.copy()
+    for number, rival in enumerate(rivals[:, :, None]):
+        loses = (rival <= most).all(axis=0) & (rival < least).any(axis=0)
+        if are_paired:
+            loses &= left != number
+        if loses.any():
+            left, least, most = (each.compress(~loses, -1) for each in (left, least, most))
+    marks = np.ones(len(values), dtype=bool)
+    marks[left] = False
+    return marks

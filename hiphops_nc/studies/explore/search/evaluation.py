@@ -1,96 +1,165 @@
-"""Costs, weights and unavailabilities of many designs at once."""
+"""Costs, weights and the hazards' figures of many designs at once."""
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hiphops_nc.budget import Budget
+from hiphops_nc.budget import STEPS_PER_SECOND, Budget
 from hiphops_nc.elaboration.system import System
 from hiphops_nc.errors import Diagnostic, ModelError, refusal
-from hiphops_nc.model.laws import Fixed
+from hiphops_nc.model.laws import Law
 from hiphops_nc.model.located_text import place_of
-from hiphops_nc.quantification.encoding import Encoding
 from hiphops_nc.quantification.laws import Floats
-from hiphops_nc.quantification.structure import Structure
-from hiphops_nc.studies.explore.designs.assembly import options_around, own_name, selected_by
+from hiphops_nc.studies.analyse.results import Stop
+from hiphops_nc.studies.explore.designs.assembly import options_around, own_name
 from hiphops_nc.studies.explore.designs.design_space import Designs, DesignSpace, Option
 from hiphops_nc.studies.explore.designs.families import DesignFamily
-from hiphops_nc.studies.explore.search.estimates import HazardEstimator
+from hiphops_nc.studies.explore.findings import Findings
+from hiphops_nc.studies.explore.search.estimates import Estimate, HazardEstimator
+from hiphops_nc.studies.explore.search.selectable import Effort
 from hiphops_nc.synthesis.network import Event
 
-# The columns of an evaluation: these two, each hazard, and last the excess over the targets.
+# The columns of an evaluation are these two, and then each hazard.
 TOTALS = ("cost", "weight")
 
-_CELLS_PER_BATCH = 4_000_000
+_STEPS_PER_BATCH = 2_000_000
 _LARGEST_BATCH = 4096
+# Steps are counted on this many designs. With fewer than 2, some work would go uncounted.
+_DESIGNS_COUNTED = 2
+# With no time limit, the seconds for work that may never finish: in all, and for each hazard.
+_PATIENCE, _LEAST_PATIENCE = 42.0, 12.0
+# For closer bounds than were asked: so many seconds, or this share of a time limit.
+_SPARE_SECONDS, _SPARE_SHARE = 6.0, 0.1
+# Of a time limit. Most hazards take far less than an even share, so each may take one of so many.
+_TIME_TO_COMPILE, _SHARERS = 0.5, 2
+
+
+def effort_for(designs: int, precision: float | None, time_limit: float | None) -> Effort:
+    """That of a whole search."""
+    spare = min(_SPARE_SECONDS, _SPARE_SHARE * (time_limit or math.inf))
+    return Effort(precision, _PATIENCE, spare * STEPS_PER_SECOND, designs)
+
+
+@dataclass(frozen=True)
+class Values:
+    """A row for each design, as in an `Estimate`. `findings` are by row."""
+
+    lower: Floats
+    upper: Floats
+    excess: Floats
+    findings: dict[int, Findings]
+
+    def add(self, rows: NDArray[np.intp], column: int, hazard: str, estimate: Estimate) -> None:
+        """Take what is known of one hazard in some rows."""
+        self.lower[rows, column], self.upper[rows, column] = estimate.lower, estimate.upper
+        self.excess[rows] += estimate.excess
+        for row, finding in zip(rows.tolist(), estimate.findings, strict=False):
+            if finding:
+                self.findings.setdefault(row, {})[hazard] = finding
 
 
 @dataclass(frozen=True)
 class _FamilyEvaluator:
     held: Mapping[int, int]
     totals: Mapping[Option | None, tuple[float, float]]
-    hazards: tuple[HazardEstimator, ...]
-
-    def evaluate(self, designs: Designs) -> Floats:
-        values = np.zeros((len(designs), len(TOTALS) + len(self.hazards) + 1))
-        for option, amounts in self.totals.items():
-            taken = designs[:, option[0]] == option[1] if option else slice(None)
-            values[taken, : len(TOTALS)] += amounts
-        for column, hazard in enumerate(self.hazards, len(TOTALS)):
-            values[:, column], excess = hazard.estimate(designs)
-            values[:, -1] += excess
-        return values
+    hazards: Mapping[str, HazardEstimator]
 
 
 class Evaluator:
-    """The diagrams of every family. It holds only arrays and laws, so it travels to workers."""
+    """The compiled hazards of every family, which share one `effort`. It travels to workers."""
 
     def __init__(
         self,
         space: DesignSpace,
         families: Sequence[DesignFamily],
         hazards: Sequence[str],
+        effort: Effort,
         budget: Budget,
     ) -> None:
-        self._families = [
-            _FamilyEvaluator(
-                family.held,
-                _totals(family.system),
-                tuple(_estimator(space, family, hazard, budget) for hazard in hazards),
-            )
-            for family in families
-        ]
-        self.width = len(TOTALS) + len(hazards) + 1
-        self.periodic = tuple(
-            hazard
-            for index, hazard in enumerate(hazards)
-            if any(family.hazards[index].periodic for family in self._families)
-        )
-        self.initiated = tuple(
-            hazard
-            for index, hazard in enumerate(hazards)
-            if any(family.hazards[index].initiated for family in self._families)
-        )
-        self.without_intensity = tuple(
-            hazard
-            for index, hazard in enumerate(hazards)
-            if not any(family.hazards[index].has_intensity for family in self._families)
-        )
-        sizes = [each.structure.size for family in self._families for each in family.hazards]
-        self.batch_size = max(16, min(_LARGEST_BATCH, _CELLS_PER_BATCH // max([1, *sizes])))
+        self.hazards = tuple(hazards)
+        self._families: list[_FamilyEvaluator] = []
+        covering = np.array([space.design({}), *space.covering()], dtype=np.int32)
+        left = len(families) * len(hazards)
+        patience = max(_LEAST_PATIENCE, effort.patience / max(1, left))
+        effort = effort._replace(patience=patience, spare_steps=effort.spare_steps / max(1, left))
+        for family in families:
+            totals, sample, estimators = _totals(family.system), covering.copy(), {}
+            sample[:, list(family.held)] = list(family.held.values())
+            sample = np.unique(space.canonical(sample), axis=0)
+            for name in hazards:
+                estimators[name] = estimator = HazardEstimator(family, name, effort)
+                share = _TIME_TO_COMPILE / min(left, _SHARERS)
+                estimator.compile(family.network.tree(name), sample, budget, share)
+                events = (family.network.events[event] for event in sorted(estimator.hazard.events))
+                if unknown := [event for event in events if event.law is None]:
+                    raise ModelError(_no_data(space, name, event) for event in unknown)
+                left -= 1
+            self._families.append(_FamilyEvaluator(family.held, totals, estimators))
+        self._sample = covering[np.arange(_DESIGNS_COUNTED) % len(covering)]
 
-    def evaluate(self, designs: Designs) -> Floats:
-        """A row for each design. See `HazardEstimator.estimate` for what is exact."""
-        values = np.empty((len(designs), self.width))
+    def having(self, is_such: Callable[[Law], object]) -> tuple[str, ...]:
+        """The hazards that, in some design, depend on an event with such a law."""
+        return tuple(
+            name
+            for name in self.hazards
+            if any(is_such(law) for each in self._families for law in each.hazards[name].laws)
+        )
+
+    @property
+    def has_further_targets(self) -> bool:
+        """Whether some target needs measuring to tell anything of it."""
+        return any(each.has_further_targets for each in self._families[0].hazards.values())
+
+    def stop_of(self, hazard: str) -> Stop | None:
+        """Why its figures are not exact, or not as close as was asked."""
+        return next(
+            filter(None, (each.hazards[hazard].hazard.stop for each in self._families)), None
+        )
+
+    def screen(self, designs: Designs, budget: Budget) -> Values:
+        """The totals, and what `HazardEstimator.screen` gives."""
+        values = self._no_values(designs)
+        for family, rows in self._members(designs):
+            own, totals = designs[rows], np.zeros((len(rows), len(TOTALS)))
+            for option, amounts in family.totals.items():
+                totals[own[:, option[0]] == option[1] if option else slice(None)] += amounts
+            values.lower[rows, : len(TOTALS)] = values.upper[rows, : len(TOTALS)] = totals
+            for column, (name, hazard) in enumerate(family.hazards.items(), len(TOTALS)):
+                values.add(rows, column, name, hazard.screen(own, budget))
+        return values
+
+    def measure(self, designs: Designs, budget: Budget, by_analysis: Collection[str]) -> Values:
+        """What `HazardEstimator.measure` gives. It judges no hazard that is `by_analysis`."""
+        values = self._no_values(designs)
+        for family, rows in self._members(designs):
+            for column, (name, hazard) in enumerate(family.hazards.items(), len(TOTALS)):
+                may_judge = name not in by_analysis
+                values.add(
+                    rows, column, name, hazard.measure(designs[rows], budget, may_judge=may_judge)
+                )
+        return values
+
+    def batch_size(self, work: Callable[[Designs, Budget], object], budget: Budget) -> int:
+        """How many designs to give this work at once, by the steps that a few take."""
+        counted = budget.afresh()
+        work(self._sample, counted)
+        size = _STEPS_PER_BATCH * _DESIGNS_COUNTED / max(1, counted.steps)
+        return int(max(_DESIGNS_COUNTED, min(_LARGEST_BATCH, size)))
+
+    def _no_values(self, designs: Designs) -> Values:
+        shape = len(designs), len(TOTALS) + len(self.hazards)
+        return Values(np.full(shape, -np.inf), np.full(shape, np.inf), np.zeros(len(designs)), {})
+
+    def _members(self, designs: Designs) -> Iterator[tuple[_FamilyEvaluator, NDArray[np.intp]]]:
         options = np.maximum(designs, 0)
         for family in self._families:
             members = (options[:, list(family.held)] == list(family.held.values())).all(axis=1)
             if members.any():
-                values[members] = family.evaluate(designs[members])
-        return values
+                yield family, np.flatnonzero(members)
 
 
 def _totals(system: System) -> dict[Option | None, tuple[float, float]]:
@@ -111,27 +180,6 @@ def _totals(system: System) -> dict[Option | None, tuple[float, float]]:
         )
         for option, instances in owned.items()
     }
-
-
-def _estimator(
-    space: DesignSpace, family: DesignFamily, hazard: str, budget: Budget
-) -> HazardEstimator:
-    encoding = Encoding(family.network.tree(hazard))
-    structure = Structure.of_circuit(encoding.circuit, encoding.top, budget)
-    # The search keeps its own time, between batches.
-    structure.budget = Budget(math.inf, budget.memory)
-    events = [family.network.events[name] for name in encoding.events_behind(structure.events)]
-    if unknown := [event for event in events if event.law is None]:
-        unknown.sort(key=lambda event: event.name)
-        raise ModelError(_no_data(space, hazard, event) for event in unknown)
-    return HazardEstimator(
-        structure,
-        tuple(encoding.laws[name] or Fixed(0.0) for name in structure.events),
-        {row: option for row, name in enumerate(structure.events) if (option := selected_by(name))},
-        family.system.mission_time,
-        dict(family.system.hazards[hazard].target),
-        tuple(phase.end for phase in family.system.phases),
-    )
 
 
 def _no_data(space: DesignSpace, hazard: str, event: Event) -> Diagnostic:

@@ -10,12 +10,11 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 
 from hiphops_nc.quantification.laws import Floats
-from hiphops_nc.studies.explore.search.batches import Problem, Search
+from hiphops_nc.studies.explore.search.batches import Search
 from hiphops_nc.studies.explore.search.dominance import MOST_OBJECTIVES, undominated
 from hiphops_nc.studies.explore.search.evaluation import TOTALS
+from hiphops_nc.studies.explore.search.problem import Problem
 from hiphops_nc.studies.workers.processes import Workers
-
-POPULATION = 200
 
 
 class _ManyObjectiveSorting:
@@ -29,15 +28,17 @@ class _ManyObjectiveSorting:
         return fronts
 
 
-def evolve(search: Search, workers: Workers[Problem], generations: int, seed: int) -> None:
+def evolve(
+    search: Search, workers: Workers[Problem], population: int, generations: int, seed: int
+) -> None:
     """Adds to the search every design that the generations bring up."""
     Config.warnings["not_compiled"] = False  # It would print to standard output.
     space, objectives = search.problem.space, list(search.problem.objectives)
     counts = np.array([len(choice.options) for choice in space.choices])
-    first = np.random.default_rng(seed).integers(counts, size=(POPULATION, len(counts)))
+    first = np.random.default_rng(seed).integers(counts, size=(population, len(counts)))
     first[0] = 0
     algorithm = NSGA2(
-        pop_size=POPULATION,
+        pop_size=population,
         sampling=first,
         crossover=UniformCrossover(),
         # Options have no order, so a mutation should reach far ones as readily as near ones.
@@ -51,7 +52,10 @@ def evolve(search: Search, workers: Workers[Problem], generations: int, seed: in
     while algorithm.has_next() and (offspring := algorithm.ask()) is not None:
         designs = space.canonical(offspring.get("X"))
         fresh = np.array([design.tobytes() not in known for design in designs])
-        known |= search.add(workers, np.unique(designs[fresh], axis=0))
+        if fresh.any():
+            added = search.add(workers, np.unique(designs[fresh], axis=0))
+            rows = np.column_stack([added.lower, added.excess])
+            known.update(zip((design.tobytes() for design in added.designs), rows, strict=True))
         values = np.array([known[design.tobytes()] for design in designs])
         # Spread the population over the decades of unavailability.
         values[:, len(TOTALS) : -1] = np.log(np.maximum(values[:, len(TOTALS) : -1], 1e-300))
