@@ -24,6 +24,7 @@ from tests.benchmarks import (
     allocating,
     changing,
     exploring,
+    large_tables,
     models,
     shared_resources,
     verifying,
@@ -279,6 +280,10 @@ def verify(folder):
     return verifying.measure(folder, ARALIA)
 
 
+def tables(folder):
+    return large_tables.measure(folder)
+
+
 CORPUS_ROWS = (probability, importance, primes, hard, samples)
 ROWS = (
     standby,
@@ -296,6 +301,7 @@ ROWS = (
     explore,
     allocate,
     verify,
+    tables,
     *CORPUS_ROWS,
 )
 

@@ -54,6 +54,8 @@ def with_tables(
         else:
             refuse_unmatched(contents.unmatched, names, log)
     log.raise_errors(notes)
+    empty = (Place(table.file) for table, contents in read if not contents.rows)
+    notes += (Diagnostic("empty-table", "no row of the table was read", place) for place in empty)
     for name in kept:
         overlay.by_path.get("", {}).pop(("parameter", name), None)
         overlay.of_source.pop(("parameter", name), None)

@@ -90,6 +90,7 @@ def test_a_quantity_counts_only_when_that_is_said():
     [
         ("Title\nIndex,Tag,Value\n1,R.open,3", "2:1: the table has no header: of the headings 'In"),
         ("Name,λDU,λDD\nR.open,1,2", "'λDU', 'λDD', none is a rate"),
+        ("Part,Mode,λ\nX,R.open,1e-6", "no event 'X.R.open'"),
         ("Name,MTTF d\nR.open,1", "no header"),
         ("Name,λ,Failure rate\nR.open,1e-6,2e-6", "repeats the column rate"),
         ("Name,λ [FIT],MTBF\nR.open,4,250000", "does not go with the rate"),

@@ -110,7 +110,13 @@ def test_a_mode_that_the_model_lacks_is_only_counted():
 
 
 def test_skipping_every_row_gives_a_warning():
-    assert codes("event,rate\nX,1", skip_unmatched=True) == ["empty-table", "skipped-rows"]
+    assert codes("event,rate\nX,1", skip_unmatched=True) == ["skipped-rows", "empty-table"]
+
+
+def test_a_row_with_no_name_is_skipped_unless_it_may_go_on_from_one_that_is_read():
+    table = "event,rate,mttr\nR.open,1e-6,\nX,1e-6,\n,,8"
+    assert loaded(table, skip_unmatched=True).sources[-1].skipped_rows == 2
+    assert error_of(table.replace("X", "V.sticks"), skip_unmatched=True).startswith("t.csv:4:3:")
 
 
 def test_a_header_that_is_not_known_is_not_skipped():

@@ -1,4 +1,5 @@
 import zipfile
+from datetime import date
 
 import openpyxl
 import pytest
@@ -40,6 +41,11 @@ def test_cells_are_those_that_openpyxl_reads(parts):
     assert {(n.number, at + 1): t for n in ours.lines for at, t in n.texts.items()} == {
         (cell.row, cell.column): str(cell.value) for cell in cells if cell.value is not None
     }
+
+
+def test_a_date_as_a_source_is_shown_as_one():
+    model = loaded(workbook(["event", "rate", "source"], ["R.open", 1e-6, date(2020, 1, 2)]))
+    assert model.system.components["R"].malfunctions["open"].source.startswith("2020-01-02")
 
 
 def test_a_raised_run_is_a_power():

@@ -76,6 +76,9 @@ def test_a_parameter_takes_its_unit_from_a_column():
         (",,months\nevent,rate,test_interval\nR.open,1e-6,6", "3:3", "months"),
         ("Values in %\nevent,probability\nR.open,0.5", "3:2", "%"),
         ("Rates in FIT\nparameter,value\nk,4", "3:2", "FIT"),
+        ("event,rate\nR.open,0.4\nTotal [FIT],0.4", "2:2", "line 3 speaks of 'FIT'"),
+        ("parameter,value,unit\nk,2e-6,FIT", "2:2", "the model has 1e-6 with no unit"),
+        ("event;mttf\nR.open;8 760", "2:2", "thousands"),
         ("event,rate,Dimension\nR.open,0.4,FIT", "2:2", "stands in its row"),
         ("event,rate,unit\nR.open,4,FIT\nV.sticks,0.5,", "3:2", "other rows"),
         ("event,rate [FPMH],unit\nR.open,4,FIT", "2:2", "'4e-06 /h' or '4 FIT'"),
@@ -125,6 +128,17 @@ def test_bare_numbers_stay_in_hours_where_nothing_says_otherwise(table):
 def test_a_footnote_is_heeded_although_its_row_is_skipped():
     table = "event,rate\nR.open,0.4\nAll rates in FIT"
     assert "line 3 speaks of 'FIT'" in error_of(table, skip_unmatched=True)
+
+
+def test_the_title_of_a_second_header_is_heeded():
+    table = "event,probability\nR.open,0.4\nRates in FIT\nevent,rate\nV.sticks,0.5"
+    assert error_of(table, skip_unmatched=True).startswith("t.csv:5:2:")
+
+
+def test_the_unit_of_a_weight_is_no_part_of_its_value():
+    book = workbook(["parameter", "value"], ["k", 3], B2='0 "kg"')
+    for table in (book, "parameter,value,unit\nk,3,kg"):
+        assert loaded(table).system.parameters["k"] == "3"
 
 
 def test_a_column_gives_the_unit_that_a_title_leaves_open():

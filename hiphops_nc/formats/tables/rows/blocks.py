@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from hiphops_nc.elaboration.events.failure_data import KINDS
 from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
@@ -16,7 +17,7 @@ _HEADINGS_SHOWN = 20
 
 @dataclass
 class Block:
-    """A header and its `body`. `titles` stand above its sheet's first, and `units` right below."""
+    """A header and its `body`. `titles` stand above it or its sheet's first, and `units` below."""
 
     sheet: Sheet
     header: Line
@@ -60,14 +61,22 @@ def _blocks(sheet: Sheet, start: int, headings: Headings) -> list[Block]:
         if blocks and not (blocks[-1].body or blocks[-1].units) and _is_units(line, blocks[-1]):
             blocks[-1].units = line
         elif headings.rank(line):
-            # The upper of two rows of headings may have the units.
-            if blocks and not blocks[-1].body and len(titles) < MAX_TITLE_ROWS:
-                titles = [*titles, blocks[-1].header]
-            blocks.append(Block(sheet, line, headings.of(line), titles))
+            above = _last_words(blocks[-1]) if blocks else []
+            blocks.append(Block(sheet, line, headings.of(line), [*titles, *above]))
             headings.note(line)
         else:
             blocks[-1].body.append(line)
     return blocks
+
+
+def _last_words(block: Block) -> list[Line]:
+    """What may be the title of the next block, or the upper of its two rows of headings."""
+
+    def is_title(line: Line) -> bool:
+        texts = line.texts.values()
+        return len(texts) == 1 or (any(map(unit_of, texts)) and not any(map(NUMBER.match, texts)))
+
+    return list(takewhile(is_title, reversed(block.body))) if block.body else [block.header]
 
 
 def _is_units(line: Line, block: Block) -> bool:

@@ -7,13 +7,14 @@ from hiphops_nc.elaboration.events.failure_data import KINDS
 from hiphops_nc.formats.tables.rows.blocks import Block
 from hiphops_nc.formats.tables.rows.headings import LAWS, NAMING, NUMBER, Heading, is_plain
 from hiphops_nc.formats.tables.rows.units import Unit, looks_like_unit, says_nothing, unit_of
+from hiphops_nc.formats.tables.sheets.cells import Line
 
 TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 NUMERIC = (*KINDS, "value")
 
 
 class Column(NamedTuple):
-    """A column that is read. `text` is its heading as written."""
+    """A column that is read. `text` is its heading, on one line."""
 
     at: int
     text: str
@@ -31,9 +32,7 @@ class Column(NamedTuple):
 
     def with_unit(self) -> str:
         """A hint at how to give it a unit."""
-        unit = {"rate": "FIT", "time": "h", "probability": "%"}.get(KINDS.get(self.key, ""), "FIT")
-        heading = f"{' '.join(self.text.split())} [{unit}]"
-        return f'put the unit in the heading, or give it as in --column "{self.key}={heading}"'
+        return f'put its unit in the heading, or add --column "{self.key}={self.text} [UNIT]"'
 
 
 class Columns(NamedTuple):
@@ -43,6 +42,14 @@ class Columns(NamedTuple):
     units: list[Column]
     is_plain: bool
 
+    def numeric(self) -> list[Column]:
+        """Those that hold numbers with units, from left to right."""
+        return [column for column in self.data.values() if column.key in NUMERIC]
+
+    def filled(self, line: Line) -> list[Column]:
+        """Those of them that a line fills."""
+        return [column for column in self.numeric() if column.at in line.texts]
+
 
 def columns_of(block: Block) -> Columns:
     """All that are read but those that name the events."""
@@ -50,7 +57,7 @@ def columns_of(block: Block) -> Columns:
     found = Columns({}, [], plain)
     for at, heading in _read(block, plain):
         cell = block.sheet.cell(block.header, at)
-        column = Column(at, cell.text, heading, _unit(block, at, heading))
+        column = Column(at, " ".join(cell.text.split()), heading, _unit(block, at, heading))
         if heading.key == "unit":
             found.units.append(column)
         elif (first := found.data.setdefault(heading.key, column)) is not column:

@@ -36,6 +36,8 @@ def with_decimal_point(cell: Cell, decimal: set[str]) -> str:
     if not (match := NUMBER.match(cell.text)):
         return cell.text
     number, marks = match[0], re.findall("[.,]", match[0])
+    if re.match("[ '’][0-9]{3}", cell.text[match.end() :]):
+        raise cell.refuse("has a separator of thousands", "write it with none")
     if len(marks) > 1 or (MAY_BE_THOUSANDS.fullmatch(number) and decimal != set(marks)):
         example = f": {number.replace(marks[0], '')} or {number}0" if len(marks) == 1 else ""
         hint = f"write it with no separator of thousands, or with one more decimal{example}"

@@ -32,7 +32,7 @@ _USUAL = {
     "component": rf"(component|part|item|element|block|equipment|device){_ID}"
     r"|ref ?des|(reference )?designator",
     "mode": r"((failure|fault) ?)?modes?( name)?",
-    "rate": rf"{_WHOLE}(failure ?rates?( λ)?|λ|lambda)|rate|λ ?p|fr",
+    "rate": rf"{_WHOLE}(failure ?rates?( λ)?|λ|lambda)|rate|λ ?p",
     "mttf": r"mttf|mtbf|mean time (to|between) failures?",
     "probability": r"((failure|event) )?probability|probability of failure|prob|q|unavailability",
     "frequency": r"((failure|event) )?frequency",
@@ -168,9 +168,10 @@ def _own_unit(text: str, key: str) -> str:
     names = (word for word in _words(stem).split() if len(word) > 1 and unit_of(word))
     doubt = re.search(r"%|\b(10 ?[-^]|1?e[-+]?[0-9]|1[ ,.]?000|million|billion|thousand).*", stem)
     ending = next(filter(None, endings), "")
-    if doubt and doubt[0] not in ending and not unit:
-        return doubt[0]
-    return unit or ending or next(names, "")
+    if doubt and doubt[0] not in ending:
+        return stem
+    word = next(names, "")
+    return unit or ending or (stem if word == "min" else word)
 
 
 def _split(text: str) -> tuple[str, str]:
@@ -194,8 +195,8 @@ def _endings(text: str) -> list[tuple[str, str]]:
 
 
 def _unit_in(ending: str, key: str) -> str:
-    # `MTTR / h` is in hours, but the d of `MTTF d` stands for dangerous.
-    for text in (ending, ending.removeprefix("/").strip()):
+    # `MTTR / h` is in hours, but `MTTF d` may be the dangerous one, and `MTTR min` the least.
+    for text in (ending, ending.removeprefix("/").strip()) if ending != "min" else ():
         unit = unit_of(text)
         if unit and KINDS.get(key, unit.kind) == unit.kind and (len(text) > 1 or text in "h%"):
             return text

@@ -59,9 +59,9 @@ def naming_of(block: Block, names: Names) -> Naming:
         return ways[0] if ways else Naming(None)
     best, most = ways[0], dict[int, str]()
     for way in ways:
-        rows = way.rows(block, names)
+        rows = [row for row in way.rows(block, names) if row.name]
         found = {row.line.number: row.name for row in rows if names.find("event", row.name)}
-        if found and way is ways[0] and is_plain(list(block.headings.values())):
+        if len(found) == len(rows) and way is ways[0] and is_plain(list(block.headings.values())):
             return way
         if most.items() < found.items():
             best, most = way, found
@@ -116,9 +116,10 @@ def _ways(block: Block) -> Iterator[Naming]:
         yield from pairs
         yield from map(Naming, events[len(own) :])
         yield from (Naming(m, e) for m in columns("mode", "usual") for e in events)
-    # With a column of modes, a component's name alone would give it one mode's data.
     yield from (Naming(e, c) for e in events for c in components)
-    yield from map(Naming, columns("mode", "usual") or components)
+    # Where there are both, neither a mode nor a component says by itself what a row is about.
+    if not pairs:
+        yield from map(Naming, components or columns("mode", "usual"))
 
 
 def _described(block: Block, way: Naming) -> str:

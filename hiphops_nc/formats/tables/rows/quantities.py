@@ -1,13 +1,15 @@
 """A row's numbers with their units. One that could be read in two ways is refused."""
 
+import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from hiphops_nc.elaboration.events.failure_data import KINDS
 from hiphops_nc.formats.tables.rows.blocks import Block
-from hiphops_nc.formats.tables.rows.columns import NUMERIC, Column, Columns
+from hiphops_nc.formats.tables.rows.columns import Column, Columns
 from hiphops_nc.formats.tables.rows.decimal_marks import with_decimal_point
 from hiphops_nc.formats.tables.rows.headings import NUMBER
+from hiphops_nc.formats.tables.rows.unit_columns import units_beside
 from hiphops_nc.formats.tables.rows.units import (
     Unit,
     looks_like_unit,
@@ -16,12 +18,13 @@ from hiphops_nc.formats.tables.rows.units import (
     units_stated,
 )
 from hiphops_nc.formats.tables.sheets.cells import Cell, Line
-from hiphops_nc.model.formulas import is_formula
+from hiphops_nc.model.formulas import amount_of, is_formula
 from hiphops_nc.model.located_text import Text
 
 _LONG_TIMES = ("mttf", "test_interval", "first_test", "scale")
 # No part fails this often an hour, and few fail this rarely in FIT or per million hours.
 _HIGHEST_HOURLY_RATE, _LOWEST_FIT = 1.0, 1e-3
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _MENTION = re.compile(r"\b(FITs?|FPMH)\b")
 
 
@@ -32,7 +35,6 @@ class Quantities:
         self, block: Block, columns: Columns, decimal: set[str], remarks: Iterable[Line]
     ) -> None:
         self._block, self._columns, self._decimal = block, columns, decimal
-        self._numeric = [each for each in columns.data.values() if each.key in NUMERIC]
         read = {each.at for each in (*columns.data.values(), *columns.units)}
         self._read = read | {at for at, each in block.headings.items() if each.key == "event"}
         texts = [("the sheet's name", block.sheet.name)]
@@ -55,14 +57,15 @@ class Quantities:
             unit_of(NUMBER.sub("", text, 1)) for text in block.texts(value.at)
         )
 
-    def of(self, line: Line) -> dict[str, Text]:
-        """The filled cells of the columns of numbers, as a model would write them."""
-        filled = [column for column in self._numeric if column.at in line.texts]
-        beside = self._units_beside(line, filled)
+    def of(self, line: Line, replaced: object) -> dict[str, Text]:
+        """A line's numbers as a model would write them. `replaced` is what the model has."""
+        beside = units_beside(self._block.sheet, line, self._columns)
         values = {}
-        for column in filled:
+        for column in self._columns.filled(line):
             cell = self._block.sheet.cell(line, column.at)
             values[column.key] = Text(self._text(line, cell, column, beside), cell.place)
+            if column.key == "value" and not column.unit:
+                _refuse_second_conversion(cell, values["value"], replaced)
         return values
 
     def _text(self, line: Line, cell: Cell, column: Column, beside: dict[str, Unit]) -> str:
@@ -75,8 +78,7 @@ class Quantities:
         if not number or is_formula(text):
             if column.unit or (given and not given.is_default):
                 hint = "give a number, or take the unit out of the heading or the column of units"
-                unit = column.heading.unit or "the unit of its column"
-                raise cell.refuse(f"is no number in {unit}", hint)
+                raise cell.refuse(f"is no number in the unit of '{column.text}'", hint)
             return text
         rest = text[number.end() :]
         own = unit_of(rest)
@@ -98,6 +100,8 @@ class Quantities:
         units = [unit for unit in (column.unit, given) if unit]
         for label in cell.stored.labels:
             shown = unit_of(label)
+            if column.key == "value" and not looks_like_unit(label):
+                continue  # that of a cost or a weight
             if not shown or not column.takes(shown):
                 problem = f"is shown with '{label}', which is no unit of {column.key}"
                 raise cell.refuse(problem, "give it a plain format, and the heading a unit")
@@ -145,53 +149,18 @@ class Quantities:
             return "is too high for a rate per hour"
         return None
 
-    def _units_beside(self, line: Line, filled: Sequence[Column]) -> dict[str, Unit]:
-        """What the columns of units give to the numbers of a row."""
-        given: dict[str, Unit] = {}
-        for units in self._columns.units if filled else ():
-            cell = self._block.sheet.cell(line, units.at)
-            candidates = self._served_by(units, filled)
-            if says_nothing(cell.text) or not candidates:
-                continue
-            if not (unit := unit_of(cell.text)):
-                if candidates[0].key == "value" and not looks_like_unit(cell.text):
-                    continue  # that of a cost or a weight
-                hint = "units are as in FIT, /h, FPMH, 1e-6/h, h, year or %; if this column has "
-                raise cell.refuse(
-                    "is no known unit", f'{hint}none, add --column "ignore={units.text}"'
-                )
-            for column in self._taking(line, cell, unit, candidates):
-                if not given.setdefault(column.key, unit).equals(unit):
-                    raise cell.refuse(f"is a second unit for {column.key}", "keep one")
-        return given
 
-    def _served_by(self, units: Column, filled: Sequence[Column]) -> list[Column]:
-        """Of several columns of units, each is for the column that it names or follows."""
-        if units.heading.of:
-            return [column for column in filled if column.key == units.heading.of]
-        others = [each for each in self._columns.units if each is not units]
-        if (
-            any(not each.heading.of for each in others)
-            and self._numeric[0].at < self._columns.units[0].at
-        ):
-            return [column for column in filled if column.at == units.at - 1] or [
-                column
-                for column in filled
-                if all(each.at != units.at - 1 for each in self._numeric)
-            ]
-        return [column for column in filled if all(column.key != o.heading.of for o in others)]
+def _refuse_second_conversion(cell: Cell, value: str, replaced: object) -> None:
+    """A model with `lambda: 10` and `lambda * 1e-9` already takes a table's 12 to be in FIT."""
+    numbers = [text.replace(",", ".").replace("−", "-") for text in (cell.text, str(replaced))]
+    if not all(map(_PLAIN.fullmatch, numbers)) or value == numbers[0]:
+        return
+    bare, own, converted = *map(float, numbers), amount_of(Text(value, cell.place)).number
+    if bare and own and converted and abs(_log(bare / own)) < abs(_log(converted / own)):
+        problem = f"may be {numbers[0]} or {value}, since the model has {replaced} with no unit"
+        hint = "type the unit in the cell, or leave it out if the model's formulas convert it"
+        raise cell.refuse(problem, hint)
 
-    def _taking(self, line: Line, cell: Cell, unit: Unit, columns: list[Column]) -> list[Column]:
-        """The one number that a unit is for, unless it makes no difference."""
-        fitting = [column for column in columns if column.takes(unit)]
-        if not fitting:
-            is_hourly = unit.is_default and unit.kind != "probability"
-            if is_hourly and all(KINDS[column.key] != "probability" for column in columns):
-                return []
-            keys = " or ".join(column.key for column in columns)
-            raise cell.refuse(f"is no unit of {keys}", "a rate's unit is as in /year or FIT")
-        bare = [c for c in fitting if not c.unit and NUMBER.fullmatch(line.texts[c.at])]
-        if len(bare) > 1 and not unit.is_default:
-            keys = " or ".join(column.key for column in bare)
-            raise cell.refuse(f"may be the unit of {keys}", "put the units in the headings")
-        return bare or [c for c in fitting if c.unit and c.unit.equals(unit)] or fitting
+
+def _log(ratio: float) -> float:
+    return math.log(abs(ratio)) if ratio else -math.inf

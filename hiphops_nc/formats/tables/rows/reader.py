@@ -69,8 +69,6 @@ def read_table(table: Table, names: Names, notes: list[Diagnostic], log: Diagnos
             reader = _BlockReader(block, names, contents, table.options.skip_unmatched)
             reader.read(marks[block.sheet.file], log)
             unknown = reader.unknown | unknown
-    if not contents.rows and (table.options.skip_unmatched or not contents.unmatched):
-        notes.append(Diagnostic("empty-table", "no row of the table was read", Place(table.file)))
     if unknown:
         texts = sorted(unknown, key=lambda text: (unknown[text].line, unknown[text].column))
         message = f"these columns are not known, and are left out: {some(texts, 20)}"
@@ -120,16 +118,17 @@ class _BlockReader:
         block = self._block
         rows = list(self._naming.rows(block, self._names))
         wanted, remarks, totals = list[Named](), list[Line](), set[int]()
-        for row in rows:
+        for above, row in zip([None, *rows], rows, strict=False):
             subject, name = self._subject(row)
             if name and self._names.find(subject, name):
                 wanted.append(row)
                 continue
-            if len(remarks) < MAX_TITLE_ROWS and not self._has_number(row.line):
+            sums_up = is_total(row)
+            if len(remarks) < MAX_TITLE_ROWS and (sums_up or not self._has_number(row.line)):
                 remarks.append(row.line)
-            if is_total(row):
+            if sums_up:
                 totals.add(row.line.number)
-            elif self._is_unmatched(row, name):
+            elif self._is_unmatched(row, name, bool(wanted) and wanted[-1] is above):
                 self._contents.unmatched.append((subject, Text(name, self._place(row))))
             else:
                 wanted.append(row)
@@ -163,10 +162,10 @@ class _BlockReader:
     def _has_number(self, line: Line) -> bool:
         return any(NUMBER.match(line.texts.get(at, "")) for at in self._numeric)
 
-    def _is_unmatched(self, row: Named, name: str) -> bool:
+    def _is_unmatched(self, row: Named, name: str, follows_match: bool) -> bool:
         """Whether a row that the model lacks is just that, and bears on no other row."""
-        if not name:
-            return self._skips and not self._has_number(row.line)
+        if not name:  # its numbers may belong to the row above
+            return self._skips and not (follows_match and self._has_number(row.line))
         if row.name and self._parameter in row.line.texts:
             return False
         texts = (row.line.texts.get(at, "") for at in self._numeric)
@@ -207,7 +206,8 @@ class _BlockReader:
         for at in (place.column - 1, *read):
             if at in line.stored and (problem := line.stored[at].problem):
                 raise self._block.sheet.cell(line, at).refuse(f"cannot be read: {problem}")
-        numbers = quantities.of(line)
+        match = self._names.find(subject, name)
+        numbers = quantities.of(line, match and match.entry)
         parts.apply(row, line, numbers)
         values = {**numbers, **dict(self._words(line, columns, decimal))}
         given = values.keys() - _REMARKS

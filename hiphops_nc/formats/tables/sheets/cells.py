@@ -35,7 +35,8 @@ class Cell(NamedTuple):
 
     def refuse(self, problem: str, hint: str | None = None) -> ModelError:
         """The error at this cell."""
-        return refusal("bad-table", f"the cell '{self.text[:60]}' {problem}", self.place, hint)
+        shown = " ".join(self.text[:60].split())
+        return refusal("bad-table", f"the cell '{shown}' {problem}", self.place, hint)
 
 
 class Line(NamedTuple):

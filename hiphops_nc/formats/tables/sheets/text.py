@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from bisect import bisect
 from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate, islice
 
@@ -18,7 +19,8 @@ from hiphops_nc.formats.tables.sheets.cells import Line, Sheet, tidied, too_larg
 
 _SEPARATORS = ",;\t|"
 _FILLED = re.compile(r'[^\s,;|"][^\n]*')
-_LONGEST_HEADER = 10_000
+# In characters.
+_LONGEST_HEADER, _LONGEST_TITLE = 10_000, 200_000
 _MOST_WRAPS = 50
 
 
@@ -32,7 +34,12 @@ def text_sheet(
     filled = [match.span() for match in islice(_FILLED.finditer(text), MAX_TABLE_ROWS + 1)]
     if len(filled) > MAX_TABLE_ROWS:
         raise too_large(file, MAX_TABLE_ROWS, "rows")
-    top = list(_numbered(text, filled[:MAX_TITLE_ROWS]))
+    lengths = accumulate(
+        min(end - start, _LONGEST_HEADER) for start, end in filled[:MAX_TITLE_ROWS]
+    )
+    top = list(
+        _numbered(text, filled[: 1 + bisect(list(lengths), _LONGEST_TITLE)][:MAX_TITLE_ROWS])
+    )
     cut = {
         each: [_loosely(number, text, start, each) for number, start in top] for each in _SEPARATORS
     }

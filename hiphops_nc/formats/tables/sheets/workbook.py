@@ -10,8 +10,9 @@ import re
 import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import islice
 
 from lxml import etree
 
@@ -49,25 +50,23 @@ class _Workbook:
         self._file, self._archive = file, archive
         self._strings: list[str] = []
         self._formats: list[NumberFormat] = []
-        self._cells = 0
+        self._cells = self._rows = 0
         self._book = archive.read("xl/workbook.xml")
         # A program that cannot calculate stores 0 for each formula, and asks for this.
         self._is_stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', self._book))
+        is_1904 = re.search(rb'date1904="(1|true)"', self._book)
+        self._day_zero = datetime(1904, 1, 1) if is_1904 else datetime(1899, 12, 30)
 
     def sheets(self) -> list[Sheet]:
         parts = {
             each.get("Id"): (each.get("Type", "").rpartition("/")[2], each.get("Target", ""))
             for each in _elements(self._archive.read("xl/_rels/workbook.xml.rels"), "Relationship")
         }
-        contents, rows = [], 0
+        contents = []
         for sheet in _elements(self._book, "sheet"):
             [link] = (str(value) for key, value in sheet.items() if str(key).endswith("}id"))
             if parts[link][0] == "worksheet":
-                contents.append((sheet.get("name", ""), xml := self._part(parts[link][1])))
-                self._count(xml.count(b"<c ") + xml.count(b"<c>") + xml.count(b":c "))
-                rows += sum(1 for _ in islice(_FILLED_ROW.finditer(xml), MAX_TABLE_ROWS + 1))
-                if rows > MAX_TABLE_ROWS:
-                    raise too_large(self._file, MAX_TABLE_ROWS, "rows")
+                contents.append((sheet.get("name", ""), self._counted(parts[link][1])))
         for kind, target in parts.values():
             if kind == "sharedStrings":
                 self._strings = list(map(_string, _elements(self._part(target), "si")))
@@ -80,7 +79,21 @@ class _Workbook:
         ]
 
     def _part(self, target: str) -> bytes:
-        return self._archive.read(posixpath.normpath(posixpath.join("/xl", target)).lstrip("/"))
+        return self._archive.read(_path(target))
+
+    def _counted(self, target: str) -> bytes:
+        """A sheet's XML, which is unzipped no further than it takes to find it past a limit."""
+        xml, counted = bytearray(), 0
+        with self._archive.open(_path(target)) as part:
+            while piece := part.read(MEBIBYTE):
+                xml += piece
+                self._count(piece.count(b"<c ") + piece.count(b"<c>") + piece.count(b":c "))
+                if (end := xml.rfind(b"row>", len(xml) - len(piece))) >= 0:
+                    self._rows += len(_FILLED_ROW.findall(xml, counted, end + len("row>")))
+                    counted = end
+                if self._rows > MAX_TABLE_ROWS:
+                    raise too_large(self._file, MAX_TABLE_ROWS, "rows")
+        return bytes(xml)
 
     def _count(self, cells: int) -> None:
         self._cells += cells
@@ -135,12 +148,20 @@ class _Workbook:
         if kind not in ("n", "d"):
             text = tidied(self._strings[int(value)] if kind == "s" else value)
             return text, Stored(labels=shown.labels) if shown.labels else TEXT
-        if kind == "d" or shown.is_date or shown.is_scaled:
-            return value, Stored(problem=_SCALED if shown.is_scaled else _DATE)
+        if kind == "d" or shown.is_date:
+            with suppress(OverflowError, ValueError):
+                value = str(self._day_zero + timedelta(seconds=round(float(value) * 86400)))
+            return value, Stored(problem=_DATE)
+        if shown.is_scaled:
+            return value, Stored(problem=_SCALED)
         if shown.is_percent:
             return f"{100 * float(value):.15g} %", Stored(True, labels=shown.labels)
         number = int(value) if value.lstrip("-").isdigit() else float(value)
         return repr(number), Stored(True, labels=shown.labels)
+
+
+def _path(target: str) -> str:
+    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
 
 
 def _elements(xml: bytes, *names: str) -> Iterator[etree._Element]:
