@@ -41,6 +41,11 @@ def test_beside_the_keys_a_usual_heading_is_an_unknown_column(remark):
     assert (rates(table), codes(table)) == ({"R.open": 4e-6}, ["unknown-column"])
 
 
+def test_events_may_be_named_as_headings_and_totals_are(parts):
+    (parts / "m.yaml").write_text("parameters: {lambda: 3e-6}\nmalfunctions: [block, total]")
+    assert rates("event,rate\nblock,lambda\ntotal,1e-6") == {"block": 3e-6, "total": 1e-6}
+
+
 def test_the_working_beside_a_table_of_keys_is_left_out():
     book = workbook(["event", "rate"], ["R.open", 4e-6])
     sheet = book.create_sheet("Supplier")

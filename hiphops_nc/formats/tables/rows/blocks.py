@@ -7,7 +7,15 @@ from itertools import takewhile
 from hiphops_nc.elaboration.events.failure_data import KINDS
 from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
 from hiphops_nc.formats.files.limits import MAX_TITLE_ROWS
-from hiphops_nc.formats.tables.rows.headings import LAWS, NAMING, NUMBER, Heading, Headings
+from hiphops_nc.formats.tables.names import Names
+from hiphops_nc.formats.tables.rows.headings import (
+    LAWS,
+    NAMING,
+    NUMBER,
+    SUBJECTS,
+    Heading,
+    Headings,
+)
 from hiphops_nc.formats.tables.rows.units import says_nothing, unit_of
 from hiphops_nc.formats.tables.sheets.cells import Line, Sheet
 from hiphops_nc.messages import some
@@ -31,7 +39,9 @@ class Block:
         return (line.texts[column] for line in self.body if column in line.texts)
 
 
-def blocks_of(sheets: Sequence[Sheet], headings: Headings, notes: list[Diagnostic]) -> list[Block]:
+def blocks_of(
+    sheets: Sequence[Sheet], headings: Headings, names: Names, notes: list[Diagnostic]
+) -> list[Block]:
     """Where a file has a header of keys, one of usual words counts only further down its sheet.
 
     Such a file's other sheets are the working from which its table was made.
@@ -42,7 +52,7 @@ def blocks_of(sheets: Sequence[Sheet], headings: Headings, notes: list[Diagnosti
     blocks: list[Block] = []
     for sheet, ranks in zip(sheets, tops, strict=True):
         start = ranks.index(best) if best in ranks else len(sheet.lines)
-        blocks += _blocks(sheet, start, headings)
+        blocks += _blocks(sheet, start, headings, names)
         if any(ranks[: max(start - 1, 0)]):
             place = Place(sheet.file, sheet.lines[ranks.index(1)].number)
             message = "the rows under this header are left out, since another has the columns' keys"
@@ -54,19 +64,30 @@ def blocks_of(sheets: Sequence[Sheet], headings: Headings, notes: list[Diagnosti
     return blocks
 
 
-def _blocks(sheet: Sheet, start: int, headings: Headings) -> list[Block]:
+def _blocks(sheet: Sheet, start: int, headings: Headings, names: Names) -> list[Block]:
     blocks: list[Block] = []
     titles = sheet.lines[:start]
     for line in sheet.lines[start:]:
         if blocks and not (blocks[-1].body or blocks[-1].units) and _is_units(line, blocks[-1]):
             blocks[-1].units = line
-        elif headings.rank(line):
+        elif (rank := headings.rank(line)) and not (
+            rank == 1 and blocks and _is_row(line, blocks[-1], names)
+        ):
             above = _last_words(blocks[-1]) if blocks else []
             blocks.append(Block(sheet, line, headings.of(line), [*titles, *above]))
             headings.note(line)
         else:
             blocks[-1].body.append(line)
     return blocks
+
+
+def _is_row(line: Line, block: Block, names: Names) -> bool:
+    """`block, lambda` looks like a header, and may be an event with its parameter."""
+    return any(
+        names.find(each.key, line.texts[at])
+        for at, each in block.headings.items()
+        if each.key in SUBJECTS and at in line.texts
+    )
 
 
 def _last_words(block: Block) -> list[Line]:

@@ -57,7 +57,7 @@ class Contents:
 def read_table(table: Table, names: Names, notes: list[Diagnostic], log: DiagnosticLog) -> Contents:
     """The rows of one file. Their errors go to `log`, and warnings to `notes`."""
     headings = Headings(table.options)
-    blocks = blocks_of(_sheets(table, headings, notes), headings, notes)
+    blocks = blocks_of(_sheets(table, headings, notes), headings, names, notes)
     contents = Contents(unseen=headings.unseen)
     contents.headers = list(dict.fromkeys(t for b in blocks for t in b.header.texts.values()))
     unknown: dict[str, Place] = {}
