@@ -195,3 +195,25 @@ def test_annexes_of_two_modes_may_not_hide_each_other(tmp_path):
     unit = f"device unit {first} in modes (m); {second} in modes (n); end unit;"
     with pytest.raises(ModelError, match="another mode"):
         analysed(tmp_path, unit, ONE)
+
+
+def test_a_feature_group_with_no_type_joins_every_member(tmp_path):
+    text = propagations(outs="g.x g.y", flows="e: error source g.x; f: error source g.y;")
+    pair = "feature group pair features x: out data port; y: out data port; end pair;"
+    source = part("source", text, "g: feature group pair;", e=0.1, f=0.5)
+    body = "subcomponents a: device source; connections feature group a.g -> o;"
+    analysis = analysed(tmp_path, pair, source, system(body, propagations(), "o: feature group;"))
+    assert analysis.hazards[0].unavailability == pytest.approx(0.55)
+    assert warned(analysis) == ["members-joined"]
+
+
+def test_an_element_of_shared_data_has_the_errors_of_the_whole(tmp_path):
+    text = propagations(outs="access", flows="e: error source access;")
+    store = part("store", text, "", category="data", e=0.1)
+    store += "data implementation store.i subcomponents cell: data; end store.i;"
+    text = propagations("i", flows="f: error path i -> o;")
+    user = part("user", text, "i: requires data access;" + OUT)
+    body = """subcomponents d: data store.i; u: device user;
+        connections data access d.cell -> u.i; port u.o -> o;"""
+    analysis = analysed(tmp_path, store, user, system(body, propagations(), OUT))
+    assert figures(analysis) == {"o{ItemOmission}": 0.1}

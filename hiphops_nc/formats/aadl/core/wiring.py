@@ -9,7 +9,7 @@ from hiphops_nc.errors import ModelError, Place, refusal
 from hiphops_nc.formats.aadl.core.blueprints import members
 from hiphops_nc.formats.aadl.core.instances import Instance
 from hiphops_nc.formats.aadl.core.packages import Packages
-from hiphops_nc.formats.aadl.syntax import Node, unsupported
+from hiphops_nc.formats.aadl.syntax import Node
 from hiphops_nc.messages import suggestion
 from hiphops_nc.model.definitions import Component
 from hiphops_nc.model.expressions import quote
@@ -34,6 +34,7 @@ class Wire:
     place: Place
     declarations: tuple[Node, ...] = ()
     problem: ModelError | None = None
+    joins_members: bool = False
 
     @property
     def is_access(self) -> bool:
@@ -46,9 +47,12 @@ class Wire:
         return self.source.instance is not self.owner or self.source.direction == "in"
 
     def require(self, packages: Packages) -> None:
-        """Refuse a wire that could not be read in full, and say if its modes are ignored."""
+        """Refuse a wire that could not be read in full, and say what is assumed of it."""
         if self.problem:
             raise self.problem
+        if self.joins_members:
+            message = "one end has no members, so it is joined to every member of the other"
+            packages.warn("members-joined", message, self.place, "give that feature group a type")
         if any(node.find("modal") for node in self.declarations):
             name = self.declarations[0].name
             packages.warn_of_modes("the connection" + (name and f" '{name}'"), self.place)
@@ -109,14 +113,14 @@ class Wiring:
         if node is None:
             raise refusal("bad-connection", "the connection has no ends", nodes[0].place)
         (left, lefts), (right, rights) = (self._end(owner, path) for path in node.all("path"))
-        problem = None
+        joins = False
         if lefts.keys() == rights.keys():
             pairs = [(lefts[member], rights[member]) for member in lefts]
         elif len(lefts) == len(rights):
             pairs = list(zip(lefts.values(), rights.values(), strict=True))
         elif "" in lefts or "" in rights:
             pairs = [(one, other) for one in lefts.values() for other in rights.values()]
-            problem = unsupported("a connection of a feature group to one with no type", node.place)
+            joins = True
         elif lefts.keys() <= rights.keys() or rights.keys() <= lefts.keys():
             pairs = [(lefts[member], rights[member]) for member in lefts if member in rights]
         else:
@@ -135,10 +139,10 @@ class Wiring:
                     message = f"the connection from '{first}' to '{last}' runs against a port"
                     hint = "check the directions of its ends"
                     raise refusal("bad-connection", message, node.place, hint)
-                found = next((f.problem for _, f in features if f and f.problem), problem)
+                found = next((f.problem for _, f in features if f and f.problem), None)
                 self.add_port(source, first)
                 self.add_port(target, last)
-                self._add(wire := Wire(source, target, owner, node.place, nodes, found))
+                self._add(wire := Wire(source, target, owner, node.place, nodes, found, joins))
                 if wire.is_access and not both:
                     back = replace(wire, source=_turned(target), target=_turned(source))
                     self.barred[back.target].append(back)
@@ -148,6 +152,9 @@ class Wiring:
         written = ".".join(word for word in path.words if not word.startswith("["))
         head, _, rest = written.partition(".")
         instance = owner.children.get(head.lower(), owner)
+        # An element of a data component is reached through that component.
+        if instance.category == "data" and rest.lower() in instance.children:
+            rest = ""
         name = written if instance is owner else rest or "access"
         key = name.lower()
         if key in instance.features:
