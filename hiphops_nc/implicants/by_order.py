@@ -30,6 +30,8 @@ from hiphops_nc.implicants.listed_sets import (
 )
 
 _NONE: frozenset[Events] = frozenset()
+# Each input's events take a walk to find, so only a narrow gate near the top is joined in turn.
+_MOST_INPUTS_IN_TURN = 24
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,13 @@ class Logic:
             for literal in self.circuit.cells[node].inputs:
                 users[literal >> 1].append(node)
         return users
+
+    @cached_property
+    def near_the_top(self) -> set[int]:
+        """The top, and its inputs if they are few."""
+        inputs = self.circuit.cells[self.top >> 1].inputs
+        few = inputs if len(inputs) <= _MOST_INPUTS_IN_TURN else ()
+        return {literal >> 1 for literal in (self.top, *few)}
 
     @cached_property
     def lone_events(self) -> set[Events]:
@@ -144,7 +153,7 @@ class Search:
                 seen |= fresh
                 pending += sorted(fresh)
             elif self.logic.directions[node] != BOTH:
-                found.update(self._candidates(node, state, self.order))
+                found.update(self._first_candidates(node, state))
             else:
                 found.update(self._confirmed(node, state))
         return minimal(self._fitting(found), self.spend)
@@ -161,7 +170,7 @@ class Search:
     def _confirmed(self, node: int, state: State) -> set[Events]:
         """The minimal sets that do change a node, from its candidates, the smallest first."""
         waiting = defaultdict(set)
-        for events in self._candidates(node, state, self.order):
+        for events in self._first_candidates(node, state):
             waiting[len(events)].add(events)
         found: set[Events] = set()
         if not waiting:
@@ -196,6 +205,27 @@ class Search:
             seen |= fresh
             cone += fresh
         return sorted(cone)
+
+    def _first_candidates(self, root: int, state: State) -> Collection[Events]:
+        """Where all inputs must change, the large ones need only the order that the small leave."""
+        needed, inputs = self._holding(root, state)
+        is_product = 1 < needed == len(inputs) <= _MOST_INPUTS_IN_TURN
+        if state.failed or not is_product or root not in self.logic.near_the_top:
+            return self._candidates(root, state, self.order)
+        cones = {node: set(self._cone(node)) for node in inputs}
+        self.spend(sum(map(len, cones.values())))
+        order_of = order_without(self.free)
+        joined: set[Events] = {()}
+        for node in sorted(inputs, key=lambda node: len(cones[node])):
+            outside = (tuple(e for e in events if e not in cones[node]) for events in joined)
+            room = self.order - min(map(order_of, outside))
+            family = minimal(self._candidates(node, state, room), self.spend)
+            small, large = sorted((joined, family), key=len)
+            found, is_cut = unions(large, small, self.order, order_of, self.spend)
+            self.is_cut |= is_cut
+            if not (joined := minimal(found, self.spend)):
+                break
+        return joined
 
     def _candidates(self, root: int, state: State, order: int) -> Collection[Events]:
         """What no failed event can reach has the candidates that it has at rest."""

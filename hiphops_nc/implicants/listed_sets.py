@@ -60,20 +60,26 @@ def unions(
     """Each union of one set of each family up to `order`, and whether any is of a higher one.
 
     Sets that are too large together fit only if they overlap, which an index by event finds.
+    To share k of a set's n events, another must hold one of the n − k + 1 rarest of them.
     """
     by_size, holding = defaultdict(list), defaultdict(list)
     wanted = {event for events in small for event in events}
     for events in large:
-        by_size[order_of(events)].append(events)
+        by_size[size := order_of(events)].append(events)
         for event in wanted.intersection(events):
-            holding[event].append(events)
+            holding[size, event].append(events)
     spend(len(large))
     found: set[Events] = set()
     is_cut = False
     for events in small:
         room = order - order_of(events)
-        partners = {other for event in events for other in holding[event] if order_of(other) > room}
-        partners.update(*(group for size, group in by_size.items() if size <= room))
+        partners: set[Events] = set()
+        for size, group in by_size.items():
+            if size <= room:
+                partners.update(group)
+            elif (enough := len(events) - (size - room) + 1) > 0:
+                holders = sorted((holding[size, event] for event in events), key=len)
+                partners.update(*holders[:enough])
         spend(1 + len(partners))
         joined = [tuple(sorted({*events, *other})) for other in partners]
         fitting = [union for union in joined if order_of(union) <= order]
