@@ -34,6 +34,18 @@ from tests.benchmarks.processes import ours, timed
 from tests.vehicle import vehicle
 
 ARALIA = Path(os.environ.get("HIPHOPS_NC_CORPUS", "corpus"), "aralia")
+TRANS = ARALIA.parent / "pwr" / "TRANS.xml"
+# From the exact diagram of each sequence, written as a gate. The other 21 have a probability of 0.
+TRANS_SEQUENCES = {
+    "S76": 1.043284594e-3,
+    "S72": 4.972994872e-6,
+    "S69": 6.470403838e-7,
+    "S65": 2.804620849e-8,
+    "S56": 1.336870608e-10,
+    "S60": 9.819838026e-11,
+    "S58": 6.925206269e-9,
+    "S50": 1.727699894e-8,
+}
 
 
 def expected():
@@ -284,6 +296,23 @@ def tables(folder):
     return large_tables.measure(folder)
 
 
+def sequences(folder):
+    """An event tree of a generic nuclear plant, whose sequences share most of their logic."""
+    if not TRANS.exists():
+        yield "not run: ", "it needs pwr/TRANS.xml under HIPHOPS_NC_CORPUS"
+        return
+    run = ours(
+        TRANS, "--hazard", "INIT1/*", "--only", "probability", "--precision", "1e-3", "--json"
+    )
+    require(len(run.hazards), 29, 0)
+    for hazard in run.hazards:
+        wanted = TRANS_SEQUENCES.get(hazard["name"].removeprefix("INIT1/"), 0)
+        ends = hazard["bounds"] or dict.fromkeys(("lower", "upper"), hazard["unavailability"])
+        require(min(max(wanted, ends["lower"]), ends["upper"]), wanted, 1e-8)
+        require(ends["lower"], ends["upper"], 1e-3)
+    yield "TRANS, 29 sequences", run
+
+
 CORPUS_ROWS = (probability, importance, primes, hard, samples)
 ROWS = (
     standby,
@@ -302,6 +331,7 @@ ROWS = (
     allocate,
     verify,
     tables,
+    sequences,
     *CORPUS_ROWS,
 )
 

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from hiphops_nc.budget import Budget
@@ -21,6 +22,7 @@ from hiphops_nc.studies.analyse.hazard.unreached import (
 )
 from hiphops_nc.studies.analyse.output import NO_OUTPUT, Output
 from hiphops_nc.studies.analyse.settings import Settings
+from hiphops_nc.studies.analyse.shared_gates import SharedGates
 from hiphops_nc.synthesis.network import Network
 
 Progress = Callable[[str], None]
@@ -56,7 +58,13 @@ class Work:
         """One hazard's outcome. Raises `OutOfTimeError` if the whole analysis must end."""
         patience = max(_LEAST_PATIENCE, _PATIENCE / len(self.brief.hazards))
         tree = self.network.tree(name)
-        return outcome_of(HazardStudy(tree, self.brief, self.settings, patience, parts, cache))
+        return outcome_of(
+            HazardStudy(tree, self.brief, self.settings, patience, parts, cache, self._shared)
+        )
+
+    @cached_property
+    def _shared(self) -> SharedGates:
+        return SharedGates(self.network)
 
     def run_apart(self, batch: "_Batch") -> dict[str, "_Try"]:
         """Those of a batch that its time reaches."""

@@ -89,9 +89,7 @@ def _found(study: HazardStudy, question: Question | None) -> tuple[Outcome, Figu
     parts.require_time()
     parts.tell("decision diagram")
     try:
-        structure = kept.compiled.structure(
-            study.patience, parts.budget, briefly=_can_do_without(study)
-        )
+        structure = study.structure(briefly=_can_do_without(study))
     except LimitError as error:
         why = parts.budget.stop(error)
     else:

@@ -15,6 +15,7 @@ from hiphops_nc.quantification.compiled import CompiledHazard
 from hiphops_nc.quantification.data_sets import DataSets, data_sets_of
 from hiphops_nc.quantification.encoding import Encoding
 from hiphops_nc.quantification.event_data import EventData
+from hiphops_nc.quantification.structure import Structure
 from hiphops_nc.studies.analyse.brief import Brief
 from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.fmea import Effects
@@ -28,6 +29,7 @@ from hiphops_nc.studies.analyse.hazard.implicants import ImplicantFinder
 from hiphops_nc.studies.analyse.hazard.parts import Parts
 from hiphops_nc.studies.analyse.results import Causes, HazardResult
 from hiphops_nc.studies.analyse.settings import Settings
+from hiphops_nc.studies.analyse.shared_gates import SharedGates
 from hiphops_nc.synthesis.network import FaultTree
 
 Outcome = tuple[HazardResult, Effects]
@@ -90,6 +92,7 @@ class HazardStudy:
         patience: float,
         parts: Parts,
         cache: Cache | None = None,
+        shared: SharedGates | None = None,
     ) -> None:
         self.encoding = encoding = encoding_of(tree, cache)
         self.kept = kept_of(encoding.circuit, encoding.top, cache)
@@ -100,9 +103,22 @@ class HazardStudy:
         self.circuit, self.top = self.kept.compiled.circuit, self.kept.compiled.top
         self.tree, self.brief, self.settings = tree, brief, settings
         self.hazard = brief.hazards[tree.hazard]
-        self.patience = patience + _SECONDS_PER_GATE * len(self.circuit.cells)
+        self._least_patience, self._shared = patience, shared
+        self.patience = self._patience_for(self.circuit)
         self.parts, self.cache = parts, cache
         self.wants_causes = "causes" in settings.only or "implicants" in settings.only
+
+    def _patience_for(self, circuit: Circuit) -> float:
+        return self._least_patience + _SECONDS_PER_GATE * len(circuit.cells)
+
+    def structure(self, *, briefly: bool) -> Structure:
+        """The diagram of its logic. Raises `LimitError` if that is out of reach."""
+        compiled, budget = self.kept.compiled, self.parts.budget
+        if self._shared:
+            budget = self._shared.budget_for(
+                self.tree.hazard, compiled, self._patience_for, budget, briefly=briefly
+            )
+        return compiled.structure(self.patience, budget, briefly=briefly)
 
     @cached_property
     def data(self) -> EventData:
