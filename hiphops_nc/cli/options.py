@@ -13,7 +13,7 @@ from hiphops_nc.errors import ModelError
 from hiphops_nc.formats.aadl.recognition import AadlOptions
 from hiphops_nc.messages import FEW_HAZARDS
 from hiphops_nc.model.definitions import Model
-from hiphops_nc.studies.analyse.choice import chosen_hazards
+from hiphops_nc.studies.analyse.choice import chosen_hazards, with_offered
 from hiphops_nc.studies.analyse.settings import PARTS, Settings
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -306,7 +306,8 @@ def asks_for_details(options: Mapping[str, Any]) -> bool:
 def is_summarised(model: Model, options: Mapping[str, Any]) -> bool:
     """Whether the terminal shows a summary of the hazards, and nothing more."""
     with suppress(ModelError):  # the analysis reports it, after any errors of the model
-        chosen = chosen_hazards(list(map(str, model.hazards)), options["hazards"])
+        names = with_offered(model, options["hazards"]).hazards
+        chosen = chosen_hazards(list(map(str, names)), options["hazards"])
         return len(chosen) > FEW_HAZARDS and not asks_for_details(options)
     return False
 

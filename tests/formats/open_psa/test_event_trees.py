@@ -112,6 +112,18 @@ def test_a_recovery_that_succeeds_is_no_failure():
         assert (hazard.unavailability, hazard.single_points) == (pytest.approx(wanted), ("c",))
 
 
+def test_the_events_of_two_forks_on_one_functional_event_are_told_apart():
+    def recovery(q):
+        return fork("B", success=weight(1 - q) + end("S"), failure=weight(q) + end("T"))
+
+    start = fork("A", success=works("F") + recovery(0.25), failure=failed("F") + recovery(0.5))
+    events = loaded(plant(start)).system.malfunctions
+    assert {n: (e.probability, e.description) for n, e in events.items() if "/" in n} == {
+        "I/B=failure": ("0.25", "A: success, B: failure"),
+        "I/B=failure (2)": ("0.5", "A: failure, B: failure"),
+    }
+
+
 def test_a_tiny_weight_keeps_its_digits():
     start = fork("A", yes=weight(1e-13) + end("S"), no=weight(1 - 1e-13) + end("T"))
     assert figures(loaded(plant(start)))["I/S"] == pytest.approx(1e-13, rel=1e-12, abs=0)

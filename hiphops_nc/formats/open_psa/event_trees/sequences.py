@@ -47,7 +47,7 @@ class Sequences:
         self.conditions, self.collected = self._flavours.conditions, self._flavours.collected
         self._entered: set[str] = set()
         self._tests = list(tests_in(trees))
-        self._tested = {test.attribute("name") for test in self._tests}
+        self._tested = {str(test.attribute("name")) for test in self._tests}
 
     def read(self, *, is_all: bool) -> None:
         """Follow each initiating event. If the model `is_all` sequences, any error is raised."""
@@ -119,6 +119,7 @@ class Sequences:
             self.notes.append(Diagnostic("summed-paths", message, error.node.place, hint))
             return weights, {sequence: [_Way((quote(event),), None)] for sequence, event in sums}
         ways: dict[Fork | str, list[_Way]] = defaultdict(list)
+        weights.describe(start, "The initiating event")
         ways[start.end].append(_Way(_terms(start, weights), ()))
         for fork in reversed(forks):
             here = self._joined(name, fork, ways.pop(fork))
@@ -126,6 +127,7 @@ class Sequences:
             for path in fork.paths:
                 state = f"{fork.label}: {path.state}"
                 states = None if here.states is None else (*here.states, state)
+                weights.describe(path, ", ".join(states or [state]))
                 ways[path.end].append(_Way((*here.terms, *_terms(path, weights)), states))
         return weights, ways
 

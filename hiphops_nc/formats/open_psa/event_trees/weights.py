@@ -34,10 +34,11 @@ class NoChoiceError(Exception):
 
 
 class Weights:
-    """`terms` has the operand that stands for the factors of each stretch."""
+    """`terms` has the operand that stands for the factors of a stretch, and `own` its event."""
 
     def __init__(self, initiator: str, numbers: Stochastic, name: Callable[[str, Node], Text]):
         self.terms: dict[Stretch, str] = {}
+        self.own: dict[Stretch, Text] = {}
         self.events: dict[str, Malfunction] = {}
         self.exclusive: list[list[Text]] = []
         self._initiator, self._numbers, self._name = initiator, numbers, name
@@ -47,7 +48,7 @@ class Weights:
         meetings = _meetings(forks, has_formulas)
         if start.factors:
             self.terms[start] = quote(self._event(self._initiator, start, _weight(start)))
-        for fork in reversed(forks):
+        for fork in sorted(forks, key=lambda fork: fork.node.place.line):
             self._choice(fork, meetings[fork])
 
     def add_sums(self, start: Stretch, forks: Sequence[Fork], ends: dict[str, Node]) -> list[Text]:
@@ -68,6 +69,11 @@ class Weights:
             value = total_of if total_of.number <= 1 else total_of._replace(number=1.0)
             self.events[name] = self._numbers.data_of(value, node)
         return names
+
+    def describe(self, path: Stretch, text: str) -> None:
+        """Give a description to the event of a stretch, if it has one."""
+        if name := self.own.get(path):
+            self.events[name] = replace(self.events[name], description=text)
 
     def _choice(self, fork: Fork, meetings: list[tuple[str, list[Stretch]]]) -> None:
         weights = {path: _weight(path) for path in fork.paths if path.factors}
@@ -92,31 +98,20 @@ class Weights:
             # The rates of exclusive modes compete, whereas weights are taken as they stand.
             value = weight._replace(data=None) if is_group else weight
             title = f"{self._initiator}/{fork.name}={path.state}"
-            names.append(self._event(title, path, value, fork, is_usual=path is usual))
+            names.append(self._event(title, path, value, is_usual=path is usual))
             self.terms[path] = quote(names[-1])
         if rest:
             self.terms[rest] = " AND ".join(f"NOT {quote(name)}" for name in names)
         if is_group:
             self.exclusive.append(names)
 
-    def _event(
-        self,
-        title: str,
-        path: Stretch,
-        weight: Value,
-        fork: Fork | None = None,
-        *,
-        is_usual: bool = False,
-    ) -> Text:
+    def _event(self, title: str, path: Stretch, weight: Value, *, is_usual: bool = False) -> Text:
         node = path.factors[0].node
         if weight.number > 1:
             raise NoChoiceError(node, f"a weight of {weight.number:g}, which is no probability,")
-        name = self._name(title, node)
-        self.events[name] = replace(
-            self._numbers.data_of(weight, node),
-            description=f"{fork.label}: {path.state}" if fork else "The initiating event",
-            failure=False if is_usual else None,
-        )
+        name = self.own[path] = self._name(title, node)
+        data = self._numbers.data_of(weight, node)
+        self.events[name] = replace(data, failure=False) if is_usual else data
         return name
 
 
