@@ -217,3 +217,18 @@ def test_an_element_of_shared_data_has_the_errors_of_the_whole(tmp_path):
         connections data access d.cell -> u.i; port u.o -> o;"""
     analysis = analysed(tmp_path, store, user, system(body, propagations(), OUT))
     assert figures(analysis) == {"o{ItemOmission}": 0.1}
+
+
+def test_the_rules_of_one_mode_hide_nothing_of_another(tmp_path):
+    always = annex(
+        propagations("i", flows="f: error path i -> o;"), behavior="FailStop", Failure=0.5
+    )
+    first, second = (
+        annex(conditions(f"r: FailStop -[{trigger}]-> o;"))[:-1] for trigger in ("i", "")
+    )
+    relay = (
+        f"device f features {THROUGH} {always} {first} in modes (m); {second} in modes (n); end f;"
+    )
+    analysis = analysed(tmp_path, SOURCE, relay, system(CHAIN, propagations(), OUT))
+    assert analysis.hazards[0].unavailability == pytest.approx(0.55)
+    assert set(warned(analysis)) == {"modes-ignored"}

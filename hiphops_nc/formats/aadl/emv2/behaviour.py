@@ -16,6 +16,8 @@ from hiphops_nc.model.located_text import Text
 _NAME_SPACES = {"recovery": "event", "source": "flow", "sink": "flow"}
 _NAMED = {"event", "state", "flow", "transition", "outgoing", "composite"}
 _NAMED |= {"connection_source", "extra_point"}
+# Those of an annex with `in modes` replace none, as the others hold in the other modes.
+_RULES = {"transition", "outgoing", "composite"}
 
 
 @dataclass
@@ -41,6 +43,10 @@ class Behaviour:
         """Whether anything has this name."""
         is_port = (key, "in") in self.propagations or (key, "out") in self.propagations
         return is_port or any(key in names for names in self.declared.values())
+
+    def is_modal(self, node: Node) -> bool:
+        """Whether a declaration holds in some modes only."""
+        return any(node in annex.parts for annex in self.modal)
 
     def state(self, name: Text) -> Node:
         """The state with this name."""
@@ -70,6 +76,7 @@ class Behaviour:
                 self.modal.append(annex)
         for kind, nodes in own.items():
             for key, node in by_key(nodes).items():
+                key = str(node.place) if kind in _RULES and annex.find("modal") else key
                 if self.declared[kind].setdefault(key, node) is not node:
                     self.overridden.append(node)
         self.associations += annex.all("association")
@@ -81,13 +88,11 @@ class Behaviour:
 
 def _claims(annex: Node) -> set[tuple[str, str]]:
     """What an annex settles, so that it would hide what another mode's annex says of it."""
-    found = {(node.kind, node.key) for node in annex.parts if node.kind in _NAMED and node.key}
-    for node in annex.parts:
-        if node.kind in ("outgoing", "source", "flow"):
-            found.add(("rule", ""))
-        elif node.kind == "association":
-            paths = (path for path in node.within() if path.kind == "path")
-            found |= {(node.key, ".".join(path.words).lower()) for path in paths}
+    kinds = ((_NAME_SPACES.get(node.kind, node.kind), node.key) for node in annex.parts)
+    found = {(kind, key) for kind, key in kinds if kind in _NAMED - _RULES}
+    for node in annex.all("association"):
+        paths = (path for path in node.within() if path.kind == "path")
+        found |= {(node.key, ".".join(path.words).lower()) for path in paths}
     return found
 
 

@@ -180,6 +180,8 @@ class ErrorLogic(StateLogic):
             parts = [self.propagation(port, k.less(kind.without)) for k in subtypes]
             return parts + self._causes(port, kind.less(subtypes))
         inputs = [self._condition(instance, rule) for rule in conditions]
+        # A rule of some modes replaces no path and no source, since these hold in the others.
+        conditions = [r for r in conditions if not self.behaviours.of(instance).is_modal(r)]
         covered = self._covered(instance, conditions)
         for origin in self.paths.origins(port):
             if any(origin.port == other for other, _ in covered):
