@@ -12,8 +12,8 @@ def gate_value(cell: Cell, values: Mapping[int, int], always: int = 1) -> int:
     """A gate's value from those of its inputs' nodes. Each bit of `always` is a state."""
     if cell.kind == "and":
         result = always
-        for literal in cell.inputs:
-            result &= ~values[literal >> 1] if literal & 1 else values[literal >> 1]
+        for literal in cell.inputs:  # long integers are slower to work with when negative
+            result &= always ^ values[literal >> 1] if literal & 1 else values[literal >> 1]
         return result
     reached = [0] if cell.kind != "atleast" else [always] + [0] * cell.k
     for literal in cell.inputs:

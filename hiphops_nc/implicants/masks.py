@@ -1,13 +1,14 @@
-"""The masks of many cut sets at once, on a small circuit.
+"""The masks of many cut sets at once.
 
-A *trial* is a cut set with some further failures, and some events that it may not fail. While the
-hazard is present in it, a walk from the top down finds working events of which one must fail for it
-to clear. Each makes a trial of the next order, which may not fail those before it, so no set is met
-twice. This is Reiter's tree of hitting sets (1987). All trials of an order share each pass over the
-circuit, as the bits of an integer.
+On a small circuit all of them are found by *trials*. A trial is a cut set with some further
+failures, and some events that it may not fail. While the hazard is present in it, a walk from the
+top down finds working events of which one must fail for it to clear. Each makes a trial of the next
+order, which may not fail those before it, so no set is met twice. All trials of an order share each
+pass over the circuit, as the bits of an integer.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,12 +19,14 @@ from hiphops_nc.diagrams.evaluation import gate_value
 from hiphops_nc.implicants.by_order import Logic
 from hiphops_nc.implicants.listed_sets import Events, Spend
 
-_MOST_STEPS = 40_000
+_MOST_STEPS, _FEWEST_ORDERS = 40_000, 3
 _STEPS_OF_AN_ORDER, _STEPS_OF_A_NODE, _STEPS_OF_A_FLAG = 150, 2, 0.015
+# The bits that all nodes together may hold in a pass over single failures, and the steps of one.
+_MOST_BITS, _STEPS_OF_A_BIT = 200_000_000, 4e-5
 
 
 class Found(NamedTuple):
-    """All the masks of a cut set up to some order, and whether it may have more."""
+    """At least the first masks of a cut set, and whether it may have more."""
 
     masks: list[Events]
     has_more: bool
@@ -46,6 +49,8 @@ def masks_at_once(
     >>> masks_at_once(Logic(circuit, top), [((1,), ())], 20, lambda steps: None)
     [Found(masks=[(2, 3)], has_more=False)]
     """
+    if _FEWEST_ORDERS * _steps(logic, len(cut_sets)) > _MOST_STEPS:
+        return [None] * len(cut_sets)
     events = np.array(list(logic.names))
     column = {event: index for index, event in enumerate(logic.names)}
     start, barred = np.zeros((2, len(cut_sets), len(events)), dtype=bool)
@@ -76,6 +81,42 @@ def masks_at_once(
     return [
         None if row in unfinished else Found(own, len(own) > most) for row, own in enumerate(masks)
     ]
+
+
+def many_single_masks(
+    logic: Logic, cut_sets: Sequence[tuple[Events, Collection[int]]], most: int, spend: Spend
+) -> Iterator[Found | None]:
+    """For each cut set, the first `most` events by name that mask it alone, if there are more.
+
+    That is usual in a large circuit, and takes a bit for each event beside each cut set. It ends
+    with the first pass in which every cut set has too few.
+    """
+    events = sorted(logic.names, key=logic.names.__getitem__)
+    width, bit_of = len(events), {event: bit for bit, event in enumerate(events)}
+    block, count = (1 << width) - 1, _MOST_BITS // (width * len(logic.cone))
+    for start in range(0, len(cut_sets), count) if count else ():
+        batch = cut_sets[start : start + count]
+        spend(int(len(logic.cone) * (1 + _STEPS_OF_A_BIT * width * len(batch))))
+        always = (1 << width * len(batch)) - 1
+        firsts = always // block
+        values = {event: firsts << bit for event, bit in bit_of.items()}
+        for place, (failed, _) in enumerate(batch):
+            for event in failed:
+                values[event] |= block << width * place
+        for node in logic.cone:
+            if (cell := logic.circuit.cells[node]).inputs:
+                values[node] = gate_value(cell, values, always)
+        absent = values[logic.top >> 1] ^ always * (not logic.top & 1)
+        found: list[Found | None] = []
+        for place, (_, rivals) in enumerate(batch):
+            own = absent >> width * place & block & ~sum(1 << bit_of[event] for event in rivals)
+            bits = islice((bit for bit, one in enumerate(f"{own:b}"[::-1]) if one == "1"), most)
+            found.append(
+                Found([(events[b],) for b in bits], True) if own.bit_count() > most else None
+            )
+        yield from found
+        if not any(found):
+            return
 
 
 def _steps(logic: Logic, trials: int) -> int:

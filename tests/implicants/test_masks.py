@@ -56,3 +56,19 @@ def test_more_masks_than_are_listed_and_more_events_than_a_word_holds():
     for steps, wanted in ((STEPS_BESIDE, (every[:20], True)), (math.inf, (every, False))):
         [cause] = Masks(Logic(circuit, top)).causes([Implicant(("cause",))], steps, Budget())
         assert (cause.unless, cause.more_unless) == wanted
+
+
+@pytest.mark.parametrize("bits", [0, 3000, 10**8])
+def test_single_masks_of_a_large_circuit_are_the_first_by_name(bits, monkeypatch):
+    """Cause n is masked by the guards from n on, but the rival of a failed mode cannot fail."""
+    monkeypatch.setattr(masks, "_MOST_STEPS", 0)
+    monkeypatch.setattr(masks, "_MOST_BITS", bits)
+    circuit, guards = Circuit(), [f"g{n:02}" for n in range(24)]
+    circuit.exclusive.append(("c1", "g01"))
+    working = [circuit.event(name) ^ 1 for name in reversed(guards)][::-1]
+    terms = [circuit.all_of([circuit.event(f"c{n}"), *working[n:]]) for n in range(6)]
+    cut_sets = [Implicant((f"c{n}",)) for n in range(6)]
+    causes = Masks(Logic(circuit, circuit.any_of(terms))).causes(cut_sets, STEPS_BESIDE, Budget())
+    for n, cause in enumerate(causes):
+        every = [(guard,) for guard in guards[n + (n == 1) :]]
+        assert (cause.unless, cause.more_unless) == (tuple(every[:20]), len(every) > 20)

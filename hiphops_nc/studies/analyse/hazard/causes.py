@@ -13,7 +13,7 @@ from hiphops_nc.implicants.by_order import Logic, Search
 from hiphops_nc.implicants.family import Family
 from hiphops_nc.implicants.implicant import Implicant
 from hiphops_nc.implicants.listed_sets import Events, ListedSets, order_without
-from hiphops_nc.implicants.masks import Found, masks_at_once
+from hiphops_nc.implicants.masks import Found, many_single_masks, masks_at_once
 from hiphops_nc.studies.analyse.results import Cause, Causes
 
 _MOST_MASKS = 20
@@ -96,6 +96,7 @@ class Masks:
     def __init__(self, logic: Logic) -> None:
         self._logic = logic
         self._of_batches: dict[tuple[Events, ...], tuple[list[_Unless | None], float]] = {}
+        self._of_single_masks: dict[tuple[Events, ...], dict[Events, _Unless]] = {}
         self._searched: dict[tuple[Events, float], tuple[_Unless, int]] = {}
 
     def causes(
@@ -105,8 +106,14 @@ class Masks:
         number = self._logic.numbers.__getitem__
         sets = [tuple(sorted(map(number, each.failed))) for each in cut_sets]
         known, causes, wants_all = self._at_once(sets, steps, budget), [], math.isinf(steps)
+        left = () if wants_all else tuple(each for each in sets if known.get(each) is None)
+        # Such a cause counts as the least that a search of its own takes: a pass over the circuit.
+        one_pass = len(self._logic.cone) / 4
+        singly = self._singly(left[: int(min(len(left), steps / one_pass + 1))], budget)
         for each, failed in zip(cut_sets, sets, strict=True):
-            if (unless := known.get(failed)) is None or (wants_all and unless.has_more):
+            if unless := singly.get(failed):
+                steps -= one_pass
+            elif (unless := known.get(failed)) is None or (wants_all and unless.has_more):
                 key = failed, steps if wants_all else min(steps, _STEPS_FOR_A_CAUSE)
                 if steps > 0 and key not in self._searched:
                     try:
@@ -133,6 +140,16 @@ class Masks:
                 if (steps := steps - spent) < 0 or not any(found):
                     break
         return known
+
+    def _singly(self, sets: tuple[Events, ...], budget: Budget) -> dict[Events, _Unless]:
+        """The masks of those cut sets that more single events mask than are listed."""
+        if sets and sets not in self._of_single_masks:
+            cut_sets = [(failed, self._rivals(failed)) for failed in sets]
+            found = many_single_masks(self._logic, cut_sets, _MOST_MASKS, budget.spend)
+            with suppress(LimitError):
+                pairs = zip(sets, found, strict=False)
+                self._of_single_masks = {sets: {s: self._listed(f, None) for s, f in pairs if f}}
+        return self._of_single_masks.get(sets, {})
 
     def _search_batch(
         self, batch: tuple[Events, ...], budget: Budget
