@@ -56,7 +56,7 @@ class _Commands(click.Group):
         # Starting a thread for each core costs more than our small products of arrays gain.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # A large model is many objects that all stay alive, so frequent collections are wasted.
-        gc.set_threshold(100_000)
+        gc.set_threshold(1_000_000)
         prepare_streams()
         try:
             return self.main(*args, **kwargs)

@@ -20,6 +20,8 @@ Rows = NDArray[np.int32]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
+_NARROW_LAYER = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -45,6 +47,11 @@ class Table:
         for start, end in reversed(spans) if downwards else spans:
             rows = slice(start, end)
             yield rows, self.test[rows], self.high[rows], self.low[rows]
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether its layers are so small that a plain loop is quicker than a pass by layers."""
+        return len(self) - self.bounds[0] < _NARROW_LAYER * len(self.bounds)
 
     @property
     def nodes(self) -> Iterator[tuple[int, int, int]]:

@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
@@ -52,20 +53,31 @@ def build(formula: Formula, budget: Budget) -> Built:
     apply (1986), at a cost of up to the product of their inputs' sizes. The choice counts nodes and
     never seconds, so every run takes the same order.
     """
-    orders = candidate_orders(formula)
     allowance = _NODES_PER_INPUT * sum(len(gate.inputs) for gate in formula.gates)
 
-    def has_room_for(limit: int) -> bool:
-        return len(orders) > 1 and 2 * (limit + allowance) <= budget.node_capacity
+    def fits(limit: int) -> bool:
+        return 2 * (limit + allowance) <= budget.node_capacity
 
+    def has_room_for(limit: int) -> bool:
+        return len(orders) > 1 and fits(limit)
+
+    @cache
+    def trial(order: tuple[int, ...], limit: int) -> Built | int:
+        return _attempt(formula, list(order), limit + allowance, budget)
+
+    # One of these mostly finishes, and the other orders are then never worked out.
+    for limit, _ in _TRIALS[:1]:
+        for order in candidate_orders(formula, likeliest=True) if fits(limit) else ():
+            if isinstance(outcome := trial(tuple(order), limit), Built):
+                return outcome
+    orders = list(candidate_orders(formula))
     ranking = list(range(len(orders)))
     for limit, count in _TRIALS:
         if not has_room_for(limit):
             break
         gates_left = {}
         for index in ranking[:count]:
-            outcome = _attempt(formula, orders[index], limit + allowance, budget)
-            if isinstance(outcome, Built):
+            if isinstance(outcome := trial(tuple(orders[index]), limit), Built):
                 return outcome
             gates_left[index] = (len(formula.gates) + 1 - outcome) * (1 + _RANK_PENALTY * index)
         ranking[:count] = sorted(gates_left, key=gates_left.__getitem__)
@@ -139,15 +151,7 @@ def _attempt(
     else:
         manager = new_manager(BCDDManager, len(order), min(limit, largest), budget, limit * 9 // 8)
 
-    count = counter(manager, budget)
-
-    def check() -> None:
-        count()
-        # Near its capacity a manager collects garbage again and again, and cannot be interrupted.
-        if limit and (manager.approx_num_inner_nodes() > limit or manager.gc_count()):
-            raise MemoryError
-
-    done = 0
+    check, done = counter(manager, budget, limit), 0
     try:
         leaves = [manager.false()] * len(order)
         for variable, leaf in enumerate(order):
@@ -160,14 +164,20 @@ def _attempt(
     return Built(order, manager, top)
 
 
-def counter(manager: BCDDManager, budget: Budget) -> Check:
-    """What to call after each operation, to spend the steps of the nodes that it made."""
+def counter(manager: BCDDManager, budget: Budget, limit: int | None = None) -> Check:
+    """What to call after each operation, to spend the steps of the nodes that it made.
+
+    It raises `MemoryError` once there are more than `limit` nodes.
+    """
     counted = manager.approx_num_inner_nodes()
 
     def count() -> None:
         nonlocal counted
         before, counted = counted, manager.approx_num_inner_nodes()
         budget.spend(_STEPS_OF_AN_OPERATION + _STEPS_OF_A_NODE * max(0, counted - before))
+        # Near its capacity a manager collects garbage again and again, and cannot be interrupted.
+        if limit and (counted > limit or manager.gc_count()):
+            raise MemoryError
 
     return count
 

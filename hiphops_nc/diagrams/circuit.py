@@ -20,6 +20,9 @@ class Cell(NamedTuple):
     k: int = 0
 
 
+_EVENT = Cell("event")
+
+
 class Circuit:
     """Cells in an order in which each comes after its inputs.
 
@@ -45,7 +48,7 @@ class Circuit:
 
     def event(self, name: str) -> int:
         """The literal of the event of this name."""
-        literal = self._intern(name, Cell("event"))
+        literal = self._intern(name, _EVENT)
         self.names[literal >> 1] = name
         return literal
 
@@ -58,7 +61,10 @@ class Circuit:
         for literal in inputs:
             if literal == FALSE or literal ^ 1 in inputs:
                 return FALSE
-        return self._intern(frozenset(inputs), Cell("and", tuple(inputs)))
+        literal = self._known.setdefault(frozenset(inputs), fresh := 2 * len(self.cells))
+        if literal == fresh:  # as `_intern` does, but this is where large models spend their time
+            self.cells.append(tuple.__new__(Cell, ("and", tuple(inputs), 0)))
+        return literal
 
     def any_of(self, literals: Iterable[int]) -> int:
         """OR."""

@@ -93,16 +93,21 @@ def _visit(circuit: Circuit, top: int, exclusive: Groups) -> _Visits:
     node_of = {name: node for node, name in circuit.names.items() if exclusive and node in first}
     for group in exclusive:
         nodes = [node_of[name] for name in group if name in node_of]
-        for times, end in ((first, min), (last, max)):
-            times.update(dict.fromkeys(nodes, end((times[node] for node in nodes), default=0)))
+        for times, extreme in ((first, min), (last, max)):
+            times.update(dict.fromkeys(nodes, extreme((times[node] for node in nodes), default=0)))
     below = {}
     span: dict[int, tuple[int, int]] = {}
     for node in sorted(first):
-        span[node] = first[node], last[node]
+        own = first[node], last[node]
         if inputs := circuit.cells[node].inputs:
-            starts, ends = zip(*[span[literal >> 1] for literal in inputs], strict=True)
-            below[node] = earliest, latest = min(starts), max(ends)
-            span[node] = min(first[node], earliest), max(last[node], latest)
+            earliest, latest = clock, 0
+            for literal in inputs:
+                start, end = span[literal >> 1]
+                earliest = start if start < earliest else earliest
+                latest = end if end > latest else latest
+            below[node] = earliest, latest
+            own = min(own[0], earliest), max(own[1], latest)
+        span[node] = own
     return _Visits(first, done, below, span)
 
 
@@ -115,7 +120,9 @@ def _group_independent(old: Circuit, top: int, exclusive: Groups) -> tuple[Circu
         if cell.kind == "event":
             literals[node] = new.event(old.names[node])
         elif cell.kind == "and":
-            islands = _islands(cell, node, visits)
+            if not (islands := _islands(cell, node, visits)):
+                literals[node] = new.all_of(translate(cell.inputs, literals))
+                continue
             inner = {literal for island in islands for literal in island}
             own = [new.all_of(translate(sorted(island), literals)) for island in islands]
             while len(own) > _WIDEST:
@@ -129,9 +136,12 @@ def _group_independent(old: Circuit, top: int, exclusive: Groups) -> tuple[Circu
 
 def _islands(cell: Cell, node: int, visits: _Visits) -> list[list[int]]:
     """The groups of a gate's inputs that share no event with each other or with anything else."""
+    entered, left, span = visits.first[node], visits.done[node], visits.span
+    if not any(entered < span[i >> 1][0] and span[i >> 1][1] < left for i in cell.inputs):
+        return []
     clusters: list[list[int]] = []
     spans: list[tuple[int, int]] = []
-    for (start, end), literal in sorted((visits.span[i >> 1], i) for i in cell.inputs):
+    for (start, end), literal in sorted([(span[i >> 1], i) for i in cell.inputs]):
         if spans and start <= spans[-1][1]:
             clusters[-1].append(literal)
             spans[-1] = spans[-1][0], max(end, spans[-1][1])
@@ -141,5 +151,5 @@ def _islands(cell: Cell, node: int, visits: _Visits) -> list[list[int]]:
     return [
         cluster
         for cluster, (start, end) in zip(clusters[::-1], spans[::-1], strict=True)
-        if visits.first[node] < start and end < visits.done[node]
+        if entered < start and end < left
     ]

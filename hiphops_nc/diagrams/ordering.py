@@ -1,6 +1,7 @@
 """Variable orders worth trying. No one of them is best for every tree."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from hiphops_nc.diagrams.modules import Formula
 
@@ -10,14 +11,15 @@ _CHAIN_DEPTH = 60
 _MOST_LEAVES_TO_COMPARE = 3000
 
 
-def candidate_orders(formula: Formula) -> list[list[int]]:
+def candidate_orders(formula: Formula, *, likeliest: bool = False) -> Iterator[list[int]]:
     """Up to six different orders of the leaves, each from the top down, the most promising first.
 
     Two are depth-first walks that take a gate's inputs by their weight, which is their size as a
     tree, or by their flow, which is Minato, Ishiura and Yajima's dynamic weight (1990). Two take
     the input with most of its leaves placed. One is breadth first, and one puts a chain's later
     stages on top. The walks are linear in the formula, and those that compare sets of leaves
-    quadratic.
+    quadratic. The `likeliest` to suit a small diagram are the first, and for a chain the breadth
+    first one too.
     """
     inputs: list[list[int]] = [[] for _ in range(formula.leaves + 1)]
     inputs += [[literal >> 1 for literal in gate.inputs] for gate in formula.gates]
@@ -34,16 +36,25 @@ def candidate_orders(formula: Formula) -> list[list[int]]:
         for child in inputs[node]:
             flow[child] += flow[node] / len(inputs[node])
 
-    orders = [
-        _depth_first(formula, inputs, lambda node: (flow[node], weight[node])),
-        _depth_first(formula, inputs, lambda node: (weight[node], flow[node])),
-        _breadth_first(formula, inputs),
+    def chain() -> list[int]:
+        return _depth_first(formula, inputs, lambda node: (height[node], 0))[::-1]
+
+    ways: list[Callable[[], list[int]]] = [
+        lambda: _depth_first(formula, inputs, lambda node: (flow[node], weight[node])),
+        lambda: _depth_first(formula, inputs, lambda node: (weight[node], flow[node])),
+        lambda: _breadth_first(formula, inputs),
     ]
     if formula.leaves <= _MOST_LEAVES_TO_COMPARE:
-        orders[2:2] = [_most_settled_first(formula, inputs, flow, size) for size in (-1, 1)]
-    chain = _depth_first(formula, inputs, lambda node: (height[node], 0))[::-1]
-    orders.insert(0 if max(height) > _CHAIN_DEPTH else len(orders), chain)
-    return [list(order) for order in dict.fromkeys(map(tuple, orders))]
+        ways[2:2] = [partial(_most_settled_first, formula, inputs, flow, size) for size in (-1, 1)]
+    is_chain = max(height) > _CHAIN_DEPTH
+    ways.insert(0 if is_chain else len(ways), chain)
+    if likeliest:
+        ways = [chain, ways[-1]] if is_chain else ways[:1]
+    given: list[list[int]] = []
+    for way in ways:
+        if (order := way()) not in given:
+            given.append(order)
+            yield order
 
 
 def _depth_first(

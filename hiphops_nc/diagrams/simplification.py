@@ -37,7 +37,7 @@ def merge_gates(circuit: Circuit, top: int) -> tuple[Circuit, int]:
 
 
 def _rewrite(old: Circuit, top: int, cone: list[int], *, factor: bool) -> tuple[Circuit, int]:
-    uses = Counter(literal >> 1 for node in cone for literal in old.cells[node].inputs)
+    uses = Counter([literal >> 1 for node in cone for literal in old.cells[node].inputs])
     merged = {
         literal
         for node in cone
@@ -57,12 +57,14 @@ def _rewrite(old: Circuit, top: int, cone: list[int], *, factor: bool) -> tuple[
             literals[node] = _factored(new, inputs, private) if factor else new.all_of(inputs)
         elif cell.inputs and cell.kind != "and":
             literals[node] = new.like(cell, translate(cell.inputs, literals))
-        if uses[node] == 1 and node in literals:
+        if uses.get(node) == 1 and node in literals:
             private.add(literals[node])
     return new, literals[top >> 1] ^ (top & 1)
 
 
-def _merged_inputs(circuit: Circuit, node: int, merged: set[int]) -> list[int]:
+def _merged_inputs(circuit: Circuit, node: int, merged: set[int]) -> Sequence[int]:
+    if merged.isdisjoint(own := circuit.cells[node].inputs):
+        return own
     inputs = []
     pending = [2 * node]
     while pending:
@@ -79,12 +81,16 @@ def _factored(circuit: Circuit, inputs: Sequence[int], private: set[int]) -> int
     terms = dict.fromkeys(inputs)
     sums: dict[int, tuple[int, ...]] = {}
     for literal in list(terms):
-        cell = circuit.cells[literal >> 1]
-        if literal & 1 and cell.kind == "and":
-            if any(part ^ 1 in terms for part in cell.inputs):
-                del terms[literal]
-            elif literal ^ 1 in private:
-                sums[literal] = cell.inputs
+        if literal & 1 and (cell := circuit.cells[literal >> 1]).kind == "and":
+            for part in cell.inputs:
+                if part ^ 1 in terms:
+                    del terms[literal]
+                    break
+            else:
+                if literal ^ 1 in private:
+                    sums[literal] = cell.inputs
+    if len(sums) < 2:
+        return circuit.all_of(terms)
     holders = defaultdict(list)
     for literal, parts in sums.items():
         for part in parts:
@@ -116,6 +122,7 @@ def _group_companions(old: Circuit, top: int) -> tuple[Circuit, int]:
         if len(nodes) > 1 and literal not in apart and literal ^ 1 not in parents:
             groups[tuple(nodes)].append(literal)
     companions = {literal: group for group in groups.values() for literal in group}
+    accompanied = {literal for literal, group in companions.items() if len(group) > 1}
 
     new = Circuit()
     literals = {0: FALSE}
@@ -123,6 +130,8 @@ def _group_companions(old: Circuit, top: int) -> tuple[Circuit, int]:
         cell = old.cells[node]
         if cell.kind == "event":
             literals[node] = new.event(old.names[node])
+        elif cell.inputs and accompanied.isdisjoint(cell.inputs):
+            literals[node] = new.like(cell, translate(cell.inputs, literals))
         elif cell.inputs:
             members = [companions.get(literal, [literal]) for literal in cell.inputs]
             inputs = [

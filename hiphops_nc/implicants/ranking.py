@@ -55,8 +55,7 @@ def most_probable(
     if top == 0:
         return ()
     costs = literal_costs(events, table, circumstances, known)
-    for rows, test, high, low in table.layers():
-        costs[rows] = np.minimum(costs[test] + costs[high], costs[low])
+    _add_cheapest(table, costs)
     implicants = []
     names = ["", "", *(event for event in events for _ in range(2))]
     for literals in islice(_cheapest_first(table, costs), top and min(top, sys.maxsize)):
@@ -95,6 +94,19 @@ def ranked(implicants: Iterable[Implicant]) -> tuple[Implicant, ...]:
     if all(implicant.probability is not None for implicant in found):
         found.sort(key=lambda implicant: -(implicant.probability or 0))
     return tuple(found)
+
+
+def _add_cheapest(table: Table, costs: Floats) -> None:
+    """Give each node the cost of its cheapest set."""
+    if not table.is_narrow:
+        for rows, test, high, low in table.layers():
+            costs[rows] = np.minimum(costs[test] + costs[high], costs[low])
+        return
+    known = costs[: table.bounds[0]].tolist()
+    for one, other, rest in table.nodes:
+        both, without = known[one] + known[other], known[rest]
+        known.append(both if both < without else without)
+    costs[:] = known
 
 
 def _cheapest_first(table: Table, costs: Floats) -> Iterator[list[int]]:

@@ -39,15 +39,13 @@ def roles(family: Family, probabilities: Probabilities | None) -> Roles:
     some[failures], none[failures] = costs[failures], np.inf
 
     up, down = _ways_up(table), _ways_down(table)
-    spans = [(start - first, end - first) for start, end in pairwise(table.bounds)]
-    for ways, layers in ((up, spans), (down, reversed(spans))):
-        for start, end in layers:
-            target, one, other = ways[:, start:end].reshape(3, -1)
-            none_of_one, none_of_other, some_of_other = none[one], none[other], some[other]
-            either = np.minimum(none_of_other, some_of_other)
-            cheapest = np.minimum(some[one] + either, none_of_one + some_of_other)
-            np.minimum.at(none, target, none_of_one + none_of_other)
-            np.minimum.at(some, target, cheapest)
+    if table.is_narrow:
+        _lower_in_turn(np.hstack([up.reshape(3, -1), down[:, ::-1].reshape(3, -1)]), none, some)
+    else:
+        spans = [(start - first, end - first) for start, end in pairwise(table.bounds)]
+        for ways, layers in ((up, spans), (down, reversed(spans))):
+            for start, end in layers:
+                _lower_together(ways[:, start:end].reshape(3, -1), none, some)
 
     parts = _cheapest_parts((up, down), none, some)
     failed: dict[int, tuple[str, ...]] = {2 + 2 * i: (name,) for i, name in enumerate(events)}
@@ -57,6 +55,30 @@ def roles(family: Family, probabilities: Probabilities | None) -> Roles:
         frozenset(name for name, rest in rests.items() if none[rest] < np.inf),
         {name: _trace(rest, parts, failed) for name, rest in rests.items() if some[rest] < np.inf},
     )
+
+
+def _lower_together(ways: Rows, none: Floats, some: Floats) -> None:
+    """Lower each entry's costs to those of a union of two others, which no way here changes."""
+    target, one, other = ways
+    none_of_one, none_of_other, some_of_other = none[one], none[other], some[other]
+    either = np.minimum(none_of_other, some_of_other)
+    np.minimum.at(none, target, none_of_one + none_of_other)
+    np.minimum.at(some, target, np.minimum(some[one] + either, none_of_one + some_of_other))
+
+
+def _lower_in_turn(ways: Rows, none: Floats, some: Floats) -> None:
+    """The same for one way after another."""
+    nones, somes = none.tolist(), some.tolist()
+    for target, one, other in zip(*ways.tolist(), strict=True):
+        none_of_one, none_of_other, some_of_other = nones[one], nones[other], somes[other]
+        if (cost := none_of_one + none_of_other) < nones[target]:
+            nones[target] = cost
+        either = none_of_other if none_of_other < some_of_other else some_of_other
+        if (cost := somes[one] + either) < somes[target]:
+            somes[target] = cost
+        if (cost := none_of_one + some_of_other) < somes[target]:
+            somes[target] = cost
+    none[:], some[:] = nones, somes
 
 
 def _ways_up(table: Table) -> Rows:

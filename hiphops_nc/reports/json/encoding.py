@@ -66,8 +66,8 @@ def _plain(value: Any) -> Any:
 
 def _rows(items: Collection[Any]) -> list[_Row] | None:
     """A table of dataclasses, left to the encoder alone if nothing in it needs more care."""
-    first = next(iter(items), None)
-    if len(names := _field_names(type(first))) < 2 or set(map(type, items)) != {type(first)}:
+    first: Any = next(iter(items), None)
+    if len(names := _field_names(first.__class__)) < 2 or set(map(type, items)) != {type(first)}:
         return None
     rows = (dict(zip(names, row, strict=True)) for row in map(attrgetter(*names), items))
     try:

@@ -6,7 +6,6 @@ from hiphops_nc.implicants.implicant import Implicant
 from hiphops_nc.messages import FEW_HAZARDS, count_text, counted, some
 from hiphops_nc.quantification.measures import Importance
 from hiphops_nc.reports.text import summary
-from hiphops_nc.reports.text.fault_tree import tree_lines
 from hiphops_nc.reports.text.standards import standard_tables
 from hiphops_nc.reports.text.terminal import Part, implicant_text, line, section, table
 from hiphops_nc.reports.wording import hazard as words
@@ -68,6 +67,8 @@ def _details(analysis: Analysis, trees: bool) -> Parts:
     for hazard in analysis.hazards:
         yield from _hazard(hazard, analysis)
         if trees:
+            from hiphops_nc.reports.text.fault_tree import tree_lines
+
             yield from section("Fault tree")
             yield line("\n".join(tree_lines(analysis.network.tree(hazard.name))), wrap=False)
     if analysis.fmea:

@@ -42,8 +42,8 @@ def worst_first(analysis: Analysis) -> Iterator[Part]:
     yield from section(f"{counted(len(hazards), 'hazard')}, the worst first", "bold cyan")
     shown = hazards if most is None else _first(hazards, most)
     yield from _hazards(shown, analysis)
-    names = {hazard.name for hazard in shown}
-    if rest := [hazard for hazard in hazards if hazard.name not in names]:
+    listed = {hazard.name for hazard in shown}
+    if rest := [hazard for hazard in hazards if hazard.name not in listed]:
         missed = sum(_standing(hazard) == _MISSED for hazard in rest)
         of_which = f", of which {missed:,} miss a target" if missed else ""
         yield line(f"And {len(rest):,} more{of_which}; --top all lists them.")

@@ -1,14 +1,19 @@
 """The integrity levels that a model gives its parts, judged as a target of each hazard."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from hiphops_nc.budget import RAISE_THE_LIMITS, Budget
 from hiphops_nc.elaboration.system import System
 from hiphops_nc.errors import Diagnostic
-from hiphops_nc.studies.allocate.results import Violation
 from hiphops_nc.studies.analyse.results import HazardResult, Stop, Verdict
 from hiphops_nc.synthesis.network import Network
+
+if TYPE_CHECKING:
+    from hiphops_nc.studies.allocate.results import Violation
 
 _PATIENCE = 20.0
 

@@ -107,8 +107,8 @@ class Masks:
         sets = [tuple(sorted(map(number, each.failed))) for each in cut_sets]
         known, causes, wants_all = self._at_once(sets, steps, budget), [], math.isinf(steps)
         left = () if wants_all else tuple(each for each in sets if known.get(each) is None)
-        # Such a cause counts as the least that a search of its own takes: a pass over the circuit.
-        one_pass = len(self._logic.cone) / 4
+        # Such a cause counts as a pass over the circuit. A search of its own takes several.
+        one_pass = len(self._logic.cone)
         singly = self._singly(left[: int(min(len(left), steps / one_pass + 1))], budget)
         for each, failed in zip(cut_sets, sets, strict=True):
             if unless := singly.get(failed):
