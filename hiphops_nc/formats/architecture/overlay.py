@@ -62,8 +62,8 @@ class _Builder:
         self.classes = classes
         self.guesses = structure.guesses
         self.passing: list[tuple[str, Place | None]] = []
-        # The blocks whose own logic stands for all that they do.
-        self.settled: list[str] = []
+        # For each block, whether its own logic stands for all that it does.
+        self.settled: dict[str, bool] = {}
 
     def component(self, match: Match, parts: dict[str, Component]) -> Component:
         """The component of a block. The blocks inside it are added to `parts` later."""
@@ -79,8 +79,8 @@ class _Builder:
                 or replace(part, description=None, components={}) != Component()
             )
         silent = _silent(outputs, whole, wires) if match.path else []
-        if match.path and match.described and not silent and (match.closed or not match.inner):
-            self.settled.append(match.path)
+        is_whole = match.closed or not match.inner
+        self.settled[match.path] = bool(match.path and match.described and is_whole and not silent)
         if silent:
             _refuse_unmapped(match, outputs, silent)
             if match.described or block.type not in self.routing:
@@ -126,8 +126,12 @@ class _Builder:
 
     def warnings(self) -> list[Diagnostic]:
         """One warning of all that has no logic, and those of the guesses that still matter."""
-        settled = tuple(f"{path}." for path in self.settled)
-        guessed = guess_warnings(g for g in self.guesses if not f"{g.path}.".startswith(settled))
+        inside = tuple(f"{path}." for path, is_settled in self.settled.items() if is_settled)
+        guessed = guess_warnings(
+            each
+            for each in self.guesses
+            if not self.settled.get(each.path, each.path.startswith(inside))
+        )
         if not self.passing:
             return guessed
         names = some([name for name, _ in self.passing], 20)

@@ -47,6 +47,11 @@ def hiphops_xml(blocks: list[Block], notes: list[Diagnostic]) -> Node:
             places[connection] = wire.place
             _add(connection, "Port", _written(wire.target))
             _add(connection, "PortExpression", _written(wire.source))
+    if absent := [block for block in blocks if "absent-library" in block.guesses]:
+        names = some([block.path for block in absent])
+        message = f"blocks whose definition was not found have only their own annotation: {names}"
+        hint = "if the library annotates their inside, name its folder with --search"
+        notes.append(Diagnostic("absent-library", message, absent[0].name.place, hint))
     if stopping:
         names = some([block.path for block in stopping])
         message = f"blocks with no annotation stop every deviation, as in HiP-HOPS: {names}"
@@ -94,7 +99,9 @@ def _refuse_unread(block: Block) -> None:
     # Here a block with no annotation stops deviations, so no guess would err on the safe side.
     for code, about in block.guesses.items():
         if code == "absent-library":
-            hint = "put its file beside the model, or name its folder with --search"
+            if _annotation(block):
+                continue
+            hint = "name its folder with --search, or annotate the block itself"
             raise block.refuse(f"has a definition that was not found ({about})", hint, "unreadable")
         if block.kind == "SubSystem" or code != "all-variants":
             raise block.unsupported(f"leaves its wires open ({about}) in an annotated model")

@@ -84,6 +84,22 @@ def test_a_linked_block_brings_its_annotation(tmp_path, form):
     assert len(load(path).sources) == 2
 
 
+def test_a_block_of_an_absent_library_may_have_its_own_annotation(tmp_path):
+    data = failure_data(["dead"], {"Omission-DefaultOut1": "dead or Omission-DefaultIn1"})
+    path = chain(tmp_path, "mdl", block("Reference", "Middle", SourceBlock="gone/PID", data=data))
+    assert cut_sets(path) == {"End.dead", "Middle.dead", "Source.lost"}
+    assert [warning.code for warning in check(load(path))] == ["absent-library"]
+
+
+def test_the_folders_to_search_bring_a_librarys_annotations(tmp_path):
+    (tmp_path / "libs").mkdir()
+    save(
+        tmp_path / "libs", "slx", [subsystem("P", ["in"], ["out"], data=PASSING)], [], name="parts"
+    )
+    path = chain(tmp_path, "mdl", block("Reference", "Middle", SourceBlock="parts/P"))
+    assert cut_sets(path, search=tmp_path / "libs") == {"End.dead", "Middle.dead", "Source.lost"}
+
+
 @each_form
 @pytest.mark.parametrize(
     "middle",
