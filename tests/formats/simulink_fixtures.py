@@ -5,7 +5,7 @@ import zipfile
 from itertools import count
 from xml.sax.saxutils import escape, quoteattr
 
-from hiphops_nc import Settings, analyse, load
+from hiphops_nc import Settings, analyse, check, load
 
 FORMS = ("mdl", "slx", "slx in parts", "mdl in parts")
 
@@ -116,6 +116,10 @@ def cut_sets(path, **options):
     """Those of the first hazard, each as its events with spaces between."""
     hazard = analyse(load(path, **options), Settings(top=None)).hazards[0]
     return {" ".join(sorted(implicant.failed)) for implicant in hazard.implicants.listed}
+
+
+def warnings(path):
+    return {warning.code: warning.message for warning in check(load(path))}
 
 
 def _entry(key, value):

@@ -18,6 +18,7 @@ from tests.formats.simulink_fixtures import (
     cut_sets,
     save,
     subsystem,
+    warnings,
     written,
 )
 
@@ -36,10 +37,6 @@ def user(folder, source="parts/P", parts=SOURCES):
     folder.mkdir(parents=True, exist_ok=True)
     link = block("Reference", "L", SourceBlock=source, Ports="[2, 1]")
     return written(folder, [A, B, link], LINES, parts)
-
-
-def warnings(path):
-    return {warning.code: warning.message for warning in check(load(path))}
 
 
 @pytest.mark.parametrize("mark", ["plant.prj", ".git"])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hiphops_nc import ModelError, check, load
+from hiphops_nc import ModelError, load
 from tests.formats.simulink_fixtures import (
     FORMS,
     SOURCES,
@@ -13,6 +13,7 @@ from tests.formats.simulink_fixtures import (
     cut_sets,
     save,
     subsystem,
+    warnings,
     written,
 )
 
@@ -20,10 +21,6 @@ each_form = pytest.mark.parametrize("form", FORMS)
 BOTH = {"A.lost", "B.lost"}
 THREE = f"{SOURCES}, C: {{type: Source}}"
 THROUGH_V = [("A", 1, "V", 1), ("B", 1, "V", 2), ("V", 1, "Out", 1)]
-
-
-def warnings(path):
-    return {warning.code: warning.message for warning in check(load(path))}
 
 
 def variant(controls=("one", "two"), ports=("a", "b"), **parameters):
