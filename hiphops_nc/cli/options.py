@@ -252,6 +252,11 @@ analysis_options = _together(
         help="Also give what ignoring NOT would give, for each non-coherent hazard.",
     ),
     click.option(
+        "--reliability",
+        is_flag=True,
+        help="Also give the probability that each hazard ever occurs, and the mean time to it.",
+    ),
+    click.option(
         "--samples",
         metavar="N",
         type=click.IntRange(2),

@@ -23,6 +23,20 @@ class Cell(NamedTuple):
 _EVENT = Cell("event")
 
 
+class Ties(NamedTuple):
+    """What makes a circuit depend on the past.
+
+    Each of the `memories` is a variable's literal, with the literal whose value it takes after
+    every change. `triggers` has a literal for each event that waits. `parts` are the events whose
+    history matters, each with its rival modes. With `is_rising`, only a failure brings it on.
+    """
+
+    memories: tuple[tuple[int, int], ...]
+    triggers: tuple[tuple[str, int], ...]
+    parts: tuple[tuple[str, ...], ...]
+    is_rising: bool = False
+
+
 class Circuit:
     """Cells in an order in which each comes after its inputs.
 
@@ -38,6 +52,7 @@ class Circuit:
         self.silent: set[str] = set()
         self.circumstances: set[str] = set()
         self.leader: str | None = None
+        self.ties: Ties | None = None
         self._known: dict[object, int] = {}
 
     @property
@@ -140,7 +155,7 @@ class Circuit:
                 if missing := [child for child in node.inputs if child not in literals]:
                     pending.extend(reversed(missing))
                     continue
-                literals[index] = self._gate(node, [literals[child] for child in node.inputs])
+                literals[index] = self.gate(node, [literals[child] for child in node.inputs])
             pending.pop()
         return literals[tree.top]
 
@@ -167,7 +182,8 @@ class Circuit:
             node = reached.rfind(True, 0, node)
         return cone[::-1]
 
-    def _gate(self, gate: Gate, inputs: list[int]) -> int:
+    def gate(self, gate: Gate, inputs: list[int]) -> int:
+        """A gate of a fault tree, over these literals."""
         match gate.operator:
             case "and":
                 return self.all_of(inputs)

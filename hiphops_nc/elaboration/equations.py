@@ -1,11 +1,12 @@
 """Resolves every name in a system's expressions, which gives one equation for each symbol."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 from hiphops_nc.elaboration.architecture import Architecture
 from hiphops_nc.elaboration.events.common_causes import CommonCauses
-from hiphops_nc.elaboration.events.failure_data import kind_of, law_of, revealed_share
+from hiphops_nc.elaboration.events.failure_data import dormancy_of, kind_of, law_of, revealed_share
 from hiphops_nc.elaboration.system import (
     BasicEvent,
     Equation,
@@ -64,6 +65,7 @@ class Equations:
         for name in whole.malfunctions:
             with self.log.collecting():
                 self._add_malfunction(instance, name)
+                self._add_trigger(instance, name)
         for name, text in whole.conditions.items():
             self.define(Symbol("condition", instance.path, str(name)), text, place_of(name))
         for key, text in whole.deviations.items():
@@ -158,6 +160,20 @@ class Equations:
                     is_safe=bool(malfunction.safe),
                 )
             )
+
+    def _add_trigger(self, instance: Instance, name: str) -> None:
+        malfunction = instance.definition.malfunctions[name]
+        if malfunction.active is None and malfunction.dormancy is None:
+            return
+        dormancy = dormancy_of(name, malfunction, self.architecture.scopes[instance.path])
+        trigger = Symbol("trigger", instance.path, str(name))
+        self.define(trigger, malfunction.active or "", place_of(name))
+        event = replace(self.events[join(instance.path, name)], active=trigger)
+        self.events[event.name] = (
+            replace(event, law=None, dormancy=0.0)
+            if dormancy is None
+            else replace(event, dormancy=dormancy)
+        )
 
     def _bound(self, symbol: Symbol) -> Symbol:
         """The malfunction that a chain of `same_as` ends at."""

@@ -25,10 +25,10 @@ TARGETS: dict[str, Kind] = {
     "lfm": "probability",
     "pmhf": "rate",
     "mission_failure": "probability",
+    "mean_time_to_failure": "time",
 }
 _NEEDS = {
     **dict.fromkeys(("sil", "pfh", "hardware_fault_tolerance"), "demand"),
-    "mission_failure": "phases",
     "per_flight_hour": "flight_time",
     **dict.fromkeys(("spfm", "lfm", "pmhf"), "asil"),
 }
@@ -42,7 +42,6 @@ def top_event(name: str, hazard: Hazard, scope: Scope, model: Model) -> TopEvent
         "demand": demand,
         "asil": asil,
         "flight_time": model.flight_time,
-        "phases": model.phases,
     }
     target = {}
     for measure, limit in hazard.target.items():

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from hiphops_nc.errors import Diagnostic, Place
 from hiphops_nc.model.definitions import Component, Model
-from hiphops_nc.model.laws import Law
+from hiphops_nc.model.laws import Law, data_of
 
 
 def join(path: str, name: str) -> str:
@@ -64,7 +64,8 @@ class BasicEvent:
 
     `members` are the malfunctions that a common cause fails. `revealed` is the share of its
     failures that do not stay latent, if that is known. `is_residual` marks a common cause that an
-    analysis of dependent failures has accepted.
+    analysis of dependent failures has accepted. While its trigger `active` is false, it fails at
+    `dormancy` times its rate.
     """
 
     name: str
@@ -78,11 +79,19 @@ class BasicEvent:
     kind: EventKind = "unrated"
     is_safe: bool = False
     is_residual: bool = False
+    active: Symbol | None = None
+    dormancy: float = 1.0
 
     @property
     def is_fault(self) -> bool:
         """Whether it is a fault of the hardware, and so takes an integrity level."""
         return self.kind in ("rated", "unrated")
+
+    @property
+    def failure_data(self) -> Mapping[str, object] | None:
+        """Its law and its dormancy in the keys of a malfunction, if they are known."""
+        waits = {"dormancy": self.dormancy} if self.active else {}
+        return None if self.law is None else data_of(self.law) | waits
 
 
 class Symbol(NamedTuple):
@@ -91,21 +100,21 @@ class Symbol(NamedTuple):
     A malfunction stands for its own event OR its common causes, or is a house event.
     """
 
-    kind: Literal["event", "malfunction", "condition", "deviation", "hazard", "phase"]
+    kind: Literal["event", "malfunction", "condition", "deviation", "hazard", "phase", "trigger"]
     component: str
     name: str
     failure_class: str = ""
 
     def __str__(self) -> str:
         prefix = f"{self.failure_class}-" if self.failure_class else ""
-        return prefix + join(self.component, self.name)
+        return prefix + join(self.component, self.name) + " is active" * (self.kind == "trigger")
 
 
 @dataclass(frozen=True, slots=True)
 class Logic:
     """An operator over resolved terms."""
 
-    operator: Literal["and", "or", "not", "xor", "atleast", "exactly"]
+    operator: Literal["and", "or", "not", "xor", "atleast", "exactly", "pand", "por"]
     terms: tuple[Term, ...]
     k: int = 0
 

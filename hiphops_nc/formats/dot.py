@@ -5,14 +5,19 @@ from hiphops_nc.synthesis.network import Constant, Event, Gate, Network, Node
 
 def write_dot(name: str, network: Network) -> str:
     """One graph, in which the hazards share their common branches."""
-    tops = set(network.tops.values())
+    tops, network = set(network.tops.values()), network.as_written
     lines = [f"digraph {_quoted(name)} {{", '  node [fontname="Helvetica"];']
-    for index in network.cone(tops):
+    for index in network.cone([*tops, *(each.node for each in network.triggers.values())]):
         node = network.nodes[index]
         shape, label = _appearance(node)
         bold = ", style=bold" if index in tops else ""
         lines.append(f"  n{index} [shape={shape}, label={_quoted(label)}{bold}];")
-        if isinstance(node, Gate):
+        if isinstance(node, Event) and (trigger := network.triggers.get(node.name)):
+            label = f"dormancy {trigger.dormancy:g} unless"
+            lines.append(f"  n{index} -> n{trigger.node} [style=dashed, label={_quoted(label)}];")
+        if isinstance(node, Gate) and node.order:
+            lines += [f"  n{index} -> n{i} [label={at}];" for at, i in enumerate(node.inputs, 1)]
+        elif isinstance(node, Gate):
             lines += [f"  n{index} -> n{child};" for child in node.inputs]
     return "\n".join([*lines, "}", ""])
 
@@ -22,6 +27,8 @@ def _appearance(node: Node) -> tuple[str, str]:
         return "ellipse", node.name
     if isinstance(node, Constant):
         shape, sign = "house", str(node.value).upper()
+    elif node.order:
+        shape, sign = "box", node.order.kind.upper()
     elif node.operator in ("atleast", "exactly"):
         shape, sign = "box", f"{node.operator.upper()} {node.k} of {len(node.inputs)}"
     else:

@@ -22,7 +22,9 @@ def export(model: Model, to: Literal["open-psa", "yaml", "dot", "table"]) -> str
         return write_yaml(_for_yaml(model)[0])
     if to == "open-psa":
         from hiphops_nc.formats.open_psa.writer import write_open_psa
+        from hiphops_nc.synthesis.dynamics import refuse_dynamics
 
+        refuse_dynamics(network, "Open-PSA", "its fault trees are static; export to yaml")
         return write_open_psa(system, network)
     if to == "dot":
         from hiphops_nc.formats.dot import write_dot

@@ -23,7 +23,8 @@ Distribution = Mapping[str, Mapping[str, Quantity]]
 class Malfunction:
     """An internal malfunction and its failure data. With no data, its numbers are unknown.
 
-    With `failure=False` it is a circumstance, such as weather or a demand.
+    With `failure=False` it is a circumstance, such as weather or a demand. It fails at its rate
+    while the expression `active` is true, and otherwise at `dormancy` times that.
     """
 
     description: str | None = None
@@ -48,6 +49,8 @@ class Malfunction:
     effort: Quantity | None = None
     failure: bool | None = None
     test_duration: Quantity | None = None
+    active: str | None = None
+    dormancy: Quantity | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,6 +14,7 @@ MAX_NESTING = 100
 CLASSES = {"O": "Omission", "C": "Commission", "V": "Value", "E": "Early", "L": "Late"}
 _VOTES = ("atleast", "exactly")
 COUNTING = ("any", "all", *_VOTES)
+ORDERS = ("pand", "por")
 
 _SIGNS = {"~": "not", "!": "not", "¬": "not", "&": "and", "*": "and", "·": "and"}
 _SIGNS |= {"^": "xor", "⊕": "xor", "+": "or", "|": "or"}
@@ -209,6 +210,8 @@ def _operand(tokens: list[_Token], depth: int) -> Expression:
     token = tokens.pop()
     if token.text.lower() == "during" and tokens[-1].kind == "(":
         return _phases(tokens)
+    if token.text.lower() in ORDERS and tokens[-1].kind == "(":
+        return _ordered(token._replace(kind=token.text.lower()), tokens, depth + 1)
     if token.reference:
         return token.reference
     if token.kind in ("true", "false"):
@@ -248,6 +251,13 @@ def _counting(function: _Token, tokens: list[_Token], depth: int) -> Operation:
         arguments.append(_chain(tokens, 0, depth))
     _close(tokens)
     return Operation(function.kind, tuple(arguments), k)
+
+
+def _ordered(function: _Token, tokens: list[_Token], depth: int) -> Operation:
+    if len((gate := _counting(function, tokens, depth)).arguments) < 2:
+        hint = f"write it as {function.text}(first, second), with a comma between them"
+        raise _SyntaxError(f"{function.text} needs two or more terms", hint)
+    return gate
 
 
 def _vote_k(function: _Token, tokens: list[_Token]) -> tuple[Summand, ...]:

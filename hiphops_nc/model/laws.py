@@ -134,14 +134,33 @@ class Encoded(_Data):
     role: Literal["choice", "onset", "keeper"]
 
 
-Whole = Plain | Mode | During | Encoded
+@dataclass(frozen=True, slots=True, eq=False)
+class Chained(_Data):
+    """One of the independent variables that stand for a Markov chain over these `laws`.
+
+    `quantification.dynamic.readings` has the `reading` that evaluates it. A variable that
+    `is_test` is never true, and turns so when the chain's events are tested.
+    """
+
+    reading: Any
+    laws: tuple[Law, ...]
+    index: int
+    is_test: bool = False
+
+
+Whole = Plain | Mode | During | Encoded | Chained
 Law = Whole | Scaled
 
 
 def parts_of(laws: Iterable[Law]) -> list[Plain | During | Mode]:
     """Every law that goes into these, with each `Mode` beside its own."""
     parts: list[Plain | During | Mode] = []
+    readings = set()
     for law, _ in map(unscaled, laws):
+        if isinstance(law, Chained):
+            parts += [] if law.reading in readings else parts_of(law.laws)
+            readings.add(law.reading)
+            continue
         parts += parts_of(law.modes) if isinstance(law, Encoded) else [law]
         if isinstance(law, Mode):
             parts += (each for mode in law.modes for each in mode)

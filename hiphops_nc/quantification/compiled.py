@@ -3,6 +3,7 @@
 Every command asks this, and nothing else, for a hazard's numbers. They are bounds, which are equal
 where the figure is exact. Behind them is a decision diagram if one is in reach, and otherwise the
 layers of conditioning, which are made wider when some data leave the bounds too far apart.
+With standby or order, Markov chains stand before those.
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ from hiphops_nc.quantification.structure import Structure
 
 if TYPE_CHECKING:
     from hiphops_nc.quantification.bounds.bounding import Bounding
+    from hiphops_nc.quantification.dynamic.hazard import ChainedHazard
 
 # Where bounds will do, a diagram gets this many steps, and some more for each gate.
 _BRIEF_STEPS, _BRIEF_STEPS_PER_GATE = 200_000, 40
@@ -44,11 +46,17 @@ class CompiledHazard:
         # Why there is no diagram, and whether more than a brief try has shown that.
         self._refusal: LimitError | None = None
         self._was_tried_in_full = False
+        self._chains: ChainedHazard | None = None
+        if circuit.ties:
+            from hiphops_nc.quantification.dynamic import hazard
+
+            self._chains = hazard.ChainedHazard(circuit, top, CompiledHazard)
 
     def copy(self) -> CompiledHazard:
         """One whose further narrowing leaves this one as it is."""
         other = copy(self)
         other._bounding = self._bounding and self._bounding.copy()
+        other._chains = self._chains and self._chains.copy()
         return other
 
     @cached_property
@@ -59,6 +67,8 @@ class CompiledHazard:
     @property
     def variables(self) -> tuple[str, ...]:
         """Those that it depends on, or with no diagram those that it is written to."""
+        if self._chains:
+            return self._chains.variables
         return self._diagram.events if self._diagram else self._written_variables
 
     @property
@@ -71,6 +81,7 @@ class CompiledHazard:
 
     def structure(self, patience: float, budget: Budget, *, briefly: bool = False) -> Structure:
         """The diagram, for questions about the logic. Raises `LimitError` if it is out of reach."""
+        assert not self._chains, "no diagram holds an order"
         if self._diagram:
             return self._diagram.structure
         if self._refusal is None or not (briefly or self._was_tried_in_full):
@@ -105,6 +116,8 @@ class CompiledHazard:
 
     def start_afresh(self) -> None:
         """Forget what other data, or a limit of an earlier run, made necessary."""
+        if self._chains:
+            self._chains.start_afresh()
         if self._diagram:
             self._diagram.structure.forget_data()
         if self._refusal and self._refusal.reason is not StopReason.EFFORT:
@@ -123,6 +136,8 @@ class CompiledHazard:
         tell: Callable[[str], None] = lambda _: None,
     ) -> Figures:
         """What is asked, as far as the budget lasts. There is nothing if a variable has no law."""
+        if self._chains:
+            return self._chains.figures(data, question, budget)
         found = Figures(data.count)
         self._add_exact(found, data, question, budget, briefly=question.is_enough)
         is_done = found.ranges and found.meets(question)
@@ -140,6 +155,8 @@ class CompiledHazard:
         self, encoding: Encoding, data: DataSets, question: Question, budget: Budget
     ) -> Importances:
         """Each basic event's measures at the mission's end, for one set of data."""
+        if self._chains:
+            return self._chains.importance(encoding, data, question, budget)
         stop = None
         try:
             if self._diagram:

@@ -38,7 +38,10 @@ _BYPASS = f"{_MARK}{_MARK}bypass"
 
 
 class Encoding:
-    """`laws` are those of the circuit's variables. With `is_plain`, these are just the events."""
+    """`laws` are those of the circuit's variables. With `is_plain`, these are just the events.
+
+    The events that `dynamics` ties together keep their own laws, for the chains of `dynamic`.
+    """
 
     def __init__(self, tree: FaultTree) -> None:
         self.circuit = circuit = Circuit()
@@ -50,8 +53,15 @@ class Encoding:
             special[name] = law
             return circuit.event(name)
 
+        dynamics = None
+        if network.is_dynamic:
+            from hiphops_nc.quantification import memories
+            from hiphops_nc.synthesis.dynamics import dynamics_of
+
+            dynamics = dynamics_of(tree)
+        self.dynamics = dynamics
         modes = {}
-        for group in self.groups:
+        for group in (g for g in self.groups if not (dynamics and g[0] in dynamics.tied)):
             laws = tuple(without_bypass(law) for mode in group if (law := network.events[mode].law))
             choices = [
                 variable(mode, Encoded(laws, i, "choice") if laws else None)
@@ -85,11 +95,16 @@ class Encoding:
         for phase in network.phases:
             end = math.inf if phase is network.phases[-1] else phase.end
             phases[phase.name] = variable(f"{_MARK}{phase.name}", During(phase.start, end))
-        self.top = circuit.add_logic(tree, literals, phases)
-        self.is_plain = not special
+        if dynamics:
+            self.top = memories.add_with_memory(circuit, tree, dynamics, literals)
+        else:
+            self.top = circuit.add_logic(tree, literals, phases)
+        self.is_plain = not (special or dynamics)
         circuit.silent = special.keys() - set(map(_onset, modes))
-        self.laws = {n: network.events[n].law for n in circuit.names.values() if n not in special}
-        self.laws |= special | failures
+        plain = (n for n in circuit.names.values() if n not in special and n[:1] != _MARK)
+        self.laws = {name: network.events[name].law for name in plain} | special | failures
+        if dynamics:
+            self.laws |= memories.tied_laws(network, dynamics)
 
     def events_behind(self, variables: Iterable[str]) -> tuple[str, ...]:
         """The basic events that these variables stand for."""

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hiphops_nc.model.laws import (
+    Chained,
     During,
     Encoded,
     Exponential,
@@ -135,6 +136,7 @@ class LawTable:
         self._modes = []
         encoded: dict[int, list[tuple[int, Encoded]]] = defaultdict(list)
         factors, bypasses = {}, {}
+        chained: dict[Any, list[tuple[int, Chained]]] = defaultdict(list)
         for row, written in enumerate(row_of):
             if bypass := bypass_of(written):
                 bypasses[row] = bypass
@@ -143,12 +145,19 @@ class LawTable:
                 factors[row] = factor
             if isinstance(law, Mode):
                 self._modes.append((row, numbers.chain(law), law.index))
+            elif isinstance(law, Chained):
+                chained[law.reading].append((row, law))
             elif isinstance(law, Encoded):
                 encoded[len(law.modes)].append((row, law))
             else:
                 formula, parameters = _formula_of(law)
                 members[formula, Varied in map(type, parameters)].append((row, *parameters))
         self._encoded = [_EncodedRows(rows, numbers) for rows in encoded.values()]
+        self._chained = [
+            ([row for row, _ in rows], each.table(rows[0][1].laws, numbers), indices)
+            for each, rows in chained.items()
+            for indices in [[law.index for _, law in rows]]
+        ]
         self._kinds = [
             (formula, np.array(rows, dtype=np.intp), [numbers.spread(each) for each in parameters])
             for (formula, _), table in members.items()
@@ -174,6 +183,8 @@ class LawTable:
                     target[rows] = result
             for row, chain, index in self._modes:
                 values[:, row] = chain(starts, after)[:, index]
+            for own_rows, table, indices in self._chained:
+                values[:, own_rows] = table(starts, after)[:, indices]
             for each in self._encoded:
                 values[:, each.rows] = each.at(starts, after)
             self._scale(values)

@@ -60,7 +60,7 @@ def find_loops(needs: Needs) -> list[list[Symbol]]:
 def setting_of(loop: Sequence[Symbol], system: System, needs: Needs, log: DiagnosticLog) -> Setting:
     """The fixed point that solves a loop. Refuses a loop that has no one meaning."""
     members = set(loop)
-    masked = None
+    masked = ordered = None
     for symbol in loop:
         equation = system.equations[symbol]
         for part, above in symbols_in(equation.term):
@@ -68,8 +68,10 @@ def setting_of(loop: Sequence[Symbol], system: System, needs: Needs, log: Diagno
                 message = f"a loop runs through a negation: {_cycle(needs, symbol, part)}"
                 hint = "such a loop has no one solution; apply NOT outside it"
                 raise refusal("loop-through-negation", message, equation.place, hint)
-            if part in members and above & {"and", "atleast"} and not masked:
+            if part in members and above & {"and", "atleast", "pand"} and not masked:
                 masked = symbol, part
+            if part in members and above & {"pand", "por"}:
+                ordered = symbol, part
     settings = {setting: symbol for symbol in loop if (setting := _own_setting(symbol, system))}
     if len(settings) > 1:
         least, greatest = settings["least"], settings["greatest"]
@@ -79,6 +81,10 @@ def setting_of(loop: Sequence[Symbol], system: System, needs: Needs, log: Diagno
         )
         place = system.equations[least].place
         raise refusal("loop-settings", message, place, "give its components the same `loops`")
+    if "greatest" in settings and ordered:
+        message = f"a greatest loop runs through PAND or POR: {_cycle(needs, *ordered)}"
+        place = system.equations[ordered[0]].place
+        raise refusal("loop-through-order", message, place, "apply the order outside the loop")
     if masked and not settings:
         failure_class = next((s.failure_class for s in loop if s.failure_class), "O")
         message = f"a loop through an AND or a vote is solved as least: {_cycle(needs, *masked)}"

@@ -53,11 +53,12 @@ def _value(
     node: Node, values: Sequence[int] | Mapping[int, int], events: Mapping[str, int], always: int
 ) -> int:
     if isinstance(node, Gate):
-        return _gate_value(node, [values[child] for child in node.inputs], always)
+        return gate_value(node, [values[child] for child in node.inputs], always)
     return events.get(node.name, 0) if isinstance(node, Event) else always * node.value
 
 
-def _gate_value(gate: Gate, inputs: list[int], always: int) -> int:
+def gate_value(gate: Gate, inputs: list[int], always: int) -> int:
+    """A gate's value whatever the order was. Each bit of `always` is a state."""
     match gate.operator:
         case "or":
             return reduce(or_, inputs, 0)

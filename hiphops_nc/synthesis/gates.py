@@ -1,9 +1,10 @@
 """Adds the nodes of a network, one term at a time."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from hiphops_nc.elaboration.system import Logic, Symbol, System, Term
-from hiphops_nc.synthesis.network import Constant, Event, Gate, Node, Operator
+from hiphops_nc.synthesis.network import Constant, Event, Gate, Node, Operator, Order
 
 
 class Gates:
@@ -13,6 +14,7 @@ class Gates:
         self.system = system
         self.nodes: list[Node] = []
         self.of: dict[Symbol, int] = {}
+        self.orders: dict[Logic, Order] = {}
         self._events = events
         self._constants: dict[bool, int] = {}
 
@@ -27,9 +29,14 @@ class Gates:
         if isinstance(term, bool):
             return self.constant(term)
         if isinstance(term, Logic):
-            return self.gate(
-                term.operator, [self.term(t, owner) for t in term.terms], owner, term.k
-            )
+            inputs = tuple(self.term(part, owner) for part in term.terms)
+            if term.operator != "pand" and term.operator != "por":
+                return self.gate(term.operator, inputs, owner, term.k)
+            number = self.orders[term].number if term in self.orders else len(self.orders)
+            order = self.orders[term] = Order(term.operator, inputs, number)
+            gate = Gate("and", inputs if order.kind == "pand" else inputs[:1], order=order)
+            place = self.system.equations[owner].place
+            return self._add(replace(gate, component=owner.component, place=place))
         if term.kind == "event" and term not in self.of:
             self.of[term] = self._add(self._events[term.name])
         return self.of[term]
@@ -69,7 +76,7 @@ class Gates:
         port = symbol.name if symbol.kind == "deviation" else None
         place = self.system.equations[symbol].place
         self.nodes[node] = Gate(
-            gate.operator, gate.inputs, gate.k, name, symbol.component, port, place
+            gate.operator, gate.inputs, gate.k, name, symbol.component, port, place, gate.order
         )
         self.of[symbol] = node
 

@@ -54,7 +54,7 @@ class _Elimination:
         if not isinstance(term, Logic):
             return True
         inside = [part for part in term.terms if self._is_inside(part)]
-        allowed = {self.sum: len(inside), self.product: 1}.get(term.operator, 0)
+        allowed = len(inside) if term.operator == self.sum else term.operator == self.product
         return len(inside) <= allowed and all(map(self.is_linear, inside))
 
     def solve(self) -> None:

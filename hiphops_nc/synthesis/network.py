@@ -1,7 +1,7 @@
 """The network of fault trees that all hazards of a model share."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -38,12 +38,30 @@ class Constant:
 
 
 @dataclass(frozen=True, slots=True)
+class Order:
+    """A `PAND` or `POR` with all its inputs. Its copies in a solved loop have the same `number`."""
+
+    kind: Literal["pand", "por"]
+    inputs: tuple[int, ...]
+    number: int
+
+
+@dataclass(frozen=True, slots=True)
+class Trigger:
+    """While this node is false, an event fails at `dormancy` times its rate."""
+
+    node: int
+    dormancy: float
+
+
+@dataclass(frozen=True, slots=True)
 class Gate:
     """An operator over earlier nodes. An input may be repeated, and then counts twice.
 
     A gate that stands for a deviation (`Omission-S1.out`), a condition or a hazard has that
     `name`, and may have a single input. A deviation's gate also has its `port`.
     Each copy of a deviation in a solved loop has the same name.
+    With an `order` it is the AND that some order of failures could make true.
     """
 
     operator: Operator
@@ -53,6 +71,7 @@ class Gate:
     component: str = ""
     port: str | None = None
     place: Place | None = None
+    order: Order | None = None
 
 
 Node = Event | Constant | Gate
@@ -72,7 +91,8 @@ class Network:
 
     `tops` gives each hazard's gate. `events` holds every basic event of the model, also those
     that no hazard reaches, which are not among the nodes. Of each group in `exclusive`, one at most
-    is failed. With `phases`, the constants are those of the last.
+    is failed. With `phases`, the constants are those of the last. `orders` has, by number, the
+    copy of each ordered gate whose inputs decide it, and `triggers` those of the events that wait.
     """
 
     nodes: tuple[Node, ...]
@@ -82,11 +102,23 @@ class Network:
     warnings: tuple[Diagnostic, ...] = ()
     exclusive: tuple[tuple[str, ...], ...] = ()
     phases: tuple[Span, ...] = ()
+    orders: tuple[Order, ...] = ()
+    triggers: Mapping[str, Trigger] = field(default_factory=dict)
+
+    @property
+    def is_dynamic(self) -> bool:
+        """Whether it has standby or order anywhere."""
+        return bool(self.orders or self.triggers)
 
     @cached_property
     def circumstances(self) -> frozenset[str]:
         """The events that are no failures."""
         return frozenset(name for name, event in self.events.items() if event.is_circumstance)
+
+    @cached_property
+    def waiting(self) -> frozenset[str]:
+        """The events with a trigger and their rivals, whose laws do not give their chances."""
+        return frozenset({*self.triggers, *self.rivals_of(self.triggers)})
 
     def in_phase(self, name: str) -> "Network":
         """The ordinary network that holds during one phase."""
@@ -104,6 +136,15 @@ class Network:
         """The groups of modes that hold any of these events, in their own order."""
         places = {place for event in events for place in self._groups.get(event, ())}
         return [self.exclusive[place] for place in sorted(places)]
+
+    @cached_property
+    def as_written(self) -> "Network":
+        """The network to draw, in which a POR has all its inputs."""
+        nodes = (
+            replace(n, inputs=n.order.inputs) if isinstance(n, Gate) and n.order else n
+            for n in self.nodes
+        )
+        return replace(self, nodes=tuple(nodes)) if self.orders else self
 
     def rivals_of(self, events: Iterable[str]) -> set[str]:
         """The modes that these events exclude."""

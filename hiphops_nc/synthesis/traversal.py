@@ -2,10 +2,11 @@
 
 from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
 from hiphops_nc.elaboration.system import Symbol, System
+from hiphops_nc.model.varied import identity
 from hiphops_nc.synthesis.dependencies import Needs, depth_first, find_loops, needs_of, setting_of
 from hiphops_nc.synthesis.gates import Gates
 from hiphops_nc.synthesis.loops import solve_loop
-from hiphops_nc.synthesis.network import Event, Loop, Network
+from hiphops_nc.synthesis.network import Event, Loop, Network, Trigger
 
 
 def synthesise(system: System) -> Network:
@@ -20,7 +21,10 @@ def synthesise(system: System) -> Network:
     log = DiagnosticLog()
     loops = {}
     tops = {name: Symbol("hazard", "", name) for name in system.hazards}
-    roots = sorted(tops.values())
+    waiting = {
+        e.active: e for e in system.events.values() if e.active and identity(e.dormancy) != 1
+    }
+    roots = [*sorted(tops.values()), *sorted(waiting)]
     # One walk gives the order, and shows whether there is a loop anywhere.
     order, reentered = depth_first(needs, [*roots, *needs])
     for loop in find_loops(needs) if reentered else ():
@@ -46,7 +50,7 @@ def synthesise(system: System) -> Network:
         elif symbol not in gates.of:
             gates.expand(symbol)
     reached = [solved for first, solved in loops.items() if first in gates.of]
-    return Network(
+    network = Network(
         nodes=tuple(gates.nodes),
         tops={name: gates.of[symbol] for name, symbol in tops.items()},
         events=events,
@@ -54,7 +58,14 @@ def synthesise(system: System) -> Network:
         warnings=log.warnings(),
         exclusive=system.exclusive,
         phases=system.phases,
+        orders=tuple(gates.orders.values()),
+        triggers={e.name: Trigger(gates.of[symbol], e.dormancy) for symbol, e in waiting.items()},
     )
+    if network.is_dynamic:
+        from hiphops_nc.synthesis.dynamics import check_dynamics
+
+        check_dynamics(system, network)
+    return network
 
 
 def _with_loops_as_one(needs: Needs, loops: list[list[Symbol]]) -> Needs:

@@ -38,7 +38,9 @@ class Circuit:
         return -self.all_of(*(-wire for wire in wires))
 
     def gate(self, operator: str, wires: Sequence[int], k: int = 0) -> int:
-        """The wire of any operator of the model."""
+        """The wire of any operator. An ordered gate is true if some order makes it so."""
+        if operator in ("pand", "por"):
+            return self.all_of(*wires) if operator == "pand" else wires[0]
         if operator in ("and", "or"):
             return self.all_of(*wires) if operator == "and" else self.any_of(*wires)
         if operator == "not":
@@ -91,7 +93,7 @@ def propagate(
         place = {symbol: index for index, symbol in enumerate(order)}
         fed_back = {part for s in order for part in needs[s] if place.get(part, -1) >= place[s]}
         if fed_back:
-            is_greatest = any(_loop_setting(symbol, system) == "greatest" for symbol in order)
+            is_greatest = any(loop_setting(symbol, system) == "greatest" for symbol in order)
             values.update(dict.fromkeys(fed_back, TRUE if is_greatest else FALSE))
         for _ in range(len(fed_back) + 1):
             circuit.budget.spend(10 * len(order))
@@ -100,7 +102,7 @@ def propagate(
     return {name: values[Symbol("hazard", "", name)] for name in system.hazards}
 
 
-def _loop_setting(symbol: Symbol, system: System) -> str | None:
+def loop_setting(symbol: Symbol, system: System) -> str | None:
     """What the nearest enclosing component says of loops of this class."""
     path: str | None = symbol.component
     while path is not None:

@@ -110,13 +110,15 @@ class Claims:
     """Each method returns a finding, or raises `RefutedError`.
 
     `hints` gives the engine's primes, or cut sets up to an order. They only save searching.
-    `slack` is the absolute error that the events' probabilities may carry.
+    `slack` is the absolute error that the events' probabilities may carry. The `data` of the
+    `waiting` events are those at their full rates, which rank a list and give no probability.
     """
 
     function: Function
     data: probability.Data
     hints: Callable[[bool, int | None, Budget], list[Cube]]
     slack: float = 0.0
+    waiting: frozenset[str] = frozenset()
     _covers: dict[int | None, list[Events]] = field(default_factory=dict)
 
     def listed(self, family: Json) -> Finding:
@@ -135,6 +137,7 @@ class Claims:
             if set(entry.get("circumstances") or ()) != term.failed & function.circumstances:
                 raise RefutedError(f"the circumstances of {term} are not those that it names")
             stated, true = entry.get("probability"), probability.of_term(function, term, self.data)
+            stated = stated if self.waiting.isdisjoint(term.failed | term.working) else None
             if stated is not None and (true is None or not self._meet(stated, stated, true, true)):
                 raise RefutedError(f"{term} has the probability {true or 'unknown'}, not {stated}")
         kind = "implies the hazard and is prime" if is_prime else "causes the hazard and is minimal"

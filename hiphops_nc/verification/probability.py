@@ -194,8 +194,8 @@ def sampled(
     # Capping the weights can only lower their mean, so any cap gives a lower bound.
     near = math.floor(math.log(values.mean() or 1, 4))
     caps = [4.0**power for power in range(max(near, -500), min(near + 8, 10))]
-    lower = max([0.0, *(_bernstein(values, cap, risk / 2 / _CAPS)[0] for cap in caps)])
-    return lower, min(1.0, _bernstein(values, ceiling, risk / 2)[1])
+    lower = max([0.0, *(bernstein(values, cap, risk / 2 / _CAPS)[0] for cap in caps)])
+    return lower, min(1.0, bernstein(values, ceiling, risk / 2)[1])
 
 
 def _tilt(works: Floats, fails: Floats, failures: int) -> float:
@@ -225,7 +225,7 @@ def _sets_held(
     return held
 
 
-def _bernstein(values: Floats, cap: float, risk: float) -> tuple[float, float]:
+def bernstein(values: Floats, cap: float, risk: float) -> tuple[float, float]:
     """Maurer and Pontil's empirical Bernstein bounds on the mean of the capped values.
 
     Each fails with a chance below `risk`, whatever the distribution and the number of samples.

@@ -26,7 +26,10 @@ _QUOTED = "(?:`[^`]*`)+"
 @model_argument
 @set_option("the k of a vote")
 @click.option(
-    "--failed", metavar="A,B", multiple=True, help="The failed events, by path. Repeatable."
+    "--failed",
+    metavar="A,B",
+    multiple=True,
+    help="The failed events, by path and in order. Repeatable.",
 )
 @click.option(
     "--top", metavar="N|all", callback=parse_top, help="How many rows of each long table to print."

@@ -22,7 +22,7 @@ from hiphops_nc.model.quantities import Kind
 from hiphops_nc.model.varied import Varied, clipped, derived
 
 KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("probability", "initial", "share", "revealed"), "probability"),
+    **dict.fromkeys(("probability", "initial", "share", "revealed", "dormancy"), "probability"),
     **dict.fromkeys(("frequency", "rate", "repair_rate"), "rate"),
     **dict.fromkeys(("mttf", "mttr", "scale", "location"), "time"),
     **dict.fromkeys(("test_interval", "first_test", "test_duration"), "time"),
@@ -43,7 +43,7 @@ _FORMS: tuple[tuple[set[str], set[str]], ...] = (
 )
 _NOT_OF_THE_LAW = (
     *("description", "share", "safe", "failure", "revealed", "source"),
-    *("asil", "dal", "effort"),
+    *("asil", "dal", "effort", "active", "dormancy"),
 )
 _KEYS = [field.name for field in fields(Malfunction) if field.name not in _NOT_OF_THE_LAW]
 _HINT = (
@@ -83,6 +83,21 @@ def revealed_share(malfunction: Malfunction, law: Law | None, scope: Scope) -> f
         return scope.value(malfunction.revealed, "probability")
     plain = law and unscaled(law)[0]
     return float(isinstance(plain, Exponential | PeriodicTest) and plain.repair_rate != 0)
+
+
+def dormancy_of(name: str, malfunction: Malfunction, scope: Scope) -> float | None:
+    """The factor on the rate of a malfunction that is not active, if that is known."""
+    active, dormancy = malfunction.active, malfunction.dormancy
+    if active is None or dormancy is None:
+        has, lacks = ("dormancy", "active") if active is None else ("active", "dormancy")
+        hint = "`active` says when it has its full rate, and `dormancy` is 0 for a cold spare"
+        message = f"'{name}' has `{has}` but no `{lacks}`"
+        raise refusal("bad-failure-data", message, place_of(name, active, dormancy), hint)
+    if (malfunction.rate, malfunction.mttf) == (None, None):
+        message = f"'{name}' has `active` and `dormancy`, which need a `rate` or an `mttf`"
+        hint = "write `rate: unknown` if it is not known yet"
+        raise refusal("bad-failure-data", message, place_of(name, active), hint)
+    return scope.value(dormancy, "probability")
 
 
 def _whole_law(name: str, malfunction: Malfunction, scope: Scope) -> Law | None:

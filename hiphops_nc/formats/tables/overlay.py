@@ -22,7 +22,7 @@ from hiphops_nc.model.definitions import Component, Malfunction, Model
 from hiphops_nc.model.located_text import Text, place_of
 from hiphops_nc.model.overrides import override
 
-_NO_PART_OF_THE_LAW = {"safe", "failure", "revealed", "asil", "dal", "effort"}
+_NO_PART_OF_THE_LAW = {"safe", "failure", "revealed", "asil", "dal", "effort", "active", "dormancy"}
 # The rows for one component or type, by their subject and their name inside it.
 _Rows = dict[tuple[str, str], Row]
 

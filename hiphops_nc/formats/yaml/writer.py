@@ -16,7 +16,7 @@ _NEXT_BLOCK = re.compile(r"(?<=\n)(?=  [^\s:][^\n]*:\n)")
 _NEXT_KEY = re.compile(r"(?<=\n)(?=[a-z_]+:)")
 _WIDTH = 100
 _NO_UNIT = "# The source gave its times and rates no unit. Here they are hours and per hour.\n"
-_NO_NUMBERS = ("description", "weibull", "state", "same_as", "safe", "failure", "source")
+_NO_NUMBERS = ("description", "weibull", "state", "same_as", "safe", "failure", "source", "active")
 _ON_ONE_LINE = (
     "inputs",
     "outputs",

@@ -7,10 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hiphops_nc.budget import Budget
-from hiphops_nc.model.laws import During, Law, PeriodicTest, own_law
+from hiphops_nc.model.laws import Chained, During, Law, PeriodicTest, own_law
 from hiphops_nc.quantification.forms import Form, Presence
 from hiphops_nc.quantification.laws import JUST_AFTER, LawTable
-from hiphops_nc.quantification.mission.timeline import Schedule, Timeline, schedules_of
+from hiphops_nc.quantification.mission.timeline import (
+    Schedule,
+    Timeline,
+    schedules_in,
+    schedules_of,
+)
 
 
 class _Switch(NamedTuple):
@@ -29,7 +34,8 @@ def onsets_at_jumps(
 ) -> Iterator[tuple[Presence, list[int]]]:
     """The states in which a jump brings the hazard on, and the spans that begin with that jump."""
     law_of = dict(zip(form.events, laws, strict=True))
-    switches = [s for kind in (_repairs, _bypasses, _phases) for s in kind(law_of, timeline)]
+    kinds = _repairs, _bypasses, _phases, _tests_in_chains
+    switches = [switch for kind in kinds for switch in kind(law_of, timeline)]
     due: dict[int, tuple[int, ...]] = defaultdict(tuple)
     for number, switch in enumerate(switches):
         budget.spend(len(switch.spans))
@@ -58,6 +64,13 @@ def _repairs(law_of: Mapping[str, Law], timeline: Timeline) -> Iterator[_Switch]
             repaired[schedules_of(own)[0]].append(name)
     for schedule in sorted(repaired):
         yield _Switch(repaired[schedule], False, timeline.tests[schedule].tolist())
+
+
+def _tests_in_chains(law_of: Mapping[str, Law], timeline: Timeline) -> Iterator[_Switch]:
+    for name, law in law_of.items():
+        if isinstance(law, Chained) and law.is_test:
+            spans = np.concatenate([timeline.tests[each] for each in schedules_in([law])])
+            yield _Switch([name], True, np.unique(spans).tolist())
 
 
 def _bypasses(law_of: Mapping[str, Law], timeline: Timeline) -> Iterator[_Switch]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiphops_nc.model.laws import (
+    Chained,
     During,
     Exponential,
     Law,
@@ -61,7 +62,8 @@ class Timeline:
         self.changes = {t: int(np.searchsorted(self.starts, t, "right")) - 1 for t in changes}
         constant = [law for law in plain if isinstance(law, Exponential)]
         # A test or a phase unsettles every mode of a part.
-        settling = min(mission_time, _settling_time([*tested, *(constant if chains else ())]))
+        is_tied = chains or any(isinstance(law, Chained) for law in laws)
+        settling = min(mission_time, _settling_time([*tested, *(constant if is_tied else ())]))
         onsets = _onset_scales(worn, min(settling, _settling_time(constant)))
         self.scales = np.minimum(np.minimum(self._ages(onsets), settling), self.lengths)
 

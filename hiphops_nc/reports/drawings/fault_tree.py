@@ -55,7 +55,8 @@ class TreeDrawing:
         self, tree: FaultTree, probabilities: Mapping[str, float | None] | None = None
     ) -> None:
         self._probabilities = probabilities or {}
-        self._tree, self._nodes = tree, tree.network.nodes
+        self._tree = tree.network.as_written.tree(tree.hazard)
+        self._nodes = self._tree.network.nodes
         self.drawn: list[Sheet] = []
 
     @cached_property
@@ -102,6 +103,8 @@ class TreeDrawing:
         notes = textwrap.wrap(about or "", 24, max_lines=3, placeholder="…")
         if isinstance(node, Event) and (q := self._probabilities.get(node.name)) is not None:
             notes.append(f"q = {number(q)}")
+        if isinstance(node, Event) and (trigger := self._tree.network.triggers.get(node.name)):
+            notes.append(f"dormancy {trigger.dormancy:g}")
         return _Figure(symbol, shape, caption, name, lines, where, tooltip, notes)
 
 
@@ -129,6 +132,8 @@ def _meaning(node: Node, nodes: Sequence[Node], depth: int = 2) -> str:
     terms = [_meaning(each, nodes, depth - 1) for each in inputs]
     terms = [t if n.name or " " not in t else f"({t})" for t, n in zip(terms, inputs, strict=True)]
     terms += ["…"] * (len(node.inputs) > _MOST_TERMS)
+    if node.order:
+        return f"{node.order.kind.upper()} of {', '.join(terms)}"
     if node.operator in ("atleast", "exactly"):
         kind = "at least" if node.operator == "atleast" else "exactly"
         return f"{kind} {node.k} of {', '.join(terms)}"
@@ -142,6 +147,8 @@ def _shape(symbol: TreeSymbol, node: Node) -> tuple[str, str]:
         return "event", "" if node.law else "?"
     if isinstance(node, Constant):
         return "house", "TRUE" if node.value else "FALSE"
+    if node.order and symbol.role != "rest":
+        return node.order.kind, node.order.kind.upper()
     if symbol.role == "rest" or (len(node.inputs) == 1 and node.operator in ("and", "or")):
         return ("", "") if node.name or symbol.mark else (node.operator, node.operator.upper())
     if node.operator in ("atleast", "exactly"):

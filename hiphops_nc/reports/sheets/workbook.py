@@ -82,7 +82,8 @@ def workbook_bytes(
         columns = {title.replace("(/h)", unit): width for title, width in _HAZARDS.items()}
         _add_sheet(book, "Hazards", columns, _hazard_rows(analysis))
         _add_sheet(book, "Implicants", _IMPLICANTS, _allowed(_implicant_rows(analysis), room))
-        _add_sheet(book, "Causes", _CAUSES, _allowed(_cause_rows(analysis), room))
+        columns = _CAUSES | ({"In these orders": 70} if analysis.network.is_dynamic else {})
+        _add_sheet(book, "Causes", columns, _allowed(_cause_rows(analysis), room))
         for name, widths, rows in (*standard_sheets(analysis), *allocation_sheets(allocations)):
             _add_sheet(book, name, widths, _allowed(rows, room))
         _add_sheet(book, "Record", {"Item": 30, "Value": 110}, _record_rows(analysis, room))
@@ -184,7 +185,8 @@ def _cause_rows(analysis: Analysis) -> Iterator[Row]:
         for cause in causes.listed:
             probability = "unknown" if cause.probability is None else cause.probability
             masks = words.unless(cause, joint=" and ")
-            yield [hazard.name, cause.order, "; ".join(cause.failed), masks, probability]
+            orders = [words.orders(cause) or "any"] * analysis.network.is_dynamic
+            yield [hazard.name, cause.order, "; ".join(cause.failed), masks, probability, *orders]
         if causes.complete_to_order is not None or causes.count != len(causes.listed):
             yield [
                 hazard.name,

@@ -171,6 +171,11 @@ def _causes(causes: Causes, hazard: HazardResult, top: int | None) -> Parts:
         )[: len(headers)]
         for cause in causes.listed
     ]
+    if any(cause.orders is not None for cause in causes.listed):
+        most, headers = None if top is None else _MOST_MASKS, (*headers, "In these orders")
+        rows = [
+            (*r, words.orders(c, most) or "any") for r, c in zip(rows, causes.listed, strict=True)
+        ]
     if rows:
         yield table(headers, rows, right=(0, 1))
 

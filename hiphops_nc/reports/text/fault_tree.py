@@ -10,7 +10,7 @@ _DEEPEST = 16
 
 def tree_lines(tree: FaultTree) -> Iterator[str]:
     """The outline of a tree. A gate with several parents is drawn once, and has a [number]."""
-    network = tree.network
+    network = tree.network.as_written
     numbers: dict[int, int] = {}
     shared = _shared_gates(network, tree.top)
     drawn: set[int] = set()
@@ -68,6 +68,8 @@ def _label(node: Node) -> str:
 
 
 def _operator(gate: Gate) -> str:
+    if gate.order:
+        return gate.order.kind.upper()
     if gate.operator in ("atleast", "exactly"):
         return f"{gate.operator.upper()} {gate.k} of {len(gate.inputs)}"
     return gate.operator.upper()

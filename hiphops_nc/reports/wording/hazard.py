@@ -78,6 +78,8 @@ def leads_with_causes(hazard: HazardResult) -> bool:
     causes, implicants = hazard.causes, hazard.implicants
     if causes is None or implicants is None or implicants.count is None:
         return causes is not None
+    if hazard.coherent and any(cause.orders is not None for cause in causes.listed):
+        return True
     is_cut_short = not implicants.complete and bool(hazard.stopped)
     return is_cut_short or implicants.count > max(_MOST_READABLE, causes.count)
 
@@ -85,7 +87,7 @@ def leads_with_causes(hazard: HazardResult) -> bool:
 def shows_causes(hazard: HazardResult) -> bool:
     """Whether they say anything that the implicants do not."""
     listed = hazard.causes.listed if hazard.causes else ()
-    return leads_with_causes(hazard) or any(cause.unless for cause in listed)
+    return leads_with_causes(hazard) or any(c.unless or c.orders is not None for c in listed)
 
 
 def shows_implicants(hazard: HazardResult) -> bool:
@@ -105,6 +107,16 @@ def causes_title(causes: Causes) -> str:
     if causes.complete_to_order is not None:
         title += f". Complete to order {causes.complete_to_order}; higher orders are left out"
     return title
+
+
+def orders(cause: Cause, most: int | None = None) -> str:
+    """The orders of its failures that give the hazard, unless all do."""
+    if cause.orders is None:
+        return ""
+    if not cause.orders:
+        return "too many to try" if cause.more_orders else "none, without other failures"
+    shown = [" → ".join(order) for order in cause.orders[:most]]
+    return "; ".join(shown + ["…"] * (len(shown) < len(cause.orders)))
 
 
 def unless(cause: Cause, most: int | None = None, joint: str = " · ") -> str:

@@ -27,6 +27,7 @@ MEASURES = {
     "min_order": "lowest order",
     "per_flight_hour": "probability per flight hour",
     "mission_failure": "mission failure",
+    "mean_time_to_failure": "mean time to failure",
     "sil": "SIL",
     "pfh": "PFH",
     "hardware_fault_tolerance": "hardware fault tolerance",
@@ -46,6 +47,7 @@ _TITLES = {
     "hardware_fault_tolerance": "Hardware fault tolerance",
     "sil": "SIL band",
     "mission_failure": "Failure in any phase",
+    "mean_time_to_failure": "Mean time to failure",
     "per_flight_hour": "Probability per flight hour",
     "pmhf": "PMHF, per h",
 }
@@ -68,6 +70,8 @@ def figure_rows(hazard: HazardResult) -> Iterator[tuple[str, float | None, str, 
             if value is not None:
                 target += ": NOT REACHED" if _is_short(measure, value, limit) else ": reached"
         title = _TITLES.get(measure, MEASURES[measure])
+        if measure == "mission_failure" and not hazard.phases:
+            title = "Failure at any time in the mission"
         lacking = "–" if measure in hazard.not_judged or hazard.is_impossible else "unknown"
         yield title, value, figure(hazard, measure, lacking), target
     if (allowed := hazard.sil_by_fault_tolerance) is not None:
@@ -114,7 +118,7 @@ def figure_notes(hazard: HazardResult) -> Iterator[str]:
             yield "The band is that of the pessimistic bound."
     if hazard.range_of("per_flight_hour") and not hazard.coherent:
         yield "With NOT, the probability per flight hour is an upper bound."
-    if hazard.bounds_on("mission_failure"):
+    if hazard.bounds_on("mission_failure") and hazard.phases:
         yield (
             "First failures are exact only with no repair and no NOT. Failure in any phase lies "
             "between the peak of Q, and Q(0) plus the expected failures."

@@ -10,10 +10,12 @@ from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import FALSE, Circuit
 from hiphops_nc.elaboration.integrity import LETTERS
 from hiphops_nc.elaboration.system import System
+from hiphops_nc.errors import refusal
 from hiphops_nc.implicants.by_order import Logic, Search
 from hiphops_nc.studies.allocate.parts import Parts
 from hiphops_nc.studies.allocate.rules import Claim, Levels, Rule, rule_of
 from hiphops_nc.studies.allocate.states import Clauses, State, States
+from hiphops_nc.synthesis.dynamics import has_negated_order
 from hiphops_nc.synthesis.network import Network
 
 # An OR is searched input by input, unless their cones together are this many times its own.
@@ -115,6 +117,10 @@ def requirements_by_hazard(
     phases = [(name, within, Circuit()) for name, within in _phases(network)]
     for hazard in sorted(filter(levels.get, levels)):
         own, level = [], levels[hazard]
+        if has_negated_order(network.tree(hazard)):
+            message = f"levels cannot be judged for '{hazard}', which negates a PAND or POR"
+            hint = "some of its cut sets may be hidden; write the other order in place of the NOT"
+            raise refusal("not-for-dynamics", message, system.hazards[hazard].place, hint)
         for phase, within, shared in phases:
             top = shared.add_tree(within.tree(hazard))
             top = shared.add_copy(shared, top, common) if common else top

@@ -4,8 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from hiphops_nc.budget import Budget
 from hiphops_nc.elaboration.system import System
 from hiphops_nc.model.laws import Law, data_of
+from hiphops_nc.synthesis.network import Network
+
+_STEPS_FOR_CHAINS = 600_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +28,7 @@ class EventResult:
     source: str | None = None
 
 
-def event_results(system: System) -> tuple[EventResult, ...]:
+def event_results(system: System, network: Network) -> tuple[EventResult, ...]:
     """The figures of every event, in the order of their names."""
     from hiphops_nc.quantification.laws import evaluate, known_over_time
 
@@ -35,9 +39,18 @@ def event_results(system: System) -> tuple[EventResult, ...]:
         for i, law in enumerate(laws)
     }
     figures[None] = None, None, None
-    results = []
+    results, states = [], None
+    if network.triggers:
+        from hiphops_nc.quantification.waiting_states import StateProbabilities
+
+        states = StateProbabilities(
+            network, system.mission_time, Budget().at_most(_STEPS_FOR_CHAINS)
+        )
     for name, event in sorted(system.events.items()):
         unavailability, intensity, data = figures[event.law]
+        if data and states and states.waits([name]):
+            unavailability, intensity = states.of((name,)), None
+        data = event.failure_data if event.active else data
         results.append(
             EventResult(
                 name=str(name),

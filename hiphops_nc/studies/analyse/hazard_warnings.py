@@ -43,6 +43,12 @@ def _of_samples(result: HazardResult, hazard: str) -> Iterator[_Remark]:
 
 
 def _of_logic(result: HazardResult, hazard: str, network: Network) -> Iterator[_Remark]:
+    if network.orders:
+        from hiphops_nc.synthesis.dynamics import has_negated_order
+
+        if has_negated_order(network.tree(result.name)):
+            message = f"{hazard} negates a PAND or POR, so it may have causes that are not listed"
+            yield "negated-order", message, "its probabilities hold; write the other order instead"
     if result.is_impossible:
         hint = "check its logic, and that the deviations it names are produced"
         yield "impossible-hazard", f"{hazard} can never occur", hint

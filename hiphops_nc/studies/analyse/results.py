@@ -45,7 +45,8 @@ class Cause:
 
     `unless` are the smallest sets of further failures that clear the hazard, the fewest first.
     `more_unless` says that some are, or may be, left out. `circumstances` are those of `failed`
-    that are no failures.
+    that are no failures. `orders` are those of its failures that give the hazard, or None if all
+    do. `more_orders` says that there were too many to try.
     """
 
     failed: tuple[str, ...]
@@ -53,6 +54,8 @@ class Cause:
     unless: tuple[tuple[str, ...], ...] = ()
     more_unless: bool = False
     circumstances: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    orders: tuple[tuple[str, ...], ...] | None = None
+    more_orders: bool = False
 
     @property
     def order(self) -> int:
@@ -183,6 +186,7 @@ class HazardResult:
     initial_unavailability: float | None = None
     mean_availability: float | None = None
     mission_shares: Mapping[str, float] | None = None
+    mean_time_to_failure: float | None = None
 
     def value_of(self, measure: str) -> float | None:
         """A figure by its name, which may be that of a hardware metric."""
@@ -247,7 +251,7 @@ class Analysis:
     @cached_property
     def events(self) -> tuple[EventResult, ...]:
         """Every basic event, in the order of their names."""
-        return event_results(self.system)
+        return event_results(self.system, self.network)
 
     @property
     def complete(self) -> bool:

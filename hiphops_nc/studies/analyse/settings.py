@@ -21,7 +21,7 @@ class Settings:
     `top` of None lists every implicant. `time_limit` is in seconds and `memory_limit` in bytes;
     None takes the default. `coherent_approximation` adds, for each non-coherent hazard, what
     ignoring NOT would have given. With a `precision`, bounds that are within that share of a figure
-    count as done.
+    count as done. `reliability` adds the mission failure and the mean time to failure.
     """
 
     hazards: Sequence[str] | None = None
@@ -39,6 +39,7 @@ class Settings:
     seed: int | None = None
     scheduler: str | None = None
     precision: float | None = None
+    reliability: bool = False
 
 
 def check_settings(settings: Settings) -> None:
@@ -74,7 +75,7 @@ def check_settings(settings: Settings) -> None:
         problems.append(
             f"`precision` must be at least {LEAST_PRECISION:g} and below 1, not {share!r}"
         )
-    for name in ("cut_sets", "coherent_approximation", "strict"):
+    for name in ("cut_sets", "coherent_approximation", "strict", "reliability"):
         if (value := getattr(settings, name)) not in (True, False):
             problems.append(f"`{name}` is True or False, not {value!r}")
     if problems:

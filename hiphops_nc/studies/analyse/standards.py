@@ -35,10 +35,12 @@ def sil_by_tolerance(demand: str, tolerance: int) -> int:
 
 
 def standard_measures(result: HazardResult) -> list[str]:
-    """The figures that the hazard's standards, or its phases, ask for."""
+    """The figures that the hazard's standards, its phases or `--reliability` ask for."""
     measures = (
         [SIL_BANDS[result.demand][0], "sil", "hardware_fault_tolerance"] if result.demand else []
     )
     measures += ["per_flight_hour"] if result.range_of("per_flight_hour") else []
-    measures += ["mission_failure"] if result.phases else []
+    measures += ["mission_failure"] if result.phases or result.range_of("mission_failure") else []
+    if result.range_of("mean_time_to_failure") or "mean_time_to_failure" in result.not_judged:
+        measures += ["mean_time_to_failure"]
     return measures + (["pmhf", "spfm", "lfm"] if result.asil else [])

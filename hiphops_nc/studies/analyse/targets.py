@@ -10,7 +10,8 @@ from hiphops_nc.studies.analyse.standards import SIL_BANDS, sil_of
 # A quantity that moves is judged on its peak, since a test may just have made its last value small.
 JUDGED_ON = {"unavailability": "peak_unavailability", "failure_intensity": "peak_intensity"}
 # The measures that are the better the higher they are.
-AT_LEAST = ("min_order", "sil", "spfm", "lfm", "hardware_fault_tolerance")
+AT_LEAST = ("min_order", "sil", "spfm", "lfm", "hardware_fault_tolerance", "mean_time_to_failure")
+OF_RELIABILITY = frozenset({"mission_failure", "mean_time_to_failure"})
 INTENSITIES = (
     "failure_intensity",
     "peak_intensity",
@@ -65,9 +66,14 @@ def _verdict(result: HazardResult, measure: str, limit: float, mission_time: flo
     if value is not None:
         met = value >= limit - RATIO_ROUNDING if measure in AT_LEAST else value <= limit
         return Verdict(measure, limit, value, met)
-    if bounds and bounds.upper <= limit:
+    if bounds and measure in AT_LEAST:
+        if bounds.lower >= limit:
+            return Verdict(measure, limit, bounds.lower, True, bound="lower")
+        if bounds.upper < limit:
+            return Verdict(measure, limit, bounds.upper, False, bound="upper")
+    elif bounds and bounds.upper <= limit:
         return Verdict(measure, limit, bounds.upper, True, bound="upper")
-    if bounds and bounds.lower > limit:
+    elif bounds and bounds.lower > limit:
         return Verdict(measure, limit, bounds.lower, False, bound="lower")
     if bounds:
         reason = "the limit lies between its bounds"

@@ -15,7 +15,7 @@ from hiphops_nc.studies.analyse.hazard.causes import (
     cut_sets_by_order,
 )
 from hiphops_nc.studies.analyse.results import Analysis, Causes
-from hiphops_nc.studies.diff.logic_changes import tree_of
+from hiphops_nc.studies.diff.logic_changes import own_laws, tree_of
 
 
 def compare_causes(
@@ -37,7 +37,7 @@ def compare_causes(
         order_of = order_without(logic.free)
         within = [each for each in lacking if order is None or order_of(each) <= order]
         sets = ListedSets(within, logic.names, logic.free)
-        laws = {name: side.network.events[name].law for name in logic.names.values()}
+        laws = own_laws(side.network, logic.names.values())
         known = EventData(laws, side.system.mission_time).probabilities
         listed = sets.listed(new.settings.top, known)
         return causes_of(CutSets(sets, order), listed, Masks(logic), STEPS_BESIDE, Budget())

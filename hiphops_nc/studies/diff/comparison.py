@@ -18,7 +18,7 @@ from hiphops_nc.studies.analyse.standards import standard_measures
 from hiphops_nc.studies.diff.cause_changes import compare_causes
 from hiphops_nc.studies.diff.data_changes import DataChanges
 from hiphops_nc.studies.diff.level_changes import Version, level_regressions
-from hiphops_nc.studies.diff.logic_changes import LogicChange, Logics
+from hiphops_nc.studies.diff.logic_changes import LogicChange, Logics, tree_of
 from hiphops_nc.studies.diff.open_figures import open_figures
 from hiphops_nc.studies.diff.regressions import (
     Regressions,
@@ -31,6 +31,7 @@ from hiphops_nc.studies.diff.regressions import (
 from hiphops_nc.studies.diff.renames import Renames, find_renames
 from hiphops_nc.studies.diff.results import HazardDifference, Status
 from hiphops_nc.studies.diff.rises import TOLERANCES, Rises, moved
+from hiphops_nc.synthesis.dynamics import reach_of
 
 if TYPE_CHECKING:
     from hiphops_nc.quantification.difference import Change
@@ -60,6 +61,11 @@ class Comparison:
             for stop in (result.stopped if result else ())
         ]
         logic, causes = self._logic(name, [each for each in (was, now) if each], stops, budget)
+        if self._old.network.is_dynamic or self._new.network.is_dynamic:
+            from hiphops_nc.studies.diff.dynamic_changes import with_dynamics
+
+            trees = [tree_of(side.network, name) for side in (self._renamed, self._new)]
+            logic = with_dynamics(logic, *trees, altered=self.data.altered)
         old, is_spread_otherwise = was and _with_new_names(was, self.renames), False
         changes: Mapping[str, Bounds] = {}
         if was and old and now:
@@ -168,7 +174,7 @@ class Comparison:
         versions = []
         for side in (self._renamed, self._new):
             encoding = encoding_of(side.network.tree(rises.new.name), self._cache)
-            if None in encoding.laws.values():
+            if None in encoding.laws.values() or encoding.dynamics:
                 return None
             data = data_sets_of(encoding, side.system.mission_time, side.system.flight_time)
             versions.append(difference.Version(encoding, data))
@@ -191,7 +197,10 @@ def _with_new_names(result: HazardResult, renames: Renames) -> HazardResult:
 
 def _version(side: Analysis, result: HazardResult, renames: Renames) -> Version:
     below = side.network.events_below([side.network.tops[result.name]])
-    events = {renames.event(event.name): side.system.events[event.name] for event in below}
+    names = [event.name for event in below]
+    if side.network.is_dynamic:
+        names = list(reach_of(side.network, [side.network.tops[result.name]]).events)
+    events = {renames.event(name): side.system.events[name] for name in names}
     unknown = tuple(map(renames.event, result.unknown_events))
     return Version(side.system, replace(result, unknown_events=unknown), events)
 

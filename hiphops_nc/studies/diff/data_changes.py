@@ -94,6 +94,7 @@ def _data_of(system: System, renames: Renames) -> dict[str, Data]:
         if not is_open and id(event.law) not in known:
             known[id(event.law)] = fingerprint(event.law)
         law = written.law(event) if is_open else known[id(event.law)]
+        law = fingerprint(law, event.dormancy) if event.active else law
         data[name] = Data(
             event, law, rivals.get(name, frozenset()), written.revealed(event), is_open
         )

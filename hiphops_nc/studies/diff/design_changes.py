@@ -119,6 +119,8 @@ def _aspects(
             aspects[f"setting of {name}"] = malfunction.state, malfunction.same_as
         if any(stated := (malfunction.asil, malfunction.dal, malfunction.effort)):
             aspects[f"integrity level of {name}"] = stated
+        if malfunction.active is not None:
+            aspects[f"`active` of {name}"] = malfunction.active.split()
         if malfunction.revealed is not None:
             aspects[f"revealed share of {name}"] = malfunction.revealed
         if malfunction.failure is False:

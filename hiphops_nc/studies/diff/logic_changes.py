@@ -1,7 +1,7 @@
 """The prime implicants that one hazard gained and lost, by set difference on diagrams."""
 
 from collections import Counter
-from collections.abc import Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from hiphops_nc.errors import LimitError
 from hiphops_nc.implicants.comparison import compare_implicants
 from hiphops_nc.implicants.family import Family
 from hiphops_nc.implicants.ranking import ranked
+from hiphops_nc.model.laws import Law
 from hiphops_nc.quantification.event_data import EventData
 from hiphops_nc.studies.analyse.results import Analysis, Implicants
 from hiphops_nc.synthesis.network import Constant, FaultTree, Gate, Network
@@ -156,6 +157,11 @@ def _together(families: Sequence[Implicants]) -> Implicants:
     return replace(_NONE, count=by_order.total(), by_order=dict(by_order), listed=listed)
 
 
+def own_laws(network: Network, events: Iterable[str]) -> dict[str, Law | None]:
+    """The laws of those events whose probability follows from that alone, and None for others."""
+    return {name: None if name in network.waiting else network.events[name].law for name in events}
+
+
 def tree_of(network: Network, hazard: str) -> FaultTree:
     """A hazard's tree, or one that is never true if the network lacks it."""
     if hazard not in network.tops:
@@ -167,7 +173,7 @@ def _summary(family: Family, side: Analysis, top: int | None, budget: Budget) ->
     """Count and list a family, with the probabilities of the model that has it."""
     if not family.count():
         return _NONE
-    laws = {event: side.network.events[event].law for event in family.events}
+    laws = own_laws(side.network, family.events)
     data = EventData(laws, side.system.mission_time, exclusive=side.network.exclusive)
     probabilities = None if data.unknown(family.events) else data.probabilities
     return Implicants(

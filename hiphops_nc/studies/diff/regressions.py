@@ -91,7 +91,8 @@ def _standards(rises: Rises) -> Iterator[str]:
         if measure == "mean_unavailability" or not rises.worsened(measure):
             continue
         if measure in AT_LEAST:
-            before, after = rises.old.value_of(measure), rises.new.value_of(measure)
+            was, now = rises.old.range_of(measure), rises.new.range_of(measure)
+            before, after = was and was.lower, now and now.upper
             name = measure.upper() if measure in _ACRONYMS else measure.replace("_", " ")
             yield f"its {name} fell from {before:.6g} to {after:.6g}"
         else:

@@ -40,7 +40,9 @@ class Renames:
         nodes = (events[node.name] if isinstance(node, Event) else node for node in network.nodes)
         groups = sorted(tuple(sorted(map(self.event, group))) for group in network.exclusive)
         by_name = {event.name: event for event in events.values()}
-        return replace(network, nodes=tuple(nodes), events=by_name, exclusive=tuple(groups))
+        triggers = {self.event(name): each for name, each in network.triggers.items()}
+        network = replace(network, nodes=tuple(nodes), events=by_name, triggers=triggers)
+        return replace(network, exclusive=tuple(groups))
 
 
 def find_renames(old: System, new: System) -> Renames:

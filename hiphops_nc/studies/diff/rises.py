@@ -21,7 +21,7 @@ TOLERANCES = {
     "expected_failures": _NUMERICAL,
     **dict.fromkeys(("mean_intensity", "per_flight_hour", "pmhf", "mission_failure"), _NUMERICAL),
     **dict.fromkeys(("sil", "spfm", "lfm", "hardware_fault_tolerance"), _EXACT),
-    "pfh": _NUMERICAL,
+    **dict.fromkeys(("pfh", "mean_time_to_failure"), _NUMERICAL),
 }
 # The failures per hour at risk are a ratio of two integrals, and a repair shifts their weights.
 RATE_MARGIN = 1e-3

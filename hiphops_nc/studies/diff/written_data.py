@@ -22,7 +22,7 @@ from hiphops_nc.studies.diff.fingerprints import Fingerprint, fingerprint
 
 _NOT_OF_THE_LAW = (
     *("description", "source", "safe", "failure", "revealed", "asil", "dal", "effort"),
-    *("members", "like", "residual"),
+    *("members", "like", "residual", "active"),
 )
 
 

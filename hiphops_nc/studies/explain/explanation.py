@@ -1,7 +1,7 @@
 """What a set of failed events causes, and what can safely be done about it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import pairwise
 
@@ -10,6 +10,7 @@ from hiphops_nc.errors import Diagnostic, LimitError, ModelError, StopReason
 from hiphops_nc.messages import suggestion
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.studies.explain.effects import effects_of
+from hiphops_nc.studies.explain.in_order import along_repairs_after, as_left_by
 from hiphops_nc.studies.explain.propagation import Link, propagation_paths
 from hiphops_nc.studies.explain.repair_order import safe_repair_order
 from hiphops_nc.synthesis.evaluation import along_repairs, missing_from
@@ -67,7 +68,8 @@ def explain(
     """Explain the state in which these events have failed and all others work.
 
     Safe repair orders and islands of success follow Sharvia and Papadopoulos (2008), section 2.
-    A phased mission needs the `phase`, if its logic depends on that.
+    A phased mission needs the `phase`, if its logic depends on that. With PAND or POR, the events
+    fail in the order given.
 
     >>> from hiphops_nc import Component, Hazard, Malfunction, Model
     >>> events = {"leak": Malfunction(), "power_cut": Malfunction()}
@@ -79,7 +81,8 @@ def explain(
     (Mitigation(force='power_cut', clears=('Fire',), causes=()),)
     """
     system, network = prepare(model)
-    events = sorted({failed} if isinstance(failed, str) else set(failed))
+    order = [failed] if isinstance(failed, str) else list(dict.fromkeys(failed))
+    events = sorted(order)
     errors = [_unknown_event(name, network) for name in events if name not in network.events]
     if not network.tops:
         errors.append(
@@ -101,7 +104,28 @@ def explain(
     if errors:
         raise ModelError(errors)
     warnings = (*system.warnings, *network.warnings)
-    return _explanation(network, events, Budget(time_limit, memory_limit), warnings)
+    budget = Budget(time_limit, memory_limit)
+    if network.is_dynamic:
+        return _in_order(network, order, budget, warnings)
+    return _explanation(network, events, budget, warnings)
+
+
+def _in_order(
+    network: Network, failed: Sequence[str], budget: Budget, warnings: tuple[Diagnostic, ...]
+) -> Explanation:
+    """Repairs that pass through a NOT can change an order, so the advice is tried step by step."""
+    left, doubts = as_left_by(network, failed)
+    found = _explanation(left, sorted(failed), budget, (*warnings, *doubts))
+    order = found.repair_order or ()
+    changes = pairwise(along_repairs_after(network, failed, order))
+    steps = tuple(Repair(e, *_effect(*change)) for e, change in zip(order, changes, strict=True))
+    found = replace(found, failed=tuple(failed), repair_steps=steps)
+    is_open = found.repair_order is None and not found.stopped and network.orders
+    if is_open or any(step.causes for step in steps):
+        stopped = "no safe repair order was found, but one may exist that changes a PAND or POR"
+        found = replace(found, repair_order=None, repair_steps=(), stopped=stopped)
+        return replace(found, stopped_by=StopReason.BEYOND_METHOD)
+    return found
 
 
 def _explanation(

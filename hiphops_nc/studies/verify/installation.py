@@ -15,6 +15,7 @@ from hiphops_nc.errors import HiphopsError
 from hiphops_nc.formats.loading import load
 from hiphops_nc.studies.analyse.analysis import analyse
 from hiphops_nc.studies.analyse.results import HazardResult
+from hiphops_nc.studies.analyse.settings import Settings
 from hiphops_nc.studies.verify.known_answers import CASES, Case
 from hiphops_nc.studies.verify.results import Installation, KnownAnswer, Verification
 from hiphops_nc.studies.verify.verification import verify
@@ -53,7 +54,7 @@ def _answers(case: Case) -> Iterator[KnownAnswer]:
 
     try:
         model = load("case.yaml", read=lambda _: dedent(case.text).encode())
-        analysis = analyse(model)
+        analysis = analyse(model, Settings(reliability="mean_time_to_failure" in case.answers))
         hazard = analysis.hazard("Top")
         for figure, expected in case.answers.items():
             yield answer(figure, expected, _figure(hazard, figure))

@@ -1,7 +1,7 @@
 """Small models whose answers come from a paper or a closed form, and never from this program."""
 
 from collections.abc import Mapping
-from math import comb, exp, expm1, fsum
+from math import comb, exp, expm1, fsum, sqrt
 from typing import NamedTuple
 
 
@@ -19,6 +19,8 @@ def _repairable(rate: float, repair: float, time: float) -> float:
 
 
 _A, _B, _C = (_repairable(*rates, 500) for rates in ((1e-3, 2e-2), (2e-3, 1e-2), (3e-3, 5e-2)))
+# The pair's chain has these two rates of decay: the roots of s² − (3λ + μ)s + 2λ².
+_SLOW, _FAST = ((0.13 + sign * sqrt(0.13**2 - 8e-4)) / 2 for sign in (-1, 1))
 _WIDE = [f"e{number}" for number in range(40)]
 
 CASES = (
@@ -169,5 +171,37 @@ CASES = (
         hazards: {Top: DURING(climb) AND (a OR b) OR DURING(cruise) AND a AND b}
         """,
         {"mission_failure": -expm1(-0.03) + exp(-0.03) * expm1(-0.1) * expm1(-0.2)},
+    ),
+    Case(
+        "Cold standby pair",
+        "the sum of two exponential lives",
+        """
+        mission_time: 1000 h
+        malfunctions:
+          duty: {rate: 1e-3}
+          spare: {rate: 1e-3, active: duty, dormancy: 0}
+        hazards: {Top: duty AND spare}
+        """,
+        {
+            "unavailability": 1 - 2 * exp(-1),
+            "failure_intensity": 1e-3 * exp(-1),
+            "mean_time_to_failure": 2000.0,
+        },
+    ),
+    Case(
+        "Repaired pair",
+        "the closed form of its Markov chain",
+        """
+        mission_time: 200 h
+        malfunctions:
+          a: {rate: 0.01, repair_rate: 0.1}
+          b: {rate: 0.01, repair_rate: 0.1}
+        hazards: {Top: a AND b}
+        """,
+        {
+            "mission_failure": 1
+            - (_FAST * exp(-200 * _SLOW) - _SLOW * exp(-200 * _FAST)) / (_FAST - _SLOW),
+            "mean_time_to_failure": (3 * 0.01 + 0.1) / (2 * 0.01**2),
+        },
     ),
 )

@@ -13,7 +13,6 @@ from hiphops_nc.elaboration.system import System
 from hiphops_nc.errors import Place, refusal
 from hiphops_nc.formats.files.decoding import decode, read_bytes
 from hiphops_nc.formats.files.sources import content_of
-from hiphops_nc.model.laws import data_of
 from hiphops_nc.studies.analyse.results import Analysis
 
 Json = Mapping[str, Any]
@@ -186,8 +185,8 @@ def _differences(data: Json, system: System) -> Iterator[str]:
     for name in sorted({event["name"] for event in data["events"]} ^ system.events.keys()):
         yield f"only one of them has the event {name!r}"
     for event in data["events"]:
-        law = system.events[event["name"]].law
-        if not _is_same(event.get("failure_data"), law and _plain(data_of(law))):
+        own = system.events[event["name"]].failure_data
+        if not _is_same(event.get("failure_data"), own and _plain(own)):
             yield f"its failure data for {event['name']!r} differ"
     for hazard in data["hazards"]:
         if hazard["name"] not in system.hazards:

@@ -138,6 +138,8 @@ class _Run:
         self.circumstances = frozenset(
             str(name) for name, event in system.events.items() if event.kind == "circumstance"
         )
+        waiting = {name for name, e in system.events.items() if e.active and e.dormancy != 1}
+        self.waiting = frozenset(waiting).union(*(g for g in system.exclusive if waiting & {*g}))
         # Every figure that might be sampled has an equal share of the risk.
         self.risk = RISK / (1 + len(stated["hazards"]) * (3 + 3 * len(system.phases)))
 
@@ -168,7 +170,11 @@ class _Run:
         if trusted:
             detail = f"the engine's probabilities are trusted for {some(trusted, 4)}"
             yield _unchecked(None, "failure laws", detail)
-        work = partial(claims.events, self.stated["events"], data, len(data) - len(trusted))
+        if self.waiting:
+            detail = f"the probabilities of {some(sorted(self.waiting), 4)}, and of their causes"
+            yield _unchecked(None, "dormant events", detail)
+        stated = [event for event in self.stated["events"] if event["name"] not in self.waiting]
+        work = partial(claims.events, stated, data, len(data) - len(trusted))
         yield self._check(None, None, "events", [], work)
 
     def _phase(self, span: Span | None) -> _Phase:
@@ -189,7 +195,8 @@ class _Run:
             yield self._check(name, phase.name, "fault tree", [], work)
             function = self._function(phase.equations[name])
             hints = Hints(self.system, phase.network.tree(name), phase.end, _had_a_diagram(hazard))
-            judges.append(Claims(function, phase.data, hints, rounding_of(function, phase.data)))
+            slack = rounding_of(function, phase.data)
+            judges.append(Claims(function, phase.data, hints, slack, self.waiting))
         functions = [judge.function for judge in judges]
         check = partial(self._check, name, None)
         if hazard.get("coherent") is not None:
@@ -241,13 +248,27 @@ class _Run:
             elif family.get("count") is not None or family.get("by_order"):
                 others.append(f"{key}.count")
             others += [f"{key}.hidden"] if family.get("hidden") is not None else []
+        listed = (stated.get("causes") or {}).get("listed", ())
+        others += ["causes.orders"] * any(each.get("orders") is not None for each in listed)
+        within = self._simulation(name, judge) or judge.unavailability
         if (q := stated.get("unavailability")) is not None:
-            yield check("unavailability", judge.unavailability, q, q, self.random, self.risk)
+            yield check("unavailability", within, q, q, self.random, self.risk)
         if bounds := stated.get("bounds"):
             low, high = bounds["lower"], bounds["upper"]
-            yield check("bounds", judge.unavailability, low, high, self.random, self.risk)
+            yield check("bounds", within, low, high, self.random, self.risk)
         if others:
             yield replace(_unchecked(name, "other figures", ", ".join(others)), phase=phase)
+
+    def _simulation(self, hazard: str, judge: Claims) -> Callable[..., Finding] | None:
+        """What checks Q where the hazard has standby or order."""
+        if not self.network.is_dynamic:
+            return None
+        from hiphops_nc.verification.simulation import Missions
+
+        missions = Missions(self.system, hazard, judge.data)
+        if not missions.is_dynamic:
+            return None
+        return lambda *claim: missions.unavailability(judge.function.budget, *claim)
 
     def _first_failures(self, hazard: Json, phases: Sequence[_Phase]) -> Iterator[Check]:
         stated = [phase.get("first_failure") for phase in hazard.get("phases") or ()]
@@ -273,7 +294,9 @@ class _Run:
             elif q is not None and self.system.phases:
                 yield self._check(hazard["name"], phase, claim, [], partial(work, index, q))
             elif q is not None:
-                yield _unchecked(hazard["name"], claim, "the model has no phases")
+                yield _unchecked(
+                    hazard["name"], claim, "only a sum of first failures in phases is checked"
+                )
 
     def _check(
         self,

@@ -64,4 +64,5 @@ def test_the_known_answers_catch_one_too(monkeypatch):
     plant(monkeypatch, "repair is too quick")
     record = verify_installation()
     assert not record.passed
-    assert {answer.case for answer in record.answers if not answer.passed} == {"Hidden implicant"}
+    failed = {answer.case for answer in record.answers if not answer.passed}
+    assert failed == {"Hidden implicant", "Repaired pair"}

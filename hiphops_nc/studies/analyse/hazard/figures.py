@@ -22,6 +22,7 @@ _OF_THE_MISSION = (
 _IN_A_RESULT = (
     *("unavailability", *_OF_THE_MISSION, "mean_intensity", "per_flight_hour"),
     *("initial_unavailability", "mean_availability", "conditional_intensity", "mission_failure"),
+    "mean_time_to_failure",
 )
 # Of a time limit, so that some is left for the importances and the logic.
 _TIME_FOR_THE_FIGURES = 0.75
@@ -36,6 +37,7 @@ def question_of(study: HazardStudy) -> Question | None:
     judged |= {"pmhf"} if hazard.asil else set()
     judged |= {"per_flight_hour"} if brief.flight_time else set()
     judged |= {"expected_failures"} if study.tree.network.phases else set()
+    judged |= {"pmhf"} if settings.reliability or "mission_failure" in judged else set()
     measures = ["unavailability"]
     if judged or "importance" in settings.only:
         measures += [*_OF_THE_MISSION, *sorted(judged & OF_INTENSITY)]

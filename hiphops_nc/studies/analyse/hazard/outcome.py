@@ -16,7 +16,7 @@ from hiphops_nc.studies.analyse.hazard.twins import numbers_of
 from hiphops_nc.studies.analyse.hazard.with_diagram import with_diagram
 from hiphops_nc.studies.analyse.hazard.without_diagram import searched, with_roles
 from hiphops_nc.studies.analyse.results import HazardResult
-from hiphops_nc.studies.analyse.targets import judge_targets
+from hiphops_nc.studies.analyse.targets import OF_RELIABILITY, judge_targets
 
 _WHAT_COUNTS = attrgetter("name", "law", "component", "revealed", "members", "kind", "is_safe")
 
@@ -66,6 +66,14 @@ def _compute(study: HazardStudy) -> Outcome:
     else:
         by_phase, ((result, effects), found) = [study], _found(study, question)
     events = study.encoding.events_behind(study.compiled.variables)
+    if dynamics := study.encoding.dynamics:
+        from hiphops_nc.studies.analyse.hazard.orders import with_orders
+
+        result = with_orders(study, result, dynamics)
+    if study.settings.reliability or not OF_RELIABILITY.isdisjoint(study.hazard.target):
+        from hiphops_nc.studies.analyse.hazard.reliability import with_reliability
+
+        result = with_reliability(study, result, found)
     result = with_standard_figures(result, study, events, found.of_one(), by_phase)
     result = replace(result, stopped=tuple(parts.stopped))
     verdicts = judge_targets(result, study.hazard.target, study.brief.mission_time)

@@ -38,7 +38,8 @@ def with_standard_figures(
         )
         result = replace(result, hardware_metrics=metrics or HardwareMetrics(reason=_STOPPED))
     subject = Subject(result, [brief.events[name] for name in events], brief.is_time_assumed)
-    result = _with_rates(replace(result, not_judged=not_judged(subject)), figures)
+    reasons = {**result.not_judged, **not_judged(subject)}
+    result = _with_rates(replace(result, not_judged=reasons), figures)
     if hazard.demand:
         result = _with_band(_with_tolerance(result, study, by_phase), hazard.demand)
     return result

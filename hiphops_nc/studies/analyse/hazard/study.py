@@ -63,7 +63,7 @@ def kept_of(circuit: Circuit, top: int, cache: Cache | None) -> Kept:
     if cache is None:
         return Kept(circuit, top)
     names = tuple(circuit.names.values()), frozenset(circuit.circumstances)
-    key = tuple(circuit.cells), top, names, tuple(circuit.exclusive)
+    key = tuple(circuit.cells), top, names, tuple(circuit.exclusive), circuit.ties
     kept = cache.get(key, lambda: Kept(circuit, top))
     kept.compiled.start_afresh()
     return kept

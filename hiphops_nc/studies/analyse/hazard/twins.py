@@ -15,7 +15,7 @@ def numbers_of(
     """The numbers of a hazard that has a diagram. A twin's are the same to the last bit."""
     blank, encoding = HazardResult(name=study.tree.hazard), study.encoding
     names = list(encoding.circuit.names.values())
-    laws = tuple(encoding.laws[name] for name in names)
+    laws = tuple(encoding.laws.get(name) for name in names)
     if not (question and encoding.is_plain and structure.decomposition.is_small and all(laws)):
         return with_numbers(study, blank, question)
     # Sums over laws go in the order of the names, so twins must agree in that order too.

@@ -53,7 +53,7 @@ def with_roles(
     prevents = known_to_prevent(result.causes, importance)
     # Only an exact run on probabilities that are neither 0 nor 1 shows every critical event.
     has_rows = importance and not result.importance_estimated and not result.unknown_events
-    is_shown = has_rows and study.data.is_uncertain
+    is_shown = has_rows and study.data.is_uncertain and not study.encoding.dynamics
     unsure = set() if is_shown else may_prevent - prevents
     result = replace(
         result,

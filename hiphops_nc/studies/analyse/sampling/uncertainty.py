@@ -24,7 +24,7 @@ from hiphops_nc.studies.analyse.sampled_results import Histogram, Influence, Spr
 from hiphops_nc.studies.analyse.sampling.variance_shares import Bands, bands_of, variance_shares
 from hiphops_nc.studies.analyse.settings import Settings
 from hiphops_nc.studies.analyse.standards import SIL_BANDS, sil_of, standard_measures
-from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON, RATIO_ROUNDING
+from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON, OF_RELIABILITY, RATIO_ROUNDING
 from hiphops_nc.studies.workers.cluster import workers
 
 _BATCH = 2000
@@ -133,7 +133,8 @@ def _job(subject: Subject, measures: Sequence[str], settings: Settings, budget: 
 
 def _measures(result: HazardResult) -> tuple[str, ...]:
     """Those that have a value, starting with the one by which the parameters are ranked."""
-    named = [*standard_measures(result), "unavailability"]
+    named = [m for m in standard_measures(result) if result.phases or m not in OF_RELIABILITY]
+    named += ["unavailability"]
     for verdict in result.targets:
         named += verdict.measure, JUDGED_ON.get(verdict.measure, verdict.measure)
         named += ["mean_intensity"] * (named[-1] == "peak_intensity" and result.periodic)

@@ -19,7 +19,7 @@ from hiphops_nc.studies.analyse.conditions import Subject, not_judged
 from hiphops_nc.studies.analyse.hazard.figures import with_figures
 from hiphops_nc.studies.analyse.results import HazardResult, Stop
 from hiphops_nc.studies.analyse.standards import SIL_BANDS
-from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON, judge_targets
+from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON, OF_RELIABILITY, judge_targets
 from hiphops_nc.studies.explore.designs.design_space import Designs
 from hiphops_nc.studies.explore.designs.families import DesignFamily
 from hiphops_nc.studies.explore.findings import Finding, finding_of, ranked_by
@@ -116,6 +116,9 @@ class HazardEstimator:
                 onsets = np.minimum(least["pmhf"] * data.time, 1)
                 lower = least["mission_failure"] = np.where(is_marked, onsets, peak)
         findings: list[Finding | None] = []
+        # These take more than the figures of a batch.
+        may_judge &= not self.hazard.encoding.dynamics
+        may_judge &= OF_RELIABILITY.isdisjoint(self._top.target) or bool(self._phase_ends)
         if may_judge and any(found.gaps(m).any() for m in self._measures if m in found.ranges):
             findings = self._findings(found, data, budget) * (len(designs) // data.count)
         return Estimate(np.nan_to_num(lower), np.ones(1), self._excess(least), findings)

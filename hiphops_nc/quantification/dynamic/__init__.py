@@ -1,0 +1,1 @@
+"""Standby and order: Markov chains for the events whose history matters."""

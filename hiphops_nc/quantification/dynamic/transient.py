@@ -1,0 +1,242 @@
+"""A chain's probabilities at any times, by uniformisation (Jensen, 1953).
+
+Only sums and products of positive numbers occur, so a small probability keeps its digits. A small
+or stiff chain is squared as a dense matrix, and a large one is stepped as a sparse one.
+"""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hiphops_nc.budget import Budget
+from hiphops_nc.diagrams.arrays import Flags
+from hiphops_nc.quantification.chains import ROUNDING
+from hiphops_nc.quantification.dynamic.exploration import Chain
+from hiphops_nc.quantification.dynamic.ways import Indices, Tests
+from hiphops_nc.quantification.laws import Floats
+
+MOST_DENSE = 1500
+_ALWAYS_DENSE = 64
+_CELLS_AT_ONCE = 1_000_000
+_NEGLIGIBLE = 1e-17
+_MOST_DEPTH = 200
+# The steps of a call of NumPy, of a product in a dense and in a sparse matrix, and of a cell.
+_CALL, _DENSE, _SPARSE, _CELL = 4, 2e-4, 3e-3, 5e-3
+# About how many products with a dense matrix there are for each of its rows, and for each span.
+_PRODUCTS, _TIMES_OF_A_SPAN = 50, 50
+
+
+class Readout(NamedTuple):
+    """`size` sums over states. Each term has a state, a sum, and a factor for each sample."""
+
+    size: int
+    states: Indices
+    sums: Indices
+    factors: Floats
+
+
+class Course:
+    """A chain with its `rates` and its probabilities of starting `failed`, by sample."""
+
+    def __init__(
+        self, chain: Chain, rates: Floats, failed: Floats, tests: Tests, time: float, budget: Budget
+    ) -> None:
+        self.chain, self.tests, self.budget = chain, tests, budget
+        self.first = chain.at_first(failed)
+        self._width, self._size = self.first.shape
+        self._ends = np.append(tests.instants[1:], time)
+        self._rates = rates[chain.moves[2]]
+        leaving = np.zeros((self._size, self._width))
+        np.add.at(leaving, chain.moves[0], self._rates)
+        self._pace = float(leaving.max()) or 1 / (time or 1)
+        self._staying = 1 - leaving / self._pace
+        self._depth, spans = min(chain.depth, _MOST_DEPTH), len(self._ends)
+        dense = _DENSE * _PRODUCTS * self._size**2 * (self._size + _TIMES_OF_A_SPAN * spans)
+        self._step_of_sparse = _CALL * 4 + _SPARSE * 3 * self._width * (
+            len(self._rates) + self._size
+        )
+        sparse = spans * self._terms(self._pace * time / spans) * self._step_of_sparse
+        self._is_dense = self._size <= _ALWAYS_DENSE or (
+            self._size <= MOST_DENSE and dense * self._width < sparse
+        )
+        self._steps_of_sparse = sparse
+        self._powers: list[Floats] = []
+        self._series: dict[int, tuple[Readout, list[Floats]]] = {}
+
+    def spans_at(self, times: Floats, offsets: Floats) -> Indices:
+        """The number of tests so far. Arguments are those of `LawTable.at`."""
+        instants = self.tests.instants
+        after = np.searchsorted(instants, times * (1 + ROUNDING), "right")
+        before = np.searchsorted(instants, times * (1 - ROUNDING), "left")
+        return np.where(offsets > 0, after, before).clip(1) - 1
+
+    def at(self, readout: Readout, times: Floats, offsets: Floats) -> Floats:
+        """The sums, by sum, time and sample."""
+        spans = self.spans_at(times, offsets)
+        since = times - self.tests.instants[spans]
+        since = np.where(since <= ROUNDING * times, 0.0, since) + offsets
+        if not self._is_dense:
+            return self._from_series(readout, spans, since)
+        matrix = np.zeros((self._size, readout.size, self._width))
+        np.add.at(matrix, (readout.states, readout.sums), readout.factors)
+        matrix = np.ascontiguousarray(matrix.transpose(2, 0, 1))
+        at_once = max(1, _CELLS_AT_ONCE // self.first.size)
+        parts = [
+            self.advanced(self._starts[:, spans[batch]], since[batch]) @ matrix
+            for start in range(0, len(spans), at_once)
+            for batch in [slice(start, start + at_once)]
+        ]
+        return np.concatenate(parts, axis=1).transpose(2, 1, 0)
+
+    def advanced(self, states: Floats, lengths: Floats) -> Floats:
+        """Probabilities by sample, row and state, after each row's length of time with no test."""
+        whole, rest = np.divmod(self._pace * lengths, 1)
+        states = self._within_a_step(states, rest)
+        for bit in range(int(whole.max()).bit_length()):
+            if len(self._powers) == bit:
+                last = self._powers[-1] if bit else self.identity
+                power = self._times(last, last) if bit else self._within_a_step(last, np.ones(1))
+                self._powers.append(power / power.sum(axis=2, keepdims=True))
+            whole, is_set = np.divmod(whole, 2)
+            if len(rows := np.flatnonzero(is_set)):
+                states[:, rows] = self._times(states[:, rows], self._powers[bit])
+        return states
+
+    def through(self, spans: range, counted: Flags) -> tuple[Floats, Floats]:
+        """For one sample, the matrix from just after the tests before these spans to their last.
+
+        With it comes each state's mean time in the `counted` states on the way.
+        """
+        moves, hours, known = np.eye(self._size), np.zeros(self._size), {}
+        for span in spans:
+            length = self.tests.instants[span] - self.tests.instants[span - 1]
+            if (key := (length, self.tests.kind_at[span])) not in known:
+                step, own = self._with_time(length, counted)
+                known[key] = self.tested(step, span), own
+            moves, hours = self._times(moves, known[key][0]), hours + moves @ known[key][1]
+        return moves, hours
+
+    def _with_time(self, length: float, counted: Flags) -> tuple[Floats, Floats]:
+        halvings = math.ceil(math.log2(max(self._pace * length, 1)))
+        moves = self._pace * length / 2**halvings
+        step = self._within_a_step(self.identity, np.array([moves]))[0]
+        weights = np.cumprod([math.exp(-moves), *(moves / np.arange(1, self._terms(moves) + 1))])
+        hours, visits = np.zeros(self._size), counted / self._pace
+        for more in np.cumsum(weights[:0:-1])[::-1]:
+            hours, visits = hours + more * visits, self._step[0] @ visits
+        for _ in range(halvings):
+            step, hours = self._times(step, step), hours + step @ hours
+            step /= step.sum(axis=1, keepdims=True)
+        return step, hours
+
+    @property
+    def identity(self) -> Floats:
+        """The matrix of no time at all, for each sample."""
+        return np.tile(np.eye(self._size), (self._width, 1, 1))
+
+    def tested(self, states: Floats, span: int) -> Floats:
+        """Probabilities with the state as their last axis, after the tests that begin a span."""
+        targets = np.append(self.chain.jumps[self.tests.kind_at[span], 0], self.chain.size)
+        after = np.zeros_like(states)
+        np.add.at(after.T, targets, states.T)
+        return after
+
+    def _times(self, states: Floats, matrix: Floats) -> Floats:
+        self.budget.spend(3 * _CALL + states.size * (_CELL + _DENSE * self._size))
+        return states @ matrix
+
+    def _within_a_step(self, states: Floats, moves: Floats) -> Floats:
+        weight = np.exp(-moves)[:, None]
+        total = states * weight
+        for order in range(1, self._terms(float(moves.max()))):
+            states, weight = self._times(states, self._step), weight * moves[:, None] / order
+            total += states * weight
+        return total
+
+    def _terms(self, moves: float) -> int:
+        """How many terms give even the furthest state all its digits."""
+        if moves > 1:
+            return math.ceil(moves + 9 * math.sqrt(moves)) + 12 + self._depth
+        count, weight = 1, 1.0
+        while weight > _NEGLIGIBLE:
+            weight, count = weight * moves / count, count + 1
+        return count + self._depth
+
+    @cached_property
+    def _step(self) -> Floats:
+        step = np.zeros((self._size, self._size, self._width))
+        step[np.arange(self._size), np.arange(self._size)] = self._staying
+        np.add.at(step, (self.chain.moves[0], self.chain.moves[1]), self._rates / self._pace)
+        return np.ascontiguousarray(step.transpose(2, 0, 1))
+
+    @cached_property
+    def _starts(self) -> Floats:
+        """By sample, span and state."""
+        states, steps = [self.first[:, None]], {}
+        lengths = np.diff(self.tests.instants).tolist()
+        for span, key in enumerate(zip(lengths, self.tests.kind_at[1:].tolist(), strict=True), 1):
+            if key not in steps:
+                steps[key] = self.tested(
+                    self.advanced(self.identity, np.full(self._size, key[0])), span
+                )
+            states.append(self._times(states[-1], steps[key]))
+        return np.concatenate(states, axis=1)
+
+    def _from_series(self, readout: Readout, spans: Indices, since: Floats) -> Floats:
+        if id(readout) not in self._series:
+            self._series[id(readout)] = readout, self._all_series(readout)
+        series = self._series[id(readout)][1]
+        found = np.empty((len(spans), readout.size * self._width))
+        order = np.argsort(spans, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(spans[order])) + 1):
+            terms = series[spans[rows[0]]]
+            for some in np.array_split(rows, len(rows) * len(terms) // _CELLS_AT_ONCE + 1):
+                self.budget.spend(
+                    10 * _CALL + len(some) * (4 * _CELL * len(terms) + _DENSE * terms.size)
+                )
+                found[some] = _poisson(self._pace * since[some], len(terms)) @ terms
+        return found.reshape(len(spans), readout.size, self._width).swapaxes(0, 1)
+
+    def _all_series(self, readout: Readout) -> list[Floats]:
+        """For each span, the sums after each number of moves."""
+        self.budget.spend(self._steps_of_sparse)
+        own, (sources, targets) = np.arange(self._size), self.chain.moves[:2]
+        factors = np.concatenate([self._rates / self._pace, self._staying])
+        step = self._sparse(
+            Readout(self._size, np.append(sources, own), np.append(targets, own), factors)
+        )
+        read, state, series = self._sparse(readout), self.first, []
+        for span, length in enumerate((self._ends - self.tests.instants).tolist()):
+            moved, terms = (self.tested(state, span) if span else state).T.ravel(), []
+            total = np.zeros_like(moved)
+            for weight in _poisson(
+                np.array([self._pace * length]), self._terms(self._pace * length)
+            )[0]:
+                self.budget.spend(_CELL * read.shape[0])
+                terms.append(read @ moved)
+                total += weight * moved
+                moved = step @ moved
+            series.append(np.array(terms))
+            state = total.reshape(self._size, self._width).T
+        return series
+
+    def _sparse(self, readout: Readout) -> Any:
+        from scipy.sparse import csr_array
+
+        width, samples = self._width, np.arange(self._width)
+        rows, columns = (
+            (i[:, None] * width + samples).ravel() for i in (readout.sums, readout.states)
+        )
+        shape = readout.size * width, self._size * width
+        return csr_array((readout.factors.ravel(), (rows, columns)), shape=shape)
+
+
+def _poisson(means: Floats, count: int) -> Floats:
+    """For each mean, the probabilities of the first so many numbers."""
+    from scipy.special import gammaln, xlogy
+
+    numbers = np.arange(count)
+    weights = np.exp(xlogy(numbers, means[:, None]) - means[:, None] - gammaln(numbers + 1))
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))

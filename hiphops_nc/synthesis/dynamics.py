@@ -1,0 +1,128 @@
+"""The part of a fault tree that depends on standby or on the order of failures."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from hiphops_nc.elaboration.system import System
+from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
+from hiphops_nc.model.laws import Fixed, Law, Weibull, bypass_of, own_law
+from hiphops_nc.synthesis.network import Event, FaultTree, Gate, Network
+
+_NEGATIONS = ("not", "xor", "exactly")
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """`nodes` and `events` are all that a hazard depends on, through triggers and orders too.
+
+    The history of the `tied` events matters, and not only their state.
+    """
+
+    nodes: tuple[int, ...]
+    events: tuple[str, ...]
+    tied: frozenset[str]
+
+
+def dynamics_of(tree: FaultTree) -> Dynamics | None:
+    """None for a hazard that the state of independent parts decides."""
+    if not tree.network.is_dynamic:
+        return None
+    network, whole = tree.network, reach_of(tree.network, [tree.top])
+    waiting = [name for name in whole.events if name in network.triggers]
+    ordered = [i for i in whole.nodes if isinstance(n := network.nodes[i], Gate) and n.order]
+    if not (waiting or ordered):
+        return None
+    return Dynamics(whole.nodes, whole.events, reach_of(network, ordered, waiting).tied)
+
+
+def reach_of(network: Network, roots: Iterable[int], events: Iterable[str] = ()) -> Dynamics:
+    """All that these nodes and events depend on, with every event tied."""
+    rivals = {mode: group for group in network.exclusive for mode in group}
+    pending: list[int | str] = [*roots, *events]
+    reached = set(pending)
+    for item in pending:
+        behind: list[int | str] = []
+        if isinstance(item, str):
+            behind += rivals.get(item, ())
+            behind += [network.triggers[item].node] if item in network.triggers else []
+        elif isinstance(node := network.nodes[item], Event):
+            behind += [node.name]
+        elif isinstance(node, Gate):
+            behind += node.inputs
+            behind += network.orders[node.order.number].inputs if node.order else ()
+        pending += [each for each in dict.fromkeys(behind) if each not in reached]
+        reached.update(behind)
+    names = sorted(str(item) for item in reached if isinstance(item, str))
+    nodes = sorted(item for item in reached if isinstance(item, int))
+    return Dynamics(tuple(nodes), tuple(names), frozenset(names))
+
+
+def has_negation(tree: FaultTree) -> bool:
+    """Whether the tree has one. With none, neither a repair nor a test brings the hazard on."""
+    network, pending, seen = tree.network, [tree.top], {tree.top}
+    for index in pending:
+        if isinstance(gate := network.nodes[index], Gate):
+            if gate.operator in _NEGATIONS:
+                return True
+            pending += set(gate.inputs) - seen
+            seen.update(gate.inputs)
+    return False
+
+
+def has_negated_order(tree: FaultTree) -> bool:
+    """Whether a `PAND` or `POR` stands under a negation, where AND in its place can hide causes."""
+    network = tree.network
+    if not network.orders:
+        return False
+    gates = (network.nodes[index] for index in network.cone([tree.top]))
+    negated = [
+        i for g in gates if isinstance(g, Gate) and g.operator in _NEGATIONS for i in g.inputs
+    ]
+    below = (network.nodes[index] for index in network.cone(negated))
+    return any(isinstance(gate, Gate) and gate.order for gate in below)
+
+
+def obstacle_to_a_chain(law: Law | None) -> str | None:
+    """What keeps an event with this law out of a Markov chain."""
+    own = law and own_law(law)
+    if isinstance(own, Weibull):
+        return "a Weibull law"
+    if isinstance(own, Fixed) and own.frequency != 0:
+        return "a frequency"
+    return "a `test_duration`" if law and bypass_of(law) else None
+
+
+def check_dynamics(system: System, network: Network) -> None:
+    """Refuse what no chain can be made of."""
+    errors = {}
+    for hazard in network.tops:
+        if not (dynamics := dynamics_of(network.tree(hazard))):
+            continue
+        if network.phases:
+            message = f"the hazard '{hazard}' has standby or order, which cannot go with `phases`"
+            hint = "analyse it in a model with no phases, or write AND and leave `active` out"
+            errors[hazard] = Diagnostic("bad-dynamics", message, system.hazards[hazard].place, hint)
+        for event in (network.events[name] for name in sorted(dynamics.tied)):
+            if obstacle := obstacle_to_a_chain(event.law):
+                message = f"'{event.name}' has {obstacle}, and `active`, PAND or POR depends on it"
+                hint = "there an event has a `rate`, with any repair and tests, or a `probability`"
+                errors[event.name] = Diagnostic("bad-dynamics", message, event.place, hint)
+    if errors:
+        raise ModelError(errors.values(), system.warnings)
+
+
+def refuse_dynamics(network: Network, what: str, hint: str) -> None:
+    """Raise `ModelError` if a hazard has standby or order, which `what` cannot take."""
+    for hazard in network.tops:
+        if dynamics := dynamics_of(network.tree(hazard)):
+            word, place = _first_use(network, dynamics)
+            message = f"{what} cannot take {word}, on which the hazard '{hazard}' depends"
+            raise refusal("not-for-dynamics", message, place, hint)
+
+
+def _first_use(network: Network, dynamics: Dynamics) -> tuple[str, Place | None]:
+    for gate in (network.nodes[index] for index in dynamics.nodes):
+        if isinstance(gate, Gate) and gate.order:
+            return gate.order.kind.upper(), gate.place
+    event = next(network.events[name] for name in dynamics.events if name in network.triggers)
+    return f"the `active` and `dormancy` of '{event.name}'", event.place
