@@ -27,6 +27,7 @@ from hiphops_nc.model.overrides import override
 
 Tables = Sequence[str | os.PathLike[str]] | str | os.PathLike[str]
 
+_GALILEO_START = re.compile(rb'(?:\s|//[^\n]*\n)*toplevel[ \t]+["\w]')
 _XML_START = re.compile(r"\s*<[?!\w]")
 
 
@@ -41,7 +42,7 @@ def load(
     aadl: AadlOptions | None = None,
     search: Paths = (),
 ) -> Model:
-    """Read a YAML, HiP-HOPS or Simulink model, Open-PSA files, or AADL files and folders.
+    """Read a YAML, HiP-HOPS, Galileo or Simulink model, Open-PSA files, or AADL files and folders.
 
     `mission_time`, `parameters` and the tables of `data` replace the model's own values. `read`
     stands in for the file system, but for shipped libraries. `search` has folders of Simulink
@@ -118,6 +119,15 @@ def _load(
 
         model = read_simulink(*files[0], read, below, searched)
         return override(model, mission_time=mission_time, parameters=parameters)
+    if galileo := [file for file, content in files if _is_galileo(file, content)]:
+        from hiphops_nc.formats.galileo.reader import read_galileo
+
+        if len(files) > 1:
+            raise refusal(
+                "usage", "a Galileo tree is one file, and several were given", Place(galileo[0])
+            )
+        refuse_search(searched)
+        return override(read_galileo(*files[0]), mission_time=mission_time, parameters=parameters)
     yaml_files = [file for file, data in files if not _is_xml_or_zip(data)]
     if not yaml_files:
         from hiphops_nc.formats.xml_models import read_xml_models
@@ -134,6 +144,10 @@ def _load(
     reader = YamlFiles(read, resolve, below, searched)
     model = override(reader.model(*files[0]), mission_time=mission_time, parameters=parameters)
     return _with_tables(model, reader.tables, of_own_tables, parameters)
+
+
+def _is_galileo(file: str, data: bytes) -> bool:
+    return file.lower().endswith(".dft") or bool(_GALILEO_START.match(data))
 
 
 def _is_xml_or_zip(data: bytes) -> bool:

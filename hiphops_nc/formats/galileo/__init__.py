@@ -1,0 +1,1 @@
+"""Dynamic fault trees in Galileo's text format."""
