@@ -100,7 +100,7 @@ class Walk:
         if end.tag not in _ENDS:
             hint = "end it with <fork>, <sequence> or <branch>"
             raise end.refuse(f"this <{branch.tag}> leads nowhere", hint)
-        self._flavours.spend(end)
+        self._flavours.spend(end, 1 + (len(setting.houses) + len(setting.states)) // 2)
         if link := self._run(instructions, stretch, setting):
             raise link.refuse("only a sequence can link to an event tree", "move the link there")
         if end.tag == "fork":
