@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from hiphops_nc.budget import Budget
 from hiphops_nc.errors import refusal
 from hiphops_nc.formats.files.output import write_files
 from hiphops_nc.messages import some
+from hiphops_nc.model.definitions import Model
 from hiphops_nc.reports.allowance import Allowance
 from hiphops_nc.reports.drawings.fault_tree import TreeDrawing
 from hiphops_nc.reports.drawings.svg_document import stack
@@ -19,16 +21,19 @@ from hiphops_nc.reports.json.results import to_json
 from hiphops_nc.reports.sheets.workbook import fmea_csv, workbook_bytes
 from hiphops_nc.studies.allocate.allocation import allocations_for_report
 from hiphops_nc.studies.allocate.results import Allocation
+from hiphops_nc.studies.analyse.analysis import analyse
 from hiphops_nc.studies.analyse.results import Analysis
 from hiphops_nc.studies.analyse.scheduling import Progress
 from hiphops_nc.studies.analyse.settings import Settings, check_settings
 from hiphops_nc.studies.explain.repair_advice import RepairAdvice, repair_advice, with_stops
 from hiphops_nc.studies.verify.results import Verification
 
-# Each part's share of what is left of a time limit, in the order in which they are done. Closing
-# the workbook takes as long again as its rows.
-FOR_THE_ANALYSIS = 0.5
-_FOR_ALLOCATIONS, _FOR_THE_CHECK, _FOR_ADVICE = 0.4, 0.6, 0.35
+# Shares of what is left of a time limit, without the check and with it. They leave enough for the
+# files that are never cut short, which take up to half as long as the analysis did.
+_FOR_THE_ANALYSIS, _FOR_THE_STUDIES = {False: 0.5, True: 0.35}, {False: 0.5, True: 0.65}
+# Of the studies' time. The repair advice has the rest.
+_FOR_ALLOCATIONS, _FOR_THE_CHECK = 0.5, 0.8
+# Closing the workbook takes as long again as its rows.
 _FOR_THE_PAGE, _FOR_THE_ROWS, _FOR_THE_ARCHITECTURE, _FOR_THE_TREES = 0.5, 0.25, 0.3, 0.8
 # So many pieces are made whatever the limit. Each lot takes under a tenth of a second.
 _FREE_HAZARDS, _FREE_ROWS, _FREE_SHEETS = 4, 500, 10
@@ -67,6 +72,15 @@ def report(
     return write_report(analysis, directory, budget, allocation or {}, verify).paths
 
 
+def analysis_for_report(
+    model: Model, settings: Settings, verify: bool, progress: Progress | None = None
+) -> Analysis:
+    """The analysis in its share of the time limit. Its settings name the whole limit."""
+    seconds = settings.time_limit and settings.time_limit * _FOR_THE_ANALYSIS[verify]
+    analysis = analyse(model, replace(settings, time_limit=seconds), progress=progress)
+    return replace(analysis, settings=settings)
+
+
 def write_report(
     analysis: Analysis,
     directory: str | os.PathLike[str],
@@ -77,18 +91,19 @@ def write_report(
 ) -> Report:
     """The same within a budget. `allocation` is one that is made, or the choices for making it."""
     tell, system, verification = progress or (lambda _: None), analysis.system, None
+    studies = budget.share(_FOR_THE_STUDIES[bool(verify)])
     if isinstance(allocation, Allocation):
         allocations = [allocation]
     else:
         tell("Allocating levels")
-        share = budget.afresh(_FOR_ALLOCATIONS)
+        share = studies.afresh(_FOR_ALLOCATIONS)
         allocations = allocations_for_report(system, analysis.network, share, **allocation)
     if verify:
         from hiphops_nc.studies.verify.verification import verification_of
 
-        verification = verification_of(system.model, analysis, budget.afresh(_FOR_THE_CHECK), tell)
+        verification = verification_of(system.model, analysis, studies.afresh(_FOR_THE_CHECK), tell)
     tell("Working out the repair advice")
-    advice = repair_advice(analysis, budget.afresh(_FOR_ADVICE))
+    advice = repair_advice(analysis, studies.afresh())
     analysis = with_stops(analysis, advice)
     tell("Drawing the report")
     outcome = verification_html(verification) if verification else ""

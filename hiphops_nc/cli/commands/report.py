@@ -1,6 +1,5 @@
 """The `report` command."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -37,28 +36,19 @@ def command(directory: Path, with_verification: bool, **options: Any) -> None:
     each fault tree. Files of these names are replaced, and others are left alone.
     """
     from hiphops_nc.budget import Budget
-    from hiphops_nc.reports.bundle import FOR_THE_ANALYSIS, write_report
+    from hiphops_nc.reports.bundle import analysis_for_report, write_report
     from hiphops_nc.reports.wording.allocation import outcome
     from hiphops_nc.reports.wording.analysis import overall
     from hiphops_nc.reports.wording.verification import refutation, verdict
-    from hiphops_nc.studies.analyse.analysis import analyse
 
     settings = settings_from(options, coherent_approximation=True)
+    choices = allocation_choices(options)
     with progress("Reading the model") as tell:
         model = load_model(options)
-        budget, choices = (
-            Budget(settings.time_limit, settings.memory_limit),
-            allocation_choices(options),
-        )
-        seconds = settings.time_limit and settings.time_limit * FOR_THE_ANALYSIS
-        analysis = analyse(model, replace(settings, time_limit=seconds), progress=tell)
+        budget = Budget(settings.time_limit, settings.memory_limit)
+        analysis = analysis_for_report(model, settings, with_verification, tell)
         analysis, allocations, verification, (page, *others), left_out = write_report(
-            replace(analysis, settings=settings),
-            directory,
-            budget,
-            choices,
-            with_verification,
-            tell,
+            analysis, directory, budget, choices, with_verification, tell
         )
     show_diagnostics(analysis.warnings)
     show_stops(analysis)

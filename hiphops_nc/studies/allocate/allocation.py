@@ -78,8 +78,8 @@ def allocate(
     for name, limit in (("time_limit", time_limit), ("memory_limit", memory_limit)):
         if limit is not None and not (isinstance(limit, Real) and limit > 0):
             raise refusal("bad-setting", f"`{name}` must be above 0, not {limit!r}")
-    budget = Budget(time_limit, memory_limit).by_default(_PATIENCE)
     system, network = prepare(model, strict=strict)
+    budget = Budget(time_limit, memory_limit).by_default(_PATIENCE)
     request = Request(_chosen_scheme(system, scheme), by, costs, alternatives)
     allocation = allocation_of(system, network, request, budget, progress)
     if strict:
