@@ -14,7 +14,7 @@ from hiphops_nc.errors import LimitError
 _STEPS_OF_A_CALL, _STEPS_OF_A_CLAUSE = 20, 0.8
 # The first try propagates for a few times as long as passing the clauses takes.
 _FIRST_PROPAGATIONS, _PROPAGATIONS_OF_A_CLAUSE = 20_000, 60
-_GROWTH, _MOST_PROPAGATIONS = 8, 2**31 - 1
+_MOST_PROPAGATIONS = 2**31 - 1
 # Learnt clauses make the propagations of a longer try this much slower.
 _SLOWING = 1.6
 
@@ -28,10 +28,13 @@ def has_picosat() -> bool:
     return True
 
 
-def solve(variables: int, clauses: Sequence[Sequence[int]], budget: Budget) -> Sequence[int] | None:
+def solve(
+    variables: int, clauses: Sequence[Sequence[int]], budget: Budget, growth: int = 30
+) -> Sequence[int] | None:
     """A value for each variable, above 0 for true, or None if the clauses cannot all hold.
 
-    Raises `LimitError` if that is not decided within the budget, and `ImportError` with no solver.
+    Each try is at most `growth` times as long as the last. Raises `LimitError` if the budget does
+    not decide it, and `ImportError` with no solver.
     """
     from pyeda.boolalg import picosat
 
@@ -53,7 +56,7 @@ def solve(variables: int, clauses: Sequence[Sequence[int]], budget: Budget) -> S
                 budget.spend(_steps_of(math.isqrt(failed * limit)))
             return found
         affordable = budget.remaining / (_SLOWING * (budget.now() - started) + 1e-3)
-        failed, limit = limit, min(int(limit * min(_GROWTH, affordable)), _MOST_PROPAGATIONS)
+        failed, limit = limit, min(int(limit * min(growth, affordable)), _MOST_PROPAGATIONS)
         if limit <= failed:
             raise budget.out_of_time()
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from hiphops_nc.cli.console import Status, progress, show_json, stdout
+from hiphops_nc.cli.console import Status, progress, show_json, show_parts
 from hiphops_nc.cli.options import (
     hazard_option,
     json_option,
@@ -99,9 +99,7 @@ def command(installation: bool, output: Path | None, as_json: bool, **options: A
     if as_json:
         show_json(record)
     else:
-        console = stdout()
-        for part in parts:
-            console.print(part)
+        show_parts(parts)
     if output:
         from hiphops_nc.formats.files.output import write_files
         from hiphops_nc.reports.json.results import to_json

@@ -1,23 +1,17 @@
 """A verification, and the record of an installation, as tables."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from hiphops_nc import __version__
 from hiphops_nc.messages import counted
-from hiphops_nc.reports.text.terminal import line, table
+from hiphops_nc.reports.text.terminal import Part, line, table
 from hiphops_nc.reports.wording import verification as wording
 from hiphops_nc.studies.verify.results import Installation, Verification
-
-if TYPE_CHECKING:
-    from rich.console import RenderableType
 
 _STYLES = {"good": "bold green", "bad": "bold red", "warn": "bold yellow"}
 
 
-def verification_tables(verification: Verification) -> Iterator[RenderableType]:
+def verification_tables(verification: Verification) -> Iterator[Part]:
     """Every check; then the false claims again, and the verdict."""
     yield line(verification.model, "bold")
     rows = (
@@ -32,7 +26,7 @@ def verification_tables(verification: Verification) -> Iterator[RenderableType]:
     yield line(verdict.words, _STYLES[verdict.tone])
 
 
-def installation_tables(record: Installation) -> Iterator[RenderableType]:
+def installation_tables(record: Installation) -> Iterator[Part]:
     """What it ran on, each answer, and the verdict."""
     libraries = (f"{name} {version or 'missing'}" for name, version in record.libraries.items())
     facts = {

@@ -7,6 +7,8 @@ from hiphops_nc.studies.allocate.integer_program import IntegerProgram
 from hiphops_nc.verification.solver import solve
 
 Clause = tuple[int, ...]
+# Each try of the solver is only a few times as long as the last, so Ctrl-C is soon heard.
+_GROWTH = 8
 
 
 def satisfy(variables: int, clauses: Sequence[Clause], budget: Budget) -> Sequence[int] | None:
@@ -17,7 +19,7 @@ def satisfy(variables: int, clauses: Sequence[Clause], budget: Budget) -> Sequen
     if not all(clauses):
         return None
     try:
-        return solve(variables, clauses, budget)
+        return solve(variables, clauses, budget, _GROWTH)
     except ImportError:
         return satisfy_with_highs(variables, clauses, budget)
 

@@ -1,6 +1,5 @@
 """Small networks of some hazards alone, on which work does not grow with the rest of the model."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -13,10 +12,6 @@ class Extracts:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self._groups = defaultdict(list)
-        for number, group in enumerate(network.exclusive):
-            for mode in group:
-                self._groups[mode].append(number)
         self.of = lru_cache(maxsize=32)(self._extract)
 
     def _extract(self, hazards: Sequence[str]) -> Network:
@@ -31,10 +26,9 @@ class Extracts:
             for old in places
         )
         events = {node.name: node for node in nodes if isinstance(node, Event)}
-        groups = sorted({number for name in events for number in self._groups.get(name, ())})
         return Network(
             nodes,
             {hazard: places[whole.tops[hazard]] for hazard in hazards},
             events,
-            exclusive=tuple(whole.exclusive[number] for number in groups),
+            exclusive=tuple(whole.groups_of(events)),
         )
