@@ -336,9 +336,9 @@ class _Run:
 
 def _had_a_diagram(hazard: Json) -> bool:
     """Whether the result's lists came from a diagram. It only decides where hints are sought."""
-    if causes := hazard.get("causes"):
-        return causes.get("complete_to_order") is None or not hazard.get("stopped")
-    return not hazard.get("bounds")
+    order = (hazard.get("causes") or {}).get("complete_to_order")
+    is_cut_short = order is not None and hazard.get("stopped")
+    return not (is_cut_short or hazard.get("bounds") or hazard.get("measure_bounds"))
 
 
 def _stopped(claim: str, detail: str, limit: LimitError) -> Check:
