@@ -161,6 +161,13 @@ def test_a_group_gives_its_tree_to_each_member_and_an_initiator_may_have_an_even
     assert found == pytest.approx({"I/S": 0.37, "J/S": 0.074})
 
 
+def test_a_frequency_is_named_and_not_multiplied_in():
+    more = f'<define-initiating-event name="J" event-tree="Main">{tag("frequency", floats(25))}'
+    model = loaded(plant(failed("F") + end("S"), f"{more}</define-initiating-event>"))
+    assert figures(model, "J/S") == pytest.approx({"J/S": 0.37})
+    assert [note.code for note in model.notes] == ["initiator-frequency"]
+
+
 def test_shared_branches_do_not_multiply():
     def level(number):
         onward = named("branch", f"b{number + 1}") if number < 59 else end("S")

@@ -84,7 +84,7 @@ class Walk:
                 stretch.formulas.append(self._flavours.term(item, {}))
             elif item.tag == "parameter":
                 stretch.factors.append(self._factor(item, setting))
-            else:
+            elif item.tag != "frequency":
                 raise item.unsupported(f"<{item.tag}> inside an initiating event")
         self._enter(tree, initiator, stretch, setting)
         return stretch

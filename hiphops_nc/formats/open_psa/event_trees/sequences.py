@@ -94,6 +94,10 @@ class Sequences:
             self.hazards[title] = Hazard(
                 logic=logic, description=node.text("label") or states or None
             )
+        for frequency in initiator.all("frequency"):  # OpenPRA's addition, which has no unit
+            message = f"the frequency of '{name}' is left out of its sequences"
+            hint = "each Q is a probability given that event, so multiply it by the frequency"
+            self.notes.append(Diagnostic("initiator-frequency", message, frequency.place, hint))
         self.events |= weights.events
         self.exclusive += weights.exclusive
         self.decisive += walk.conditions
