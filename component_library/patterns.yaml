@@ -78,6 +78,34 @@ types:
       V-out: (V-primary OR on_standby AND V-standby) AND NOT failed
     loops: {C: least, V: least}
 
+  StandbyPair:
+    description: >-
+      A duty unit, and a spare that fails at `dormancy` times its rate until the duty unit stops: 0
+      if it is cold. The switch-over fails on demand with `stuck_probability`, which is decided
+      once for the mission.
+    parameters:
+      failed_rate: unknown
+      dormancy: unknown
+      stuck_probability: unknown
+      repair_rate: 0
+      spare_repair_rate: 0
+    inputs: [in]
+    outputs: [out]
+    malfunctions:
+      duty_failed: {rate: failed_rate, repair_rate: repair_rate, description: The duty unit stops}
+      spare_failed:
+        rate: failed_rate
+        repair_rate: spare_repair_rate
+        active: duty_failed
+        dormancy: dormancy
+        description: The spare stops, or will not start
+      stuck: {probability: stuck_probability, description: Does not change over}
+    deviations:
+      O-out: duty_failed AND (stuck OR spare_failed) OR O-in
+      C-out: C-in
+      V-out: V-in
+    loops: {O: least, C: least, V: least}
+
   Watchdog:
     description: >-
       Raises an alarm when the unit at `in` falls silent. Omission at `alarm` means that the unit

@@ -184,3 +184,11 @@ types:
       C-out: C-in
       V-out: residual OR covered AND mechanism_failed OR V-in
     loops: {O: least, C: least, V: least}
+
+  LatchingPart:
+    type: CoveredPart
+    description: >-
+      A CoveredPart that stays silent once its mechanism has seen a fault. So the mechanism's own
+      failure counts only if it comes first.
+    deviations:
+      V-out: residual OR PAND(mechanism_failed, covered) OR V-in

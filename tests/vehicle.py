@@ -81,3 +81,18 @@ def vehicle(functions, seed=1):
             "",
         ]
     )
+
+
+def with_cold_computers(functions):
+    """The vehicle with each standby computer off until its primary is silent, and a hazard for each."""
+    rates = {"command_failed": "lane_failed", "monitor_failed": "lane_failed"}
+    rates |= {"command_wrong": "lane_wrong", "monitor_wrong": "lane_wrong"}
+    rates |= {name: name for name in ("common_error", "blind", "false_trip")}
+    cold = "  Cold:\n    type: P\n    inputs: [duty]\n    ignores: [C-duty, V-duty]\n    malfunctions:\n"
+    for name, rate in rates.items():
+        cold += f"      {name}: {{rate: {rate}_rate, active: O-duty, dormancy: 0}}\n"
+    text = vehicle(functions).partition("hazards:")[0].replace("components:", f"{cold}components:")
+    text = text.replace("_1: {type: P}", "_1: {type: Cold}")
+    wires = "".join(f"  - P{f}_0.out -> P{f}_1.duty\n" for f in range(functions))
+    hazards = "".join(f"  Lost {f}: O-A{f}_0.out AND O-A{f}_1.out\n" for f in range(functions))
+    return f"{text}{wires}hazards:\n{hazards}"

@@ -246,7 +246,14 @@ def covered_part(failed, port):
     return port | effects(failed, residual="V", covered="O") | escaped
 
 
+@behaviour
+def standby_pair(failed, port):
+    has_a_spare = not failed & {"stuck", "spare_failed"}
+    return port | (set() if "duty_failed" not in failed or has_a_spare else {"O"})
+
+
 BEHAVIOURS.update(
+    LatchingPart=covered_part,
     SafetySensor=safety_element,
     FinalElement=safety_element,
     ChannelPair=partial(channels, names="AB", needed=1),

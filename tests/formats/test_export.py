@@ -12,11 +12,11 @@ from tests.random_models import random_model
 
 TESTS = Path(__file__).parents[1]
 FILES = [
-    # Open-PSA cannot state phases or exclusive modes.
+    # Open-PSA cannot state phases, exclusive modes, standby or order.
     *(
         p
         for p in sorted(TESTS.parent.glob("systems/*.yaml"))
-        if "exclusive" not in p.read_text("utf-8")
+        if not any(word in p.read_text("utf-8") for word in ("exclusive", "dormancy"))
     ),
     *(p.with_suffix(".yaml") for p in sorted(TESTS.glob("cases/*.json"))),
 ]

@@ -72,7 +72,9 @@ def _facts(part: Component) -> Iterator[tuple[str, list[str]]]:
 
 def _malfunction(name: str, data: Malfunction) -> str:
     given = (
-        key if value is True else value for key, value in vars(data).items() if key != "description"
+        key if value is True else f"active while {value}" if key == "active" and value else value
+        for key, value in vars(data).items()
+        if key != "description"
     )
     parameters = ", ".join(str(value) for value in given if value is not None)
     return f"{name}: {data.description} ({parameters})"
