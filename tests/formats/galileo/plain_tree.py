@@ -56,7 +56,9 @@ def probability_of(gates, events, time):
                     "pand": all(down) and name not in before_bad,
                     "por": down[0] and name not in before_bad,
                 }.get(gate)
-                failed |= {name} if is_failed else {inputs[1]} if gate == "fdep" and down[0] else set()
+                failed |= (
+                    {name} if is_failed else {inputs[1]} if gate == "fdep" and down[0] else set()
+                )
             if len(failed) == known:
                 return failed, now
 
@@ -65,7 +67,13 @@ def probability_of(gates, events, time):
         down = [each in failed for each in inputs]
         return down != sorted(down, reverse=True) if gate in ("pand", "por") else False
 
-    first = (0,) * len(events), frozenset(), tuple(c[0] for c in spares.values()), frozenset(), frozenset()
+    first = (
+        (0,) * len(events),
+        frozenset(),
+        tuple(c[0] for c in spares.values()),
+        frozenset(),
+        frozenset(),
+    )
     states, numbers, moves = [first], {first: 0}, []
     for number, (phases, failed, used, before_bad, claimed) in enumerate(states):
         for at, (name, (rate, dormancy, _)) in enumerate(events.items()):
@@ -75,7 +83,12 @@ def probability_of(gates, events, time):
             rate *= dormancy if waits else 1
             if rate and not (is_held or name in failed or "T" in failed):
                 later = tuple(phase + (i == at) for i, phase in enumerate(phases))
-                down, now = settled(dict(zip(events, later, strict=True)), failed, dict(zip(spares, used, strict=True)), before_bad)
+                down, now = settled(
+                    dict(zip(events, later, strict=True)),
+                    failed,
+                    dict(zip(spares, used, strict=True)),
+                    before_bad,
+                )
                 bad = before_bad | {gate for gate in gates if spoiled(gate, down)}
                 state = later, frozenset(down), tuple(now.values()), bad, claimed | {*now.values()}
                 state = ((), frozenset("T"), (), frozenset(), frozenset()) if "T" in down else state
