@@ -290,7 +290,8 @@ class _Run:
         for index, (phase, q) in enumerate(zip(names, values, strict=True)):
             claim = "mission_failure" if phase is None else "first_failure"
             if q is not None and stated and all(each is None for each in stated):
-                yield _unchecked(hazard["name"], claim, "it is no sum of first failures")
+                # The hazard comes and goes, so this is a figure of the whole mission like the mean.
+                yield _unchecked(hazard["name"], "other figures", claim)
             elif q is not None and self.system.phases:
                 yield self._check(hazard["name"], phase, claim, [], partial(work, index, q))
             elif q is not None:
