@@ -44,7 +44,7 @@ def closeness(result: Exploration | Sweep) -> Iterator[str]:
         yield f"A figure that is not exact is shown by its bounds, which are {apart}."
     if result.stopped and result.is_whole:
         lacking = "The precision was not reached" if result.precision else "Not exact"
-        yield f"{lacking}, for {result.stopped}."
+        yield f"{lacking} ({result.stopped})."
 
 
 def front_notes(result: Exploration) -> list[str]:

@@ -35,6 +35,8 @@ GENERATIONS, POPULATION = 100, 200
 _GRACE_SECONDS = 3.0
 # Of a time limit, so that some is left for that: if the front needs confirming, and if not.
 _TIME_TO_SEARCH = {True: 0.8, False: 0.95}
+# Of what is left then. The rest is for judging at least some designs.
+_TIME_TO_SETTLE = 0.8
 _ANALYSES_PER_BATCH = 4
 _MOST_NAMED = 12
 
@@ -92,9 +94,13 @@ def explore(
     written = search.as_written()
     _refuse_hopeless(written.findings, evaluator, system)
     progress("Starting the search")
-    cut_short = _run(search, None if exhaustive else (generations, seed), jobs, scheduler)
+    evolution = None if exhaustive else (generations, seed)
+    has_reached_all, cut_short = _run(search, evolution, jobs, scheduler)
     front = search.front()
-    stop = cut_short or first_stop(each.findings for each in (written, *front))
+    is_whole = has_reached_all and search.has_judged_all
+    stop = first_stop(each.findings for each in (written, *front))
+    if cut_short and (stop or not is_whole):
+        stop = cut_short
     return Exploration(
         name=system.name,
         mission_time=system.mission_time,
@@ -121,7 +127,7 @@ def explore(
         with_levels=with_levels,
         stopped_by=stop.reason if stop else None,
         precision=precision,
-        is_whole=not cut_short,
+        is_whole=is_whole,
     )
 
 
@@ -209,9 +215,9 @@ def _refuse_hopeless(written: Findings, evaluator: Evaluator, system: System) ->
 
 def _run(
     search: Search, evolution: tuple[int, int] | None, jobs: int, scheduler: str | None
-) -> LimitError | None:
-    """Searches, and gives what stopped it early, if anything did."""
-    whole = search.deadline
+) -> tuple[bool, LimitError | None]:
+    """Gives whether every design was reached, and what broke into the work, if anything did."""
+    whole, has_reached_all = search.deadline, False
     try:
         with workers(search.problem, jobs, scheduler) as pool:
             search.deadline = whole.share(_TIME_TO_SEARCH[bool(search.problem.to_confirm)])
@@ -221,16 +227,16 @@ def _run(
                 evolve(search, pool, POPULATION, *evolution)
             else:
                 search.cover(pool)
-            search.deadline = whole
+            search.deadline, has_reached_all = whole.share(_TIME_TO_SETTLE), True
             search.settle(pool)
     except (KeyboardInterrupt, LimitError) as stop:
         has_grace = isinstance(stop, KeyboardInterrupt) or whole.ends_at is None
         is_brief = has_grace and not whole.is_within(_GRACE_SECONDS)
         search.deadline = Deadline.after(_GRACE_SECONDS) if is_brief else whole
         with suppress(KeyboardInterrupt, LimitError):
-            search.settle(Workers(search.problem))
-        return as_a_limit(stop)
-    return None
+            search.settle(Workers(search.problem), in_a_hurry=True)
+        return has_reached_all, as_a_limit(stop)
+    return True, None
 
 
 def _design(problem: Problem, found: Found) -> Design:

@@ -16,7 +16,14 @@ from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.choice import chosen_hazards, offered_by, with_offered
 from hiphops_nc.studies.analyse.settings import Settings, check_settings
 from hiphops_nc.studies.check.validation import check
-from hiphops_nc.studies.explore.findings import Findings, as_a_limit, first_stop, ranked_by, shown
+from hiphops_nc.studies.explore.findings import (
+    USUAL_GAP,
+    Findings,
+    as_a_limit,
+    first_stop,
+    ranked_by,
+    shown,
+)
 from hiphops_nc.studies.explore.results import Axis, Sensitivity, Sweep, SweepPoint
 from hiphops_nc.studies.explore.sensitivity import STEP, ranked, sensitivity
 from hiphops_nc.studies.explore.single_analysis import Analysed, Analyst, analyses_per_batch
@@ -127,11 +134,13 @@ def sweep(
     names = tuple(chosen_hazards(list(map(str, system.hazards)), hazards, offered_by(model)))
     grid, nudged = _grid(read), _nudged(system)
     warnings = (*check(model), *_not_ranked(system, nudged))
-    centre, analyst = Analyst(precision, memory_limit).first(
-        model, names, deadline.share(_TIME_FOR_THE_CENTRE)
-    )
-    subject = _Subject(model, names, tuple(_known_at_one_time(network, names)), analyst, deadline)
     tasks: list[_Task] = [*(_setting(read, values) for values in grid), *nudged]
+    before, analyst = deadline.seconds or 0, Analyst(precision, memory_limit)
+    centre, analyst = analyst.first(model, names, deadline.share(_TIME_FOR_THE_CENTRE))
+    if deadline.is_within(len(tasks) * (before - (deadline.seconds or 0))):
+        # Bounds at every point say more than exact figures at a few.
+        analyst = replace(analyst, precision=analyst.precision or USUAL_GAP)
+    subject = _Subject(model, names, tuple(_known_at_one_time(network, names)), analyst, deadline)
     size = analyses_per_batch(len(network.nodes), _POINTS_PER_BATCH)
     found, cut_short = _run(subject, tasks, size, jobs, scheduler, progress)
     points = [
@@ -146,6 +155,8 @@ def sweep(
     # Points can be exact although the centre's share of the time left it with bounds.
     is_bounded = any(each.is_bounded for findings in every for each in findings.values())
     stop = cut_short or first_stop([centre] * is_bounded + every)
+    if is_bounded and not (stop or precision):
+        stop = time_is_up()
     periodic = {name for row in (centre, *every) for name, each in row.items() if each.periodic}
     return Sweep(
         name=system.name,

@@ -95,7 +95,7 @@ def test_a_time_limit_that_allows_nothing_gives_no_points():
 
 
 def test_a_batch_that_time_cuts_short_is_partial(monkeypatch):
-    checks = iter([False, False, True])
+    checks = iter([False, False, False, True])
     monkeypatch.setattr(Deadline, "is_within", lambda *_: next(checks))
     result = sweep(MODEL, "k=1,2", hazards=["Vote"], time_limit=100)
     assert (result.stopped_by, result.is_whole) == (StopReason.TIME, False)

@@ -64,6 +64,11 @@ class Search:
         """How many different designs have been evaluated."""
         return sum(len(part.designs) for part in self._parts)
 
+    @property
+    def has_judged_all(self) -> bool:
+        """Whether each of them is judged or ruled out."""
+        return not any((part.is_left & (part.stage < Stage.JUDGED)).any() for part in self._parts)
+
     def as_written(self) -> Found:
         """The model's own design, whatever it misses. What its analysis compiles serves others."""
         problem, design = self.problem, self.problem.space.design({})
@@ -113,7 +118,7 @@ class Search:
             self._measure(workers, added, np.flatnonzero(added.is_left))
         return added
 
-    def settle(self, workers: Workers[Problem]) -> None:
+    def settle(self, workers: Workers[Problem], *, in_a_hurry: bool = False) -> None:
         """Measures and analyses designs, until all that are left are done."""
         objectives, rounds = list(self.problem.objectives), 0
         while self._parts:
@@ -122,7 +127,7 @@ class Search:
                 return
             every.rule_out(objectives)
             quota = min(_FIRST_QUOTA, self._measured_at_once) * 2**rounds
-            rows = every.most_promising(objectives, quota)
+            rows = every.most_promising(objectives, quota, in_a_hurry=in_a_hurry)
             if (every.stage[rows] == Stage.SCREENED).any():
                 self._measure(workers, every, rows)
                 rounds += 1

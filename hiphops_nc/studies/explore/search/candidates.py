@@ -71,14 +71,17 @@ class Candidates:
             self.is_beaten[rows] = beaten(lower[rows], upper[rivals])
         self.is_news[:] = False
 
-    def most_promising(self, objectives: list[int], quota: int) -> Rows:
+    def most_promising(self, objectives: list[int], quota: int, *, in_a_hurry: bool) -> Rows:
         """The designs to take a step further, which have either all been measured or none.
 
         Screened ones come first, unless a measured one would beat them if both were at their best.
+        In a hurry the measured ones do, so that some are judged in the time that is left.
         """
         lower, is_waiting = self.lower[:, objectives], self.is_left & (self.stage < Stage.DONE)
         measured = np.flatnonzero(is_waiting & (self.stage > Stage.SCREENED))
         best = measured[undominated(lower[measured])]
+        if in_a_hurry and len(best):
+            return best
         fresh = np.flatnonzero(is_waiting & (self.stage == Stage.SCREENED))
         fresh = fresh[~beaten(lower[fresh], lower[best])]
         if len(fresh) > quota:
