@@ -38,7 +38,7 @@ def _switch(space: DesignSpace, index: int, options: dict[int, Component]) -> Co
     """A component that feeds every option, and shows the deviations of the selected one.
 
     The first true selector wins and the last option has none, so that every state of the
-    selectors is a design and the diagram holds nothing else.
+    selectors is a design and the compiled hazard holds nothing else.
     """
     choice = space.choices[index]
     names = [f"__option_{index}_{option}" for option in range(len(options))]
