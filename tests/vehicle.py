@@ -84,11 +84,12 @@ def vehicle(functions, seed=1):
 
 
 def with_cold_computers(functions):
-    """The vehicle with each standby computer off until its primary is silent, and a hazard for each."""
+    """Each standby computer is off until its primary is silent. Each function has a hazard."""
     rates = {"command_failed": "lane_failed", "monitor_failed": "lane_failed"}
     rates |= {"command_wrong": "lane_wrong", "monitor_wrong": "lane_wrong"}
     rates |= {name: name for name in ("common_error", "blind", "false_trip")}
-    cold = "  Cold:\n    type: P\n    inputs: [duty]\n    ignores: [C-duty, V-duty]\n    malfunctions:\n"
+    cold = "  Cold:\n    type: P\n    inputs: [duty]\n    ignores: [C-duty, V-duty]\n"
+    cold += "    malfunctions:\n"
     for name, rate in rates.items():
         cold += f"      {name}: {{rate: {rate}_rate, active: O-duty, dormancy: 0}}\n"
     text = vehicle(functions).partition("hazards:")[0].replace("components:", f"{cold}components:")

@@ -30,6 +30,7 @@ from tests.benchmarks import (
     verifying,
     watching,
 )
+from tests.benchmarks import standby as dynamic
 from tests.benchmarks.processes import ours, timed
 from tests.vehicle import vehicle
 
@@ -296,6 +297,14 @@ def tables(folder):
     return large_tables.measure(folder)
 
 
+def galileo(folder):
+    return dynamic.trees()
+
+
+def cold(folder):
+    return dynamic.cold_vehicle(folder)
+
+
 def sequences(folder):
     """An event tree of a generic nuclear plant, whose sequences share most of their logic."""
     if not TRANS.exists():
@@ -332,6 +341,8 @@ ROWS = (
     verify,
     tables,
     sequences,
+    galileo,
+    cold,
     *CORPUS_ROWS,
 )
 

@@ -118,5 +118,9 @@ def test_standards_page_from_a_checkout(tmp_path):
     follow("docs/standards.md", tmp_path)
 
 
+def test_standby_page_from_an_empty_folder(tmp_path):
+    follow("docs/standby.md", tmp_path)
+
+
 def test_modes_page_from_an_empty_folder(tmp_path):
     follow("docs/modes.md", tmp_path)

@@ -50,8 +50,7 @@ def test_sparse_matrices_give_the_same(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", SEEDS[::2])
 def test_a_chain_that_is_cut_short_gives_bounds_that_hold(seed, monkeypatch):
-    for module in (hazard, reliability):
-        monkeypatch.setattr(module, "SIZES", (3, 4 + seed % 7))
+    monkeypatch.setattr(hazard, "SIZES", (3, 4 + seed % 7))
     assert_agrees(seed, exactly=False)
 
 

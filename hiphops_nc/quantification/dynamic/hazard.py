@@ -26,6 +26,7 @@ from hiphops_nc.quantification.mission.timeline import flight_starts, schedules_
 CHAIN = "Markov chain"
 # The states of each chain at each try. Where exact values are sought, the first few are all made.
 SIZES, _FOR_EXACT_VALUES = (1000, 4000, 16_000, 64_000, 256_000, 1_000_000), 16_000
+_SMALLER_SIZES, _CELLS_WORTH_A_TRY = (4, 16, 64, 250), 5_000_000
 # Bounds that are closer than this are a value: they differ by less than its rounding.
 NEGLIGIBLE = 1e-12
 _ROUNDING = 1e-11
@@ -182,7 +183,7 @@ class ChainedHazard:
             return found.meets(replace(asked, is_enough=True))
 
         stop = LimitError(f"it has over {SIZES[-1]:,} states")
-        for size in SIZES:
+        for size in (sizes := sizes_for(self._groups)):
             try:
                 chains = [
                     self._chain(n, data, size, explorers, exploring)
@@ -193,7 +194,7 @@ class ChainedHazard:
                     add(chains, at_the_end, exploring)
                     is_answered = not question.needs_the_mission
             except (LimitError, MemoryError) as error:
-                if size == SIZES[0]:
+                if size == sizes[0]:
                     raise
                 stop = budget.stop(error)
                 break
@@ -220,7 +221,7 @@ class ChainedHazard:
             explorers[number] = Explorer(group, ways, laws, kinds, data.time, budget)
         chain = explorers[number].chain(size, budget)
         # A larger one would give a later run more than a first run has at the same step.
-        if chain.is_whole and size == SIZES[0]:
+        if chain.is_whole and size <= SIZES[0]:
             self._whole[number, ways, kinds] = chain
         return chain
 
@@ -294,6 +295,12 @@ class ChainedHazard:
         found.add_rates(data.time)
         if found.gaps(_Q).any():
             found.curves = None
+
+
+def sizes_for(groups: Sequence[Group]) -> list[int]:
+    """The states at each try. Where each is costly, smaller tries come first."""
+    cells = max((len(group.nodes) * len(group.ties.parts) for group in groups), default=0)
+    return [*(size for size in _SMALLER_SIZES if size * cells > _CELLS_WORTH_A_TRY), *SIZES]
 
 
 def _prefix(group: int) -> str:

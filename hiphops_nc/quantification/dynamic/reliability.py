@@ -16,7 +16,7 @@ from hiphops_nc.model.laws import Law
 from hiphops_nc.quantification.chains import ROUNDING
 from hiphops_nc.quantification.dynamic.exploration import Chain, Explorer
 from hiphops_nc.quantification.dynamic.groups import whole_group
-from hiphops_nc.quantification.dynamic.hazard import NEGLIGIBLE, SIZES
+from hiphops_nc.quantification.dynamic.hazard import NEGLIGIBLE, sizes_for
 from hiphops_nc.quantification.dynamic.readings import Reading
 from hiphops_nc.quantification.dynamic.transient import MOST_DENSE, Course
 from hiphops_nc.quantification.dynamic.ways import Tests, rates_of, tests_of, ways_of
@@ -50,7 +50,7 @@ def reliabilities(tree: FaultTree, time: float, budget: Budget) -> Iterator[dict
     is_renewed = not (dynamics_of(tree) or has_negation(tree) or tree.exclusive or cycle.kinds)
     is_renewed &= not any(way.can_start_failed or way.part != at for at, way in enumerate(ways))
     explorer = Explorer(group, ways, laws, cycle.kinds, time, budget)
-    for size in SIZES:
+    for size in sizes_for([group]):
         chain = explorer.chain(size, budget)
         sums = Reading(chain, tests, time, budget).sums(
             laws, Means(), np.array([time]), np.zeros(1)

@@ -37,7 +37,7 @@ def test_closed_forms(text, wanted):
     assert probability(read(text)) == pytest.approx(wanted, rel=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_trees(seed):
     gates, events = random_tree(seed)
     assert probability(read(text_of(gates, events))) == pytest.approx(

@@ -76,12 +76,13 @@ def test_orders_of_a_cause(logic, orders):
 
 
 def test_the_words_are_names_without_a_bracket():
-    text = "malfunctions: {pand: {probability: 0.5}, POR: {probability: 0.5}}\nhazards: {H: pand AND POR}"
+    text = "malfunctions: {pand: &p {probability: 0.5}, POR: *p}\nhazards: {H: pand AND POR}"
     assert hazard(text).unavailability == 0.25
 
 
 def test_a_negated_order_never_passes_for_impossible():
-    text = f"{THREE}hazards: {{H: {{logic: 'a AND b AND c AND NOT PAND(a, b)', asil: D, target: {{min_order: 9}}}}}}"
+    logic = "a AND b AND c AND NOT PAND(a, b)"
+    text = f"{THREE}hazards: {{H: {{logic: '{logic}', asil: D, target: {{min_order: 9}}}}}}"
     analysis = analyse(read(text))
     assert analysis.hazard("H").unavailability == pytest.approx(FAILED**3 / 2)
     assert not analysis.targets_met
@@ -227,7 +228,8 @@ def test_mean_time_to_failure(data, logic, wanted):
 
 def test_reliability_with_no_chain_has_bounds():
     found = hazard(
-        "mission_time: 10\nmalfunctions: {a: {weibull: {shape: 2, scale: 50}}, b: {rate: 0.01, mttr: 1}}\n"
+        "mission_time: 10\n"
+        "malfunctions: {a: {weibull: {shape: 2, scale: 50}}, b: {rate: 0.01, mttr: 1}}\n"
         "hazards: {H: a AND b}"
     )
     bounds = found.bounds_on("mission_failure")
@@ -258,8 +260,12 @@ def test_the_stock_types():
     libraries: [patterns, safety, signals]
     components:
       E: {type: Environment}
-      Pair: {type: StandbyPair, parameters: {failed_rate: 1e-3, dormancy: 0, stuck_probability: 0.1}}
-      Part: {type: LatchingPart, parameters: {failure_rate: 1e-3, coverage: 1, mechanism_rate: 1e-3}}
+      Pair:
+        type: StandbyPair
+        parameters: {failed_rate: 1e-3, dormancy: 0, stuck_probability: 0.1}
+      Part:
+        type: LatchingPart
+        parameters: {failure_rate: 1e-3, coverage: 1, mechanism_rate: 1e-3}
     connections: ["E.out -> Pair.in, Part.in"]
     hazards: {H: O-Pair.out, Wrong: V-Part.out}
     """
