@@ -21,9 +21,12 @@ class Cache:
         self._previous: dict[Hashable, _Entry] = {}
         self._computing: list[list[Hashable]] = []
 
-    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        """What was kept under this key, or else what `compute` gives."""
-        for used in self._computing:
+    def get(self, key: Hashable, compute: Callable[[], Value], *, lasts: bool = True) -> Value:
+        """What was kept under this key, or else what `compute` gives.
+
+        If it `lasts`, it is kept for as long as any value that it went into.
+        """
+        for used in self._computing if lasts else ():
             used.append(key)
         if (entry := self._current.get(key) or self._carry_over(key)) is None:
             self._computing.append([])

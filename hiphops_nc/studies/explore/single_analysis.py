@@ -40,7 +40,7 @@ class _Seeded(Cache):
         self._seeds = seeds
         self.compiled: dict[Hashable, CompiledHazard] = {}
 
-    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+    def get(self, key: Hashable, compute: Callable[[], Value], *, lasts: bool = True) -> Value:
         def seeded() -> Value:
             value = compute()
             if isinstance(value, Kept):
@@ -49,7 +49,7 @@ class _Seeded(Cache):
                 value.compiled = self.compiled.setdefault(key, value.compiled)
             return value
 
-        return super().get(key, seeded)
+        return super().get(key, seeded, lasts=lasts)
 
 
 @dataclass(frozen=True)

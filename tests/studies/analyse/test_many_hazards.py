@@ -1,6 +1,7 @@
 """Hazards share work without a trace, and each has its single points whatever the time limit."""
 
 import itertools
+import math
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -13,7 +14,7 @@ from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.studies.analyse import scheduling
 from hiphops_nc.studies.analyse.analysis import analyse_reusing
 from hiphops_nc.studies.analyse.cache import Cache
-from hiphops_nc.studies.analyse.hazard import outcome
+from hiphops_nc.studies.analyse.hazard import outcome, study
 from tests.random_models import random_model
 from tests.vehicle import vehicle
 
@@ -43,9 +44,9 @@ def test_a_hazard_gives_the_same_bits_and_steps_alone_as_after_its_like(read, mo
     model, steps, builds = read(by_function(8)), {}, []
     compute, build = outcome._compute, diagram.build
 
-    def counted(study):
-        found = compute(study)
-        steps.setdefault(study.tree.hazard, []).append(study.parts.budget.steps)
+    def counted(one):
+        found = compute(one)
+        steps.setdefault(one.tree.hazard, []).append(one.parts.budget.steps)
         return found
 
     monkeypatch.setattr(outcome, "_compute", counted)
@@ -106,15 +107,15 @@ def test_only_what_changed_is_analysed_again(read, monkeypatch, old, new, again)
     assert computed == again
 
 
-def test_the_diagrams_of_phases_outlive_a_run_that_did_not_need_them(read):
-    cache = Cache()
+def test_the_diagrams_of_phases_outlive_runs_that_did_not_need_them(read, monkeypatch):
+    cache, settings = Cache(), Settings(only=["causes"])
     for _ in range(3):
-        analyse_reusing(cache, read(STANDARDS), Settings())
-    cache.start_run()
-    entries = len(cache._previous)
-    first = Cache()
-    analyse_reusing(first, read(STANDARDS), Settings())
-    assert entries == len(first._current)
+        analyse_reusing(cache, read(STANDARDS), settings)
+    monkeypatch.setattr(study, "Kept", None)
+    changed = analyse_reusing(cache, read(STANDARDS.replace("0.1}", "0.2}")), settings)
+    assert changed.hazard("Band").phases[0].causes.listed[0].probability == pytest.approx(
+        0.2 * -math.expm1(-4e-5)
+    )
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -145,6 +146,15 @@ def test_with_no_time_phases_count_and_no_target_is_met_unproven(read):
     assert [(verdict.met, verdict.value) for verdict in pair.targets] == [(True, 2), (False, None)]
     assert wet.single_points in (None, ("a",))
     assert not any(verdict.met for verdict in (*wet.targets, *trip.targets))
+
+
+def test_with_no_time_a_negated_order_proves_no_lowest_order(read):
+    model = read("""
+        malfunctions: {a: &rate {rate: 1e-3}, b: *rate}
+        hazards: {H: {logic: "a AND b AND NOT PAND(a, b)", target: {min_order: 2}}}
+    """)
+    [hazard] = analyse(model, NO_TIME).hazards
+    assert (hazard.single_points, hazard.targets[0].met) == (None, False)
 
 
 @pytest.mark.parametrize("looks", [30, 300, 1000, 3000])

@@ -14,7 +14,7 @@ from hiphops_nc.studies.analyse.hazard.figures import with_figures
 from hiphops_nc.studies.analyse.hazard.study import HazardStudy
 from hiphops_nc.studies.analyse.results import HazardResult
 from hiphops_nc.synthesis.dynamics import obstacle_to_a_chain, reach_of
-from hiphops_nc.synthesis.evaluation import node_values
+from hiphops_nc.synthesis.evaluation import top_value
 
 _EVER, _MEAN_TIME = "mission_failure", "mean_time_to_failure"
 _GAP, _PATIENCE_FOR_THE_CHAIN = 1e-9, 0.3
@@ -81,7 +81,7 @@ def _implied(study: HazardStudy, result: HazardResult, found: Figures) -> dict[s
 
 def _mean_life(study: HazardStudy, budget: Budget) -> dict[str, Bounds]:
     """∫(1 − Q), for a static hazard that nothing clears. It needs no chain, however large."""
-    network, lives, lost = study.tree.network, [1.0], {}
+    lives, lost = [1.0], {}
     for name, law in study.data_sets.laws.items():
         (own,), is_whole = parts_of([law]), getattr(law, "factor", 1) == 1
         if isinstance(own, Weibull):
@@ -92,7 +92,7 @@ def _mean_life(study: HazardStudy, budget: Budget) -> dict[str, Bounds]:
         elif getattr(own, "probability", 0) + getattr(own, "initial", 0) < 1:
             continue
         lost[name] = int(is_whole)
-    if not node_values(network, lost, 1)[study.tree.top]:
+    if not top_value(study.tree, lost, 1):
         return {_MEAN_TIME: Bounds(math.inf, math.inf)}
     data = replace(study.data_sets, time=max(lives), flight_time=None)
     gaps = dict.fromkeys(("unavailability", "mean_availability"), study.settings.precision or _GAP)

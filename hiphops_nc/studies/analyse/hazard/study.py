@@ -74,7 +74,7 @@ def encoding_of(tree: FaultTree, cache: Cache | None) -> Encoding:
     if cache is None:
         return Encoding(tree)
     # The tree is kept too, so that no other network can come to have this one's id.
-    return cache.get((id(tree.network), tree.top), lambda: (tree, Encoding(tree)))[1]
+    return cache.get((id(tree.network), tree.top), lambda: (tree, Encoding(tree)), lasts=False)[1]
 
 
 class HazardStudy:

@@ -27,6 +27,7 @@ def numbers_of(
         lambda: (names, *with_numbers(study, blank, question)),
         lambda _: not study.parts.stopped,
     )
+    structure.forget_data()  # later parts must not find what only the first twin has
     own, rows = dict(zip(firsts, names, strict=True)), result.importance
     rows = rows and dict(sorted((own[name], row) for name, row in rows.items()))
     return replace(result, name=blank.name, importance=rows), found

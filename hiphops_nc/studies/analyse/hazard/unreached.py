@@ -48,6 +48,10 @@ def single_points_of_all(
                 at_rest |= {name} if singles.needs_no_failure else set()
         for name, event in _lone_causes(phase, plain):
             found[name].add(event)
+    if network.orders:  # finding none proves nothing where AND stands in for a negated order
+        from hiphops_nc.synthesis.dynamics import has_negated_order
+
+        unknown |= {n for n in hazards if not found[n] and has_negated_order(network.tree(n))}
     return {
         name: Singles(None if name in unknown else tuple(sorted(found[name])), name in at_rest)
         for name in hazards
