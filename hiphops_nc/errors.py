@@ -11,7 +11,7 @@ _NOTICES = frozenset(
         *("skipped-sheet", "skipped-rows", "alignment", "summed-paths"),
         *("renamed-block", "physical-ports"),
         "left-out",
-        *("not-used", "hazards-of-parts"),
+        *("not-used", "hazards-of-parts", "estimate-as-target"),
         *("lost-dependence", "frozen-data"),
         *("new-system", "not-pfh", "hazard-by-circumstance"),
         *("circumstance-in-pfd", "bypassed-together"),

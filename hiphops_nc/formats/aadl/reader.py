@@ -27,6 +27,9 @@ from hiphops_nc.formats.files.sources import Read, source_of
 from hiphops_nc.model.definitions import Model
 
 MAX_FILES = 20_000
+# AADL states none. With nothing mended between them, flights of an hour give no lower a figure than
+# longer ones over the same mission.
+_FLIGHT = "1 h"
 
 
 def files_near(
@@ -65,7 +68,8 @@ def read_aadl(given: Files, nearby: Files, options: AadlOptions, *further: Seque
         behaviours = Behaviours(Libraries(packages))
         numbers = Numbers(Properties(behaviours), options.poisson_rates)
         logic = ErrorLogic(Paths(Wiring(root), behaviours), numbers, options.exclusive_or)
-        choice = Choice(root, numbers.properties)
+        assessments = Assessments(numbers)
+        choice = Choice(root, assessments)
         lots = [choice.chosen(options.hazards)]
         lots += [[top for name in names for top in choice.meant(name)] for names in further]
         formulas: dict[Top, Formula] = {}
@@ -74,7 +78,7 @@ def read_aadl(given: Files, nearby: Files, options: AadlOptions, *further: Seque
             # An event keeps its name when more is asked, as a table may have given it data.
             logic.events.settle_names()
         system, hazards = logic.definitions.system({t.name: f for t, f in formulas.items()})
-        assessments, tops = Assessments(numbers), {str(top.name): top for top in formulas}
+        tops = {str(top.name): top for top in formulas}
         hazards = {name: assessments.of(each, *tops[name][1:]) for name, each in hazards.items()}
         said = tuple(dict.fromkeys([*notes, *unused_notices(logic)]))
         sources = tuple(source_of(file, packages.data[file]) for file in packages.used())
@@ -89,6 +93,9 @@ def read_aadl(given: Files, nearby: Files, options: AadlOptions, *further: Seque
         name=str(root.name),
         system=system,
         hazards=hazards,
+        flight_time=_FLIGHT
+        if any("per_flight_hour" in h.target for h in hazards.values())
+        else None,
         sources=sources,
         notes=said,
         hazard_source=FurtherHazards(offered, read_with, said),

@@ -94,7 +94,7 @@ def assessed(tmp_path, properties):
         (
             """EMV2::Hazards => ([Failure => "A"; Severity => MILSTD882::Marginal;
             TargetLikelihood => ARP4761::Remote;], [HazardTitle => "B"; Severity => 1;
-            Probability => 0.5;])""",
+            TargetLikelihood => ARP4761::Probable;])""",
             "A; B",
             5,
             1e-5,

@@ -1,6 +1,8 @@
 """Where a propagation comes from: connections, bindings, buses and declared paths."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from hiphops_nc.errors import Place, refusal
@@ -77,6 +79,30 @@ class Paths:
                 if wire.source not in seen:
                     seen.add(wire.source)
                     pending.append((wire.source, against))
+
+    def goes_on(self, start: Port) -> bool:
+        """Whether what enters a subsystem meets another propagation, in a part or beyond."""
+        if start.key in POINTS.values():
+            parts = (part for part in start.instance.inwards() if part is not start.instance)
+            if any(self.declaration(start._replace(instance=part)) for part in parts):
+                return True
+        seen, reached = {start}, [start]
+        for port in reached:
+            for target in self._onward.get(port, ()):
+                if self.declaration(target):
+                    return True
+                if target not in seen:
+                    seen.add(target)
+                    reached.append(target)
+        return False
+
+    @cached_property
+    def _onward(self) -> dict[Port, list[Port]]:
+        found = defaultdict(list)
+        for target, wires in self._feeding.items():
+            for wire in wires:
+                found[wire.source].append(target)
+        return found
 
     def _walk(self, end: Port) -> Iterator[Origin]:
         pending: list[tuple[Port, Port | None, tuple[Wire, ...]]] = [(end, None, ())]

@@ -1,6 +1,7 @@
 """The logic of what leaves and enters a component."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from hiphops_nc.errors import refusal
 from hiphops_nc.formats.aadl.core.instances import Instance
@@ -97,7 +98,15 @@ class ErrorLogic(StateLogic):
         for port in (wire.source for wire in origin.wires):
             if port != origin.port and port.direction == "out" and self.paths.declaration(port):
                 hint = "OSATE does the same; state in a part what the parts do not yet cover"
-                self._leave_out(port, kind, _RULES[:2], "for those of its parts", hint)
+                rules = [rule for each in _RULES[:2] for rule in self._rules(port, each)]
+                rules += filter(partial(self._is_cut_off, port.instance), self._rules(port, "flow"))
+                self._leave_out(port, kind, rules, "for those of its parts", hint)
+
+    def _is_cut_off(self, instance: Instance, path: Node) -> bool:
+        """Whether an error path starts at an input that no part takes up."""
+        start, ports = path.all("point")[0], self.behaviours.of(instance).propagations
+        inputs = (key for key, direction in ports if direction == "in" and start.key in ("", key))
+        return not all(self.paths.goes_on(Port(instance, key, "in")) for key in inputs)
 
     def _warn_if_barred(self, end: Port, kind: ErrorType) -> None:
         if self.paths.wiring.barred:
@@ -105,12 +114,12 @@ class ErrorLogic(StateLogic):
                 name = wire.declarations[0].name or "there"
                 why = f"as the access connection {name} leads only towards it"
                 hint = f"write `<->` at {wire.place} if errors pass both ways"
-                self._leave_out(port, kind, _RULES, why, hint)
+                rules = [rule for each in _RULES for rule in self._rules(port, each)]
+                self._leave_out(port, kind, rules, why, hint)
 
     def _leave_out(
-        self, port: Port, kind: ErrorType, kinds: tuple[str, ...], why: str, hint: str
+        self, port: Port, kind: ErrorType, rules: list[Node], why: str, hint: str
     ) -> None:
-        rules = [rule for each in kinds for rule in self._rules(port, each)]
         if rules := [rule for rule in rules if self._targets(port, rule, kind)]:
             self._used.update((port.instance, rule) for rule in rules)
             where = f"{port.instance.path}.{self._declaration(port).name}"
@@ -200,16 +209,18 @@ class ErrorLogic(StateLogic):
         """Whether rules for the same type spell out the fault that a source only declares."""
         instance = port.instance
         conditions = [rule for rule in conditions if not self._waits_for_input(instance, rule)]
+        message = f"the error source '{source.name}' is replaced by the rule for the same type"
         if state := _state_of(source):
-            is_restated = any(rule.phrase("origin") == state.key for rule in conditions)
-            if is_restated:
+            restating = [rule for rule in conditions if self._restates(instance, rule, state)]
+            if restating:
                 self._used.add((instance, source))
-            return is_restated
+                if all(rule.find("condition") for rule in restating):
+                    self.warn("not-used", message, source.place)
+            return bool(restating)
         if not (causes := self.own_causes(instance, conditions)):
             return False
         self._used.add((instance, source))
         self.derived.add((instance, source.key))
-        message = f"the error source '{source.name}' is replaced by the rule for the same type"
         # Authors often give a source the value of the event that it sums up.
         repeated = {value for name in causes for value in self.numbers.stated(instance, name)}
         has_parts = any(self.behaviours.of(part).scopes for part in instance.children.values())
@@ -220,6 +231,16 @@ class ErrorLogic(StateLogic):
             hint = "as in OSATE; if it is another fault, make it an error event in that rule"
             self.warn("causes-left-out", message, source.place, hint)
         return True
+
+    def _restates(self, instance: Instance, rule: Node, state: Node) -> bool:
+        """Whether a rule starts from all of a source's state, and needs no further event."""
+        behaviour, kinds = self.behaviours.of(instance), self.types(instance, rule.one("origin"))
+        if rule.phrase("origin") != state.key:
+            return False
+        wanted = self.types(instance, state) or self.types(instance, behaviour.state(state.name))
+        named = (operand.key for part in rule.all("condition") for operand in operands(part))
+        is_whole = not kinds or all(kind.is_in(kinds) for kind in wanted)
+        return is_whole and all((key, "in") in behaviour.propagations for key in named)
 
     def _waits_for_input(self, instance: Instance, rule: Node) -> bool:
         """Whether a rule's condition names nothing but errors that come in."""

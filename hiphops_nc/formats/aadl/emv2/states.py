@@ -112,16 +112,17 @@ class StateLogic(ABC):
         return self._state_leaf(instance, state, types)
 
     def from_state(self, instance: Instance, origin: Node) -> Formula:
-        """The state that a transition, a propagation or a source starts from."""
+        """The state that a transition or a propagation starts from, however it is reached."""
         if not origin.words:
             return True
         behaviour = self.behaviours.reached(instance)
         state, types = behaviour.state(origin.name), self.types(instance, origin)
         if state.find("initial"):
             return True
-        if self._into(instance, state, "transition"):
-            return self._state(instance, state, types, "transition")
-        return self.observed(instance, origin.name, types)
+        kinds = [kind for kind in ("transition", "composite") if self._into(instance, state, kind)]
+        if not kinds:
+            return self._state_leaf(instance, state, types)
+        return any_of([self._state(instance, state, types, kind) for kind in kinds])
 
     def condition(self, instance: Instance, node: Node, *, composite: bool = False) -> Formula:
         """A condition over events and propagations, or in a composite rule over states."""
@@ -267,7 +268,7 @@ class StateLogic(ABC):
             self.derived.add((instance, state.key))
             if kind == "transition" and instance.parent:
                 self._warn_if_value_is_lost(instance, state, [rule for rule, _ in rules])
-            return found
+            return any_of([found, *(self._failed_recovery(instance, *r, types) for r in rules)])
 
         self.define(named, causes, rules[0][0].place)
         return named
@@ -298,6 +299,20 @@ class StateLogic(ABC):
         if end.kind == "branch":
             inputs.append(self.events.branch(instance, rule, end))
         return all_of(inputs)
+
+    def _failed_recovery(
+        self, instance: Instance, rule: Node, end: Node, types: list[ErrorType]
+    ) -> Formula:
+        """That a recovery, which is taken to be tried, takes its branch to an error state."""
+        if end.kind != "branch":
+            return False
+        recoveries = {event.key for event in self.behaviours.of(instance).all("recovery")}
+        given = self.types(instance, end.one("target"))
+        is_other = types and given and not any(narrowed(kind, given) for kind in types)
+        if is_other or any(each.key not in recoveries for each in operands(rule.one("condition"))):
+            return False
+        origin = self.from_state(instance, rule.one("origin"))
+        return all_of([origin, self.events.branch(instance, rule, end)])
 
     def _passing_on(
         self, instance: Instance, rule: Node, end: Node, types: list[ErrorType]

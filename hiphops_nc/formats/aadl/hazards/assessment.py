@@ -24,15 +24,10 @@ _RANKS |= {str(rank): rank for rank in range(1, 6)}
 # The upper ends of the classes of AC 25.1309, for one flight hour.
 _CLASSES = {"remote": "1e-5", "extremelyremote": "1e-7", "extremelyimprobable": "1e-9"}
 _MOST_RECORDS = 10_000
+_NUMERIC = ("quantitative", "probability")
 # What the author aims at comes before what the author expects.
-_LIMITS = (
-    "quantitativeprobabilityobjective",
-    "qualitativeprobabilityobjective",
-    "targetlikelihood",
-    "quantitativeprobability",
-    "probability",
-    "qualitativeprobability",
-)
+_AIMS = ("quantitativeprobabilityobjective", "qualitativeprobabilityobjective", "targetlikelihood")
+_ESTIMATES = ("quantitativeprobability", "probability", "qualitativeprobability")
 
 # A property's name, and the fields of one of its records.
 _Record = tuple[str, dict[str, Node]]
@@ -56,7 +51,8 @@ class Assessments:
             if known := [label for label in labels if label in _RANKS]:
                 self.properties.use(stated)
                 ranks += known
-        limits = [limit for record in own if (limit := self._limit(*record))]
+        limits = [limit for record in own for limit in self._limits(record, node)]
+        limits.sort(key=lambda limit: Decimal(limit[1]), reverse=True)
         levels = [self._field(f, ("developmentassurancelevel",), set("abcde")) for _, f in own]
         texts = (self._description(fields) for _, fields in records)
         return replace(
@@ -64,8 +60,18 @@ class Assessments:
             description="; ".join(dict.fromkeys(filter(None, texts))) or None,
             # Here the higher severity is the worse.
             severity=max((6 - _RANKS[rank] for rank in ranks if rank), default=None),
-            target={"unavailability": min(limits, key=Decimal)} if limits else {},
+            target=dict(limits),
             dal=min((level.upper() for level in levels if level), default=None),
+        )
+
+    def limits_all_types(self, instance: Instance, node: Node) -> bool:
+        """Whether a limit applies to a propagation as a whole."""
+        stated = (self.properties.find(instance, n, node.name, None) for n in HAZARD_PROPERTIES)
+        return any(
+            key in fields and self._is_limit(name, fields[key])
+            for each in filter(None, stated)
+            for name, fields in self._unpacked(each.association)
+            for key in (*_AIMS, *_ESTIMATES)
         )
 
     def _records(self, instance: Instance, name: str, kind: ErrorType | None) -> Iterator[_Record]:
@@ -116,19 +122,34 @@ class Assessments:
             return ""
         return " ".join(re.sub(r"""\\(["'\\])|(")\2""", r"\1\2", word[1:-1]).split())
 
-    def _limit(self, name: str, fields: dict[str, Node]) -> Text | None:
-        for field in (fields[key] for key in _LIMITS if key in fields):
+    def _limits(self, record: _Record, node: Node) -> Iterator[tuple[str, Text]]:
+        """The targets that a record sets, each with the key of its figure."""
+        name, fields = record
+        aims, estimates = (
+            [fields[key] for key in keys if key in fields and self._is_limit(name, fields[key])]
+            for keys in (_AIMS, _ESTIMATES)
+        )
+        if estimates and not aims:
+            message = f"'{node.name}' has no objective, so its target is the stated probability"
+            hint = (
+                "meeting it confirms that estimate, and does not show that the risk is acceptable"
+            )
+            self.packages.warn("estimate-as-target", message, estimates[0].place, hint)
+        for field in aims or estimates:
+            self.properties.read.add(field)
             value = field.one("value")
-            if field.key.startswith(("quantitative", "probability")):
-                limit = str(self.numbers.number(value))
-            elif name.startswith("arp4761") or value.key.startswith("arp4761::"):
-                limit = _CLASSES.get(self._label(value), "")
+            if field.key.startswith(_NUMERIC):
+                yield "unavailability", Text(str(self.numbers.number(value)), value.place)
             else:
-                continue
-            if limit:
-                self.properties.read.add(field)
-                return Text(limit, value.place)
-        return None
+                yield "per_flight_hour", Text(_CLASSES[self._label(value)], value.place)
+
+    def _is_limit(self, name: str, field: Node) -> bool:
+        if field.key.startswith(_NUMERIC):
+            return True
+        owner, _, label = self._resolved(field.one("value")).key.rpartition("::")
+        # MIL-STD-882 has a Remote too, of another size.
+        is_arp = (owner or name).startswith("arp4761") or label.startswith("extremely")
+        return is_arp and label in _CLASSES
 
     def _field(self, fields: dict[str, Node], keys: tuple[str, ...], known: Container[str]) -> str:
         """The first of some fields that has a known label."""

@@ -8,8 +8,7 @@ from typing import NamedTuple
 from hiphops_nc.errors import ModelError, refusal
 from hiphops_nc.formats.aadl.core.instances import Instance
 from hiphops_nc.formats.aadl.emv2.error_types import NO_ERROR, ErrorType
-from hiphops_nc.formats.aadl.emv2.properties import Properties
-from hiphops_nc.formats.aadl.hazards.assessment import HAZARD_PROPERTIES
+from hiphops_nc.formats.aadl.hazards.assessment import HAZARD_PROPERTIES, Assessments
 from hiphops_nc.formats.aadl.syntax import Node
 from hiphops_nc.messages import some
 from hiphops_nc.model.located_text import Text
@@ -29,11 +28,12 @@ class Top(NamedTuple):
 class Choice:
     """Finds the top events of a tree of instances."""
 
-    def __init__(self, root: Instance, properties: Properties) -> None:
+    def __init__(self, root: Instance, assessments: Assessments) -> None:
         self.root = root
-        self.properties = properties
-        self.behaviours = properties.behaviours
-        self.packages = properties.packages
+        self.assessments = assessments
+        self.properties = assessments.properties
+        self.behaviours = self.properties.behaviours
+        self.packages = self.properties.packages
 
     def chosen(self, wanted: Sequence[str]) -> list[Top]:
         """Those that some names and patterns mean, or with none the usual ones."""
@@ -120,6 +120,9 @@ class Choice:
                 labels = self._labels(instance, node)
                 yield from (_top(instance, node, label, kind) for label, kind in labels.items())
                 yield from self._assessed(instance, node, list(labels.values()))
+                # Each type may meet a limit that they exceed together.
+                if len(labels) > 1 and self.assessments.limits_all_types(instance, node):
+                    yield _top(instance, node)
 
     def _labels(self, instance: Instance, node: Node) -> dict[str, ErrorType]:
         """A propagation's types. Each keeps the name that is written, which may be an alias."""

@@ -30,6 +30,7 @@ class FurtherHazards(HazardSource):
             model,
             system=_widened(model.system, wider.system),
             hazards={**model.hazards, **_added(model.hazards, wider.hazards)},
+            flight_time=model.flight_time or wider.flight_time,
             sources=tuple(dict.fromkeys([*model.sources, *wider.sources])),
             notes=(*wider.notes, *(note for note in model.notes if note not in own)),
             hazard_source=wider.hazard_source,
