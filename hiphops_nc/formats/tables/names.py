@@ -2,13 +2,20 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from hiphops_nc.elaboration.architecture import Architecture
+from hiphops_nc.elaboration.diagnostic_log import DiagnosticLog
+from hiphops_nc.elaboration.parameters import Scope
 from hiphops_nc.elaboration.system import join
 from hiphops_nc.elaboration.types import Types
-from hiphops_nc.model.definitions import Component, Model
+from hiphops_nc.errors import ModelError
+from hiphops_nc.formats.failure_keys import quantities_of
+from hiphops_nc.model.definitions import Component, Malfunction, Model, Quantity
 from hiphops_nc.model.expressions import split_path
+from hiphops_nc.model.formulas import Amount
 
 FIELDS = {"event": "malfunctions", "parameter": "parameters"}
 
@@ -57,6 +64,19 @@ class Names:
             return Match("source", "", text)
         return None
 
+    def as_exported(self, match: Match, key: str) -> str:
+        """What the model has for a key of an entry, as a table of the model would state it."""
+        entry = match.entry
+        value = quantities_of(entry).get(key, "") if isinstance(entry, Malfunction) else entry
+        if isinstance(value, str) and match.where == "path":
+            with suppress(ModelError):  # the analysis tells of it
+                value = followed(value, self._scopes[match.owner])
+        return str(value)
+
+    @cached_property
+    def _scopes(self) -> Mapping[str, Scope]:
+        return Architecture(self._model, DiagnosticLog()).scopes
+
     def of_mode(self, component: str, mode: str) -> str:
         """The name of a component's event. `Stuck open` is `stuck_open`, if only one is like it."""
         events = self.events_of(component)
@@ -80,6 +100,13 @@ class Names:
     def by_folded(self) -> dict[tuple[str, str], str]:
         """The names by their subject and their letters and digits."""
         return {(subject, folded(name)): name for subject in FIELDS for name in self.all(subject)}
+
+
+def followed(quantity: Quantity, scope: Scope) -> Quantity:
+    """Its value, unless `--set` or sampling has to reach through it."""
+    if not any(scope.names_used(quantity)) or scope.origins([quantity]):
+        return quantity
+    return quantity if isinstance(value := scope.written(quantity), Amount) else value
 
 
 def folded(name: str) -> str:

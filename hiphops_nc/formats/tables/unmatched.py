@@ -8,6 +8,7 @@ from hiphops_nc.elaboration.system import join
 from hiphops_nc.errors import Diagnostic
 from hiphops_nc.formats.tables.names import Names, folded
 from hiphops_nc.messages import counted, some, suggestion
+from hiphops_nc.model.expressions import split_path
 from hiphops_nc.model.located_text import Text
 
 Unmatched = Sequence[tuple[str, Text]]
@@ -52,18 +53,15 @@ def skipped(
 
 
 def _meant(subject: str, name: str, names: Names, given: Collection[tuple[str, str]]) -> str | None:
-    owner, _, last = name.rpartition(".")
+    *owners, last = split_path(name) if "`" in name else name.split(".")
+    owner = ".".join(owners)
     near = [names.by_folded.get((subject, folded(name)))]
     if subject == "event":
         near += [join(name, event) for event in names.events_of(name)]
-        free = [
-            e
-            for e in (names.events_of(owner) if owner else ())
-            if (subject, join(owner, e)) not in given
-        ]
-        near += (
-            [join(owner, e) for e in get_close_matches(last.lower(), free, 1, _LIKENESS)]
-            if free
-            else []
-        )
+        events = names.events_of(owner) if owner or "{" in last else ()
+        free = {e.lower(): e for e in events if (subject, join(owner, e)) not in given}
+        # An event of an AADL model is named after the type that the hazards ask of it.
+        alike = [e for e in free if e.partition("{")[0] == last.lower().partition("{")[0]]
+        alike += get_close_matches(last.lower(), free, 1, _LIKENESS) if free else []
+        near += [join(owner, free[e]) for e in alike]
     return next((each for each in near if each and (subject, each) not in given), None)

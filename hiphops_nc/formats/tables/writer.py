@@ -12,12 +12,12 @@ from hiphops_nc.elaboration.events.failure_data import KINDS
 from hiphops_nc.elaboration.parameters import Scope
 from hiphops_nc.elaboration.system import join
 from hiphops_nc.formats.tables.csv_table import csv_bytes
+from hiphops_nc.formats.tables.names import followed
 from hiphops_nc.formats.tables.rows.decimal_marks import MAY_BE_THOUSANDS
 from hiphops_nc.formats.tables.rows.headings import NUMBER
 from hiphops_nc.formats.xml_models import trace_of
 from hiphops_nc.messages import printable
 from hiphops_nc.model.definitions import Malfunction, Model, Quantity
-from hiphops_nc.model.formulas import Amount
 
 _ALWAYS = ("event", "probability", "rate", "mttr", "test_interval")
 _LAST = ("source", "description")
@@ -61,7 +61,7 @@ def _cells(malfunction: Malfunction, scope: Scope) -> dict[str, str]:
     given = {field.name: getattr(malfunction, field.name) for field in fields(malfunction)}
     given |= given.pop("weibull") or {}
     cells = {
-        key: _unmistakable(_followed(value, scope)) if key in (*KINDS, "effort") else str(value)
+        key: _unmistakable(followed(value, scope)) if key in (*KINDS, "effort") else str(value)
         for key, value in given.items()
         if value is not None
     }
@@ -77,13 +77,6 @@ def _unmistakable(quantity: Quantity) -> str:
     if number and MAY_BE_THOUSANDS.fullmatch(number[0]):
         return f"{number[0]}0{text[number.end() :]}"
     return text
-
-
-def _followed(quantity: Quantity, scope: Scope) -> Quantity:
-    """Its value, unless `--set` or sampling has to reach through it."""
-    if not any(scope.names_used(quantity)) or scope.origins([quantity]):
-        return quantity
-    return quantity if isinstance(value := scope.written(quantity), Amount) else value
 
 
 def _workbook(rows: Sequence[Sequence[str]]) -> bytes:

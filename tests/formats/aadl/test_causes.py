@@ -2,8 +2,11 @@
 
 import pytest
 
+from hiphops_nc import load
 from tests.formats.aadl.writing import (
+    RELAY,
     SOURCE,
+    UNIT,
     analysed,
     annex,
     composite,
@@ -13,7 +16,9 @@ from tests.formats.aadl.writing import (
     part,
     propagations,
     system,
+    value,
     warned,
+    write,
 )
 
 OUT = "o: out data port;"
@@ -194,3 +199,57 @@ def test_a_state_value_with_no_event_behind_it_is_warned_of(tmp_path):
     unit = part("u", propagations("i", "") + text, THROUGH, behavior="FailStop", FailStop=0.5)
     root = composite("u.FailStop", "a: device source; u: device u; connections port a.o -> u.i;")
     assert warned(analysed(tmp_path, SOURCE, unit, root)) == ["causes-left-out"]
+
+
+def test_a_propagation_from_a_state_has_its_composite_causes_and_its_own(tmp_path):
+    rules = conditions("FailStop -[]-> o{ItemOmission};")
+    rules += "composite error behavior states [a.FailStop]-> FailStop; end composite;"
+    root = system("subcomponents a: device unit;", propagations() + rules, OUT, "FailStop")
+    root = root.replace("properties", "properties " + value("Failure", 0.2))
+    assert figures(analysed(tmp_path, UNIT, root, hazards=["o"])) == {"o": pytest.approx(0.28)}
+
+
+def test_a_recovery_that_fails_is_a_cause(tmp_path):
+    machine = """annex EMV2 {** error behavior M
+        events trips: error event; burns: error event; reset: recover event;
+        states Ok: initial state; Off: state; Dead: state;
+        transitions Ok -[trips]-> Off; Ok -[burns]-> Dead;
+        Off -[reset]-> (Ok with 0.75, Dead with 0.25); end behavior; **};"""
+    root = part("s", "use behavior p::M;", "", category="system", trips=0.4, burns=0.2)
+    analysis = analysed(tmp_path, machine, root, "system implementation s.i end s.i;")
+    assert figures(analysis)["Dead"] == pytest.approx(1 - 0.8 * (1 - 0.4 * 0.25))
+
+
+def test_a_rule_that_needs_a_further_event_does_not_replace_the_source_of_a_state(tmp_path):
+    text = propagations(flows="mute: error source o when FailStop;")
+    text += """component error behavior events x: error event;
+        propagations FailStop -[x]-> o{ItemOmission}; end component;"""
+    root = part("s", text, category="system", behavior="FailStop", Failure=0.1, x=0.01)
+    analysis = analysed(tmp_path, root, "system implementation s.i end s.i;", hazards=["o"])
+    assert figures(analysis) == {"o": pytest.approx(0.1)}
+
+
+@pytest.mark.parametrize(
+    ("inside", "codes"),
+    [
+        ("x: device source; connections", ["causes-left-out"]),
+        ("x: process relay; connections port i -> x.i;", []),
+    ],
+)
+def test_a_subsystems_path_that_no_part_takes_up_is_named(tmp_path, inside, codes):
+    text = propagations("i", flows="f: error path i -> o;")
+    box = part("box", text, f"i: in data port; {OUT}", category="system")
+    box += f"system implementation box.i subcomponents {inside} port x.o -> o; end box.i;"
+    body = """subcomponents a: device source; b: system box.i;
+        connections port a.o -> b.i; port b.o -> o;"""
+    assert (
+        warned(analysed(tmp_path, SOURCE, RELAY, box, system(body, propagations(), OUT))) == codes
+    )
+
+
+def test_a_skipped_row_for_another_type_of_a_source_is_a_near_miss(tmp_path):
+    source = part("d", propagations(flows="e: error source o;", kind="ServiceError"), e=0.1)
+    root = system("subcomponents a: device d; connections port a.o -> o;", propagations(), OUT)
+    (tmp_path / "t.csv").write_text("event,probability\na.`e{ServiceError}`,0.5\n")
+    model = load(write(tmp_path, source, root), data=tmp_path / "t.csv", skip_unmatched=True)
+    assert "near-miss" in [note.code for note in model.notes]

@@ -111,3 +111,14 @@ def test_a_quantity_counts_only_when_that_is_said():
 )
 def test_refused(table, says):
     assert says in error_of(table)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "R,,8,\n,open,4,50\n,short_circuit,4,50",
+        "R,open,4,50\nR,short_circuit,4,50\nC1,open,6,75\nC1,short,2,25",
+    ],
+)
+def test_a_rate_that_is_already_divided_is_not_divided_again(rows):
+    assert "differ in rate" in error_of(f"Part,Mode,FIT,Share [%]\n{rows}", skip_unmatched=True)

@@ -103,3 +103,12 @@ def test_many_unmatched_rows_are_one_error():
         loaded("event,rate\n" + "".join(f"e{n},1\n" for n in range(1020)))
     assert len(refused.value.errors) == 21
     assert "1,000 more rows" in refused.value.errors[-1].message
+
+
+def test_the_main_part_of_a_workbook_may_have_any_name(parts):
+    workbook(["event", "rate"], ["R.open", 4e-6]).save("usual.xlsx")
+    with zipfile.ZipFile("usual.xlsx") as usual, zipfile.ZipFile("t.xlsx", "w") as other:
+        for name in usual.namelist():
+            content = usual.read(name).replace(b"workbook.xml", b"book2.xml")
+            other.writestr(name.replace("workbook.xml", "book2.xml"), content)
+    assert load("m.yaml", data="t.xlsx").system.components["R"].malfunctions["open"].rate == "4e-06"

@@ -192,3 +192,45 @@ def test_a_unit_in_the_name_of_a_sheet():
 def test_an_exported_number_cannot_be_taken_for_thousands():
     model = loaded("event,rate\nR.open,1.125 FIT")
     assert rates(export(model, "table").replace(",", "\t")) == {"R.open": close(1.125e-9)}
+
+
+@pytest.mark.parametrize("separator", [",", "\t", None])
+def test_a_cell_that_repeats_the_model_has_its_decimal_point(parts, separator):
+    (parts / "m.yaml").write_text(
+        """
+parameters: {k: 1e-6}
+components:
+  R:
+    parameters: {own: 2.375 FIT}
+    malfunctions: {a: {rate: 1.125 FIT}, b: {rate: own}, c: {rate: 1.125 * k}, d: {mttf: 1.500 h}}
+hazards: {H: R.a OR R.b OR R.c OR R.d}
+"""
+    )
+    rows = [["event", "rate", "mttf"], ["R.a", "1.125 FIT"], ["R.b", "2.375 FIT"]]
+    rows += [["R.c", "1.125 * k"], ["R.d", "", "1.500 h"]]
+    table = "\n".join(map(separator.join, rows)) if separator else workbook(*rows)
+    assert rates(table) == close({"R.a": 1.125e-9, "R.b": 2.375e-9, "R.c": 1.125e-6, "R.d": 2 / 3})
+    assert "thousands" in error_of("event\trate\nR.a\t2.375 FIT")
+
+
+def test_no_probability_and_no_shape_is_in_the_thousands():
+    assert laws("event\tprobability [%]\nR.open\t1.125")["R.open"].probability == close(0.01125)
+    assert laws("event\tshape\tscale\nR.open\t1,125\t500")["R.open"].shape == 1.125
+    assert "thousands" in error_of("event\tprobability [ppm]\nR.open\t1.125")
+
+
+@pytest.mark.parametrize(
+    ("table", "says"),
+    [
+        ("event;rate;test_interval\nR.open;2.5e-6;8.760", "thousands"),
+        ("event,rate,test_interval\nR.open,2.5e-6,4.380 h", "thousands"),
+        ("Name;λ [FIT];Test interval\nR.open;20;12", "months or years"),
+    ],
+)
+def test_a_test_interval_is_not_taken_for_a_few_hours(table, says):
+    assert says in error_of(table)
+
+
+@pytest.mark.parametrize("code", ['"λ = "0.0E+00', '0.0E+00" (est.)"'])
+def test_a_format_may_show_a_remark(code):
+    assert rates(workbook(["event", "rate"], ["R.open", 4e-6], B2=code)) == {"R.open": 4e-6}

@@ -28,15 +28,24 @@ class PartsList:
         self._share = None if is_key else share
         self._laws = [column.at for key, column in columns.data.items() if key in LAWS]
         self._data: dict[str, set[tuple[str | float | None, ...]]] = defaultdict(set)
-        shares = []
+        shares, pairs = [], defaultdict[str, set[tuple[float, float]]](set)
         for row in rows if self._share else ():
             assert self._share is not None
             if text := row.line.texts.get(self._share.at):
                 shares.append(_number(text))
                 texts = self.completed(row).texts
-                if data := tuple(_number(texts[at]) for at in self._laws if at in texts):
+                if data := self._laws_in(texts):
                     self._data[row.owner].add(data)
+                    if isinstance(data[0], float) and isinstance(part := shares[-1], float):
+                        pairs[row.owner].add((data[0], part))
+                if row.head and (whole := self._laws_in(row.head.texts)):
+                    self._data[row.owner].add(whole)
+        # One component whose rates are already divided shows that the column may hold such rates.
+        self._divided = next((o for o, each in pairs.items() if o and _is_divided(each)), "")
         self._highest_share = max((each for each in shares if isinstance(each, float)), default=0)
+
+    def _laws_in(self, texts: dict[int, str]) -> tuple[str | float, ...]:
+        return tuple(_number(texts[at]) for at in self._laws if at in texts)
 
     def completed(self, row: Named) -> Line:
         """A mode's line, with a rate and a quantity that only its component's first line has."""
@@ -105,13 +114,25 @@ class PartsList:
             hint = "write % in the cells if it is one, or take it out of the heading"
             raise cell.refuse("may be a fraction or per cent: no share is above 1", hint)
         is_whole = _is_number(share) and parse_quantity(share, "probability") == 1
-        has_several = row.owner and len(self._data[row.owner]) > 1
-        if has_several and not is_whole and column.heading.origin != "chosen":
+        has_own = any(at in row.line.texts for at in self._laws)
+        owner = row.owner if len(self._data[row.owner]) > 1 else ""
+        if (
+            (owner := owner or (self._divided if has_own else ""))
+            and not is_whole
+            and column.heading.origin != "chosen"
+        ):
             hint = (
                 f'add --column "ignore={column.text}" if each rate is its mode\'s own, '
                 f'or --column "share={column.text}" to multiply them'
             )
-            raise cell.refuse(f"is a share, but the modes of '{row.owner}' differ in rate", hint)
+            raise cell.refuse(f"is a share, but the modes of '{owner}' differ in rate", hint)
+
+
+def _is_divided(pairs: set[tuple[float, float]]) -> bool:
+    """Whether some modes' rates differ, and do so as their shares do."""
+    wholes = [rate / share for rate, share in pairs if share]
+    is_several = len({rate for rate, share in pairs if share}) > 1
+    return is_several and math.isclose(min(wholes), max(wholes), rel_tol=_ROUNDING)
 
 
 def _drop_repeated_mttf(values: dict[str, Text]) -> None:

@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterable
 
 from hiphops_nc.elaboration.events.failure_data import KINDS
+from hiphops_nc.formats.tables.names import Match, Names
 from hiphops_nc.formats.tables.rows.blocks import Block
 from hiphops_nc.formats.tables.rows.columns import Column, Columns
-from hiphops_nc.formats.tables.rows.decimal_marks import with_decimal_point
+from hiphops_nc.formats.tables.rows.decimal_marks import MAY_BE_THOUSANDS, with_decimal_point
 from hiphops_nc.formats.tables.rows.headings import NUMBER
 from hiphops_nc.formats.tables.rows.unit_columns import units_beside
 from hiphops_nc.formats.tables.rows.units import (
@@ -25,6 +26,9 @@ _LONG_TIMES = ("mttf", "test_interval", "first_test", "scale")
 # No part fails this often an hour, and few fail this rarely in FIT or per million hours.
 _HIGHEST_HOURLY_RATE, _LOWEST_FIT = 1.0, 1e-3
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_MONTH = 730
+# What a format may show by a number without being its unit. Any other word may be a foreign one.
+_REMARK = re.compile(r"\w+ ?=|\(?(approx|ca|est|estimated?|typ|typical|max|assumed)\.?\)?", re.I)
 _MENTION = re.compile(r"\b(FITs?|FPMH)\b")
 
 
@@ -32,9 +36,15 @@ class Quantities:
     """Reads the numbers of one block. `remarks` are its lines that may state a unit."""
 
     def __init__(
-        self, block: Block, columns: Columns, decimal: set[str], remarks: Iterable[Line]
+        self,
+        block: Block,
+        columns: Columns,
+        names: Names,
+        decimal: set[str],
+        remarks: Iterable[Line],
     ) -> None:
         self._block, self._columns, self._decimal = block, columns, decimal
+        self._names = names
         read = {each.at for each in (*columns.data.values(), *columns.units)}
         self._read = read | {at for at, each in block.headings.items() if each.key == "event"}
         texts = [("the sheet's name", block.sheet.name)]
@@ -57,20 +67,21 @@ class Quantities:
             unit_of(NUMBER.sub("", text, 1)) for text in block.texts(value.at)
         )
 
-    def of(self, line: Line, replaced: object) -> dict[str, Text]:
-        """A line's numbers as a model would write them. `replaced` is what the model has."""
+    def of(self, line: Line, match: Match) -> dict[str, Text]:
+        """A line's numbers as a model would write them. `match` is what they replace."""
         beside = units_beside(self._block.sheet, line, self._columns)
         values = {}
         for column in self._columns.filled(line):
             cell = self._block.sheet.cell(line, column.at)
-            values[column.key] = Text(self._text(line, cell, column, beside), cell.place)
+            given = beside.get(column.key)
+            text = with_decimal_point(cell, self._decimal_for(cell, column, given, match))
+            values[column.key] = Text(self._text(line, cell, column, text, given), cell.place)
             if column.key == "value" and not column.unit:
-                _refuse_second_conversion(cell, values["value"], replaced)
+                _refuse_second_conversion(cell, values["value"], match.entry)
         return values
 
-    def _text(self, line: Line, cell: Cell, column: Column, beside: dict[str, Unit]) -> str:
-        text = with_decimal_point(cell, self._decimal_for(cell, column))
-        number, given = NUMBER.match(text), beside.get(column.key)
+    def _text(self, line: Line, cell: Cell, column: Column, text: str, given: Unit | None) -> str:
+        number = NUMBER.match(text)
         if number and number[0] == text:
             return self._with_unit(line, cell, column, text, given)
         if text == "unknown":
@@ -87,12 +98,36 @@ class Quantities:
         # With no space, this may be the name of a parameter.
         return own.after(number[0]) if own and column.takes(own) and rest[0] == " " else text
 
-    def _decimal_for(self, cell: Cell, column: Column) -> set[str]:
-        """Where commas separate the cells, a point is the decimal mark, but for 8.760 hours."""
-        if self._decimal or self._block.sheet.separator != ",":
+    def _decimal_for(
+        self, cell: Cell, column: Column, given: Unit | None, match: Match
+    ) -> set[str]:
+        """The marks that are decimal ones in a cell such as 1.125, which may also be 1125."""
+        number = NUMBER.match(cell.text)
+        if cell.stored.is_number or not (number and MAY_BE_THOUSANDS.fullmatch(number[0])):
             return self._decimal
-        is_hours = column.key in _LONG_TIMES and (not column.unit or column.unit.is_default)
-        return set() if is_hours and re.fullmatch(r"[0-9.]+0( ?h\w*)?", cell.text) else {"."}
+        mark, rest = number[0][-4], cell.text[number.end() :]
+        label = cell.stored.labels[0] if cell.stored.labels else ""
+        unit = unit_of(rest or label) or column.unit or given
+        if column.key == "shape" or (
+            KINDS.get(column.key) == "probability" and (not unit or unit.factor == 1)
+        ):
+            return {mark}  # no such number is in the thousands
+        is_hours = column.key in _LONG_TIMES and (not unit or unit.is_default)
+        is_round = is_hours and mark == "." and number[0].endswith("0")
+        # 8.760 hours are a year, also beside a rate that was copied in with its decimal point.
+        hours = int(re.sub("[^0-9]", "", number[0]))
+        is_calendar = is_round and hours % _MONTH == 0 and hours % 1000 != 0
+        if self._decimal == {mark} and not is_calendar:
+            return self._decimal
+        is_usual = self._block.sheet.separator == "," and not (self._decimal or is_round)
+        if is_usual or (not is_calendar and self._is_the_models(cell, column, unit, match)):
+            return {"."}
+        return set()
+
+    def _is_the_models(self, cell: Cell, column: Column, unit: Unit | None, match: Match) -> bool:
+        """Whether a cell repeats what the model has, in which a point is the decimal mark."""
+        own = self._names.as_exported(match, column.key)
+        return own in (cell.text, f"{cell.text} {unit.name if unit and unit.factor == 1 else ''}")
 
     def _with_unit(
         self, line: Line, cell: Cell, column: Column, number: str, given: Unit | None
@@ -102,6 +137,8 @@ class Quantities:
             shown = unit_of(label)
             if column.key == "value" and not looks_like_unit(label):
                 continue  # that of a cost or a weight
+            if _REMARK.fullmatch(label):
+                continue
             if not shown or not column.takes(shown):
                 problem = f"is shown with '{label}', which is no unit of {column.key}"
                 raise cell.refuse(problem, "give it a plain format, and the heading a unit")
@@ -142,9 +179,10 @@ class Quantities:
             )
             if is_blank and has_others and any(self._block.texts(units.at)):
                 return f"other rows have one under '{units.text}'"
-        if column.heading.origin == "usual" and column.key in ("test_interval", "mttr"):
-            return "such times are kept in hours, days, months or years"
         is_foreign = column.heading.origin != "own" or not self._columns.is_plain
+        is_repair = column.key == "mttr" and column.heading.origin == "usual"
+        if is_repair or (column.key == "test_interval" and is_foreign):
+            return "such times are kept in hours, days, months or years"
         if column.key == "rate" and is_foreign and number >= _HIGHEST_HOURLY_RATE:
             return "is too high for a rate per hour"
         return None

@@ -136,7 +136,7 @@ class _BlockReader:
             return
         columns = columns_of(block)
         self._note_unknown(columns)
-        quantities = Quantities(block, columns, decimal, [*block.titles, *remarks])
+        quantities = Quantities(block, columns, self._names, decimal, [*block.titles, *remarks])
         parts = PartsList(block, columns, [row for row in rows if row.line.number not in totals])
         errors = 0
         for row in wanted:
@@ -207,7 +207,8 @@ class _BlockReader:
             if at in line.stored and (problem := line.stored[at].problem):
                 raise self._block.sheet.cell(line, at).refuse(f"cannot be read: {problem}")
         match = self._names.find(subject, name)
-        numbers = quantities.of(line, match and match.entry)
+        assert match is not None
+        numbers = quantities.of(line, match)
         parts.apply(row, line, numbers)
         values = {**numbers, **dict(self._words(line, columns, decimal))}
         given = values.keys() - _REMARKS
@@ -226,7 +227,7 @@ class _BlockReader:
                 continue
             cell = self._block.sheet.cell(line, column.at)
             if key == "effort":
-                usual = {"."} if self._block.sheet.separator == "," else set()
+                usual = {"."} if self._block.sheet.separator != ";" else set()
                 yield key, Text(with_decimal_point(cell, decimal or usual), cell.place)
             elif key not in _TRUTHS:
                 yield key, Text(cell.text, cell.place)

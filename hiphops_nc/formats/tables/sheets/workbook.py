@@ -51,40 +51,47 @@ class _Workbook:
         self._strings: list[str] = []
         self._formats: list[NumberFormat] = []
         self._cells = self._rows = 0
-        self._book = archive.read("xl/workbook.xml")
+        links = self._links("")
+        self._home = next((to for kind, to in links.values() if kind == "officeDocument"), "")
+        self._book = archive.read(self._home)
         # A program that cannot calculate stores 0 for each formula, and asks for this.
         self._is_stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', self._book))
         is_1904 = re.search(rb'date1904="(1|true)"', self._book)
         self._day_zero = datetime(1904, 1, 1) if is_1904 else datetime(1899, 12, 30)
 
     def sheets(self) -> list[Sheet]:
-        parts = {
-            each.get("Id"): (each.get("Type", "").rpartition("/")[2], each.get("Target", ""))
-            for each in _elements(self._archive.read("xl/_rels/workbook.xml.rels"), "Relationship")
-        }
-        contents = []
+        parts, contents = self._links(self._home), []
         for sheet in _elements(self._book, "sheet"):
             [link] = (str(value) for key, value in sheet.items() if str(key).endswith("}id"))
             if parts[link][0] == "worksheet":
                 contents.append((sheet.get("name", ""), self._counted(parts[link][1])))
         for kind, target in parts.values():
             if kind == "sharedStrings":
-                self._strings = list(map(_string, _elements(self._part(target), "si")))
+                self._strings = list(map(_string, _elements(self._archive.read(target), "si")))
             elif kind == "styles":
-                self._formats = _formats(self._part(target))
+                self._formats = _formats(self._archive.read(target))
         several = len(contents) > 1
         return [
             Sheet(f"{self._file}[{name}]" if several else self._file, self._lines(xml), name=name)
             for name, xml in contents
         ]
 
-    def _part(self, target: str) -> bytes:
-        return self._archive.read(_path(target))
+    def _links(self, part: str) -> dict[str | None, tuple[str, str]]:
+        """The kind and the path of each part that a part, or with "" the package, refers to."""
+        folder, name = posixpath.split(part)
+        xml = self._archive.read(posixpath.join(folder, "_rels", f"{name}.rels"))
+        return {
+            each.get("Id"): (
+                each.get("Type", "").rpartition("/")[2],
+                posixpath.normpath(posixpath.join("/", folder, each.get("Target", ""))).lstrip("/"),
+            )
+            for each in _elements(xml, "Relationship")
+        }
 
     def _counted(self, target: str) -> bytes:
         """A sheet's XML, which is unzipped no further than it takes to find it past a limit."""
         xml, counted = bytearray(), 0
-        with self._archive.open(_path(target)) as part:
+        with self._archive.open(target) as part:
             while piece := part.read(MEBIBYTE):
                 xml += piece
                 self._count(piece.count(b"<c ") + piece.count(b"<c>") + piece.count(b":c "))
@@ -158,10 +165,6 @@ class _Workbook:
             return f"{100 * float(value):.15g} %", Stored(True, labels=shown.labels)
         number = int(value) if value.lstrip("-").isdigit() else float(value)
         return repr(number), Stored(True, labels=shown.labels)
-
-
-def _path(target: str) -> str:
-    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
 
 
 def _elements(xml: bytes, *names: str) -> Iterator[etree._Element]:
