@@ -168,6 +168,13 @@ def test_names_are_not_markup_or_escapes(write):
     assert "\x1b" not in result.output
 
 
+def test_check_counts_notices_apart(write, tmp_path):
+    path = write("malfunctions: [a]\nhazards: {Top: a}\n")
+    (tmp_path / "t.csv").write_text("event,rate\na,1e-6\nother,1e-6\n")
+    result = run("check", path, "--strict", "--data", str(tmp_path / "t.csv"), "--skip-unmatched")
+    assert (result.exit_code, result.stdout) == (0, f"{path}: no errors, 0 warnings, 1 notice\n")
+
+
 def test_check_lists_warnings_and_strict_refuses_them(write):
     path = write("malfunctions: [a, spare]\nhazards: {Top: a}\n")
     result = run("check", path)

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from hiphops_nc import errors
 from hiphops_nc.studies.check.validation import check
 from tests.written_models import assert_means, model_of, network_of
 
@@ -19,3 +20,9 @@ def test_the_buses_have_the_causes_that_the_page_gives():
     assert_means(network_of(BUSES), "East is dead", events, lambda e, w, g: e or g)
     least = network_of(BUSES.replace("greatest", "least"))
     assert_means(least, "East is dead", events, lambda e, w, g: e or (g and w))
+
+
+def test_the_page_lists_every_notice():
+    table = PAGE.read_text(encoding="utf-8").partition("A **notice**")[2].split("\n\n")[1]
+    cells = (row.split("|")[2] for row in table.splitlines())
+    assert {code for cell in cells for code in re.findall("`(.*?)`", cell)} == errors._NOTICES

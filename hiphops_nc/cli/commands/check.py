@@ -38,4 +38,6 @@ def command(strict: bool, as_json: bool, **options: Any) -> None:
         raise click.exceptions.Exit(Status.BAD_INPUT)
     if not as_json:
         files = ", ".join(options["paths"])
-        click.echo(safe(f"{files}: no errors, {counted(len(warnings), 'warning')}"))
+        notices = sum(warning.is_notice for warning in warnings)
+        summary = f"{files}: no errors, {counted(len(warnings) - notices, 'warning')}"
+        click.echo(safe(f"{summary}, {counted(notices, 'notice')}" if notices else summary))
