@@ -54,6 +54,8 @@ def _change(hazard: str, sides: Sequence[Analysed], cache: Cache, budget: Budget
     if any(side.findings[hazard].periodic or side.network.phases for side in sides):
         return None
     encodings = [Encoding(side.network.tree(hazard)) for side in sides]
+    if any(each.dynamics for each in encodings):
+        return None  # the bound on a change needs independent events
     compiled, other = (kept_of(each.circuit, each.top, cache).compiled for each in encodings)
     old, new = (data_sets_of(e, s.mission_time) for e, s in zip(encodings, sides, strict=True))
     try:
