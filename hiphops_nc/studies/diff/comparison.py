@@ -9,6 +9,7 @@ from hiphops_nc.budget import Budget
 from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.quantification.data_sets import data_sets_of
 from hiphops_nc.quantification.figures import OF_INTENSITY
+from hiphops_nc.quantification.laws import is_never_repaired
 from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.hazard.parts import stop_of
@@ -39,6 +40,9 @@ if TYPE_CHECKING:
 # With no time limit, the seconds for a hazard's implicants, for a proof and its causes in their
 # place, and for bounds on how its figures changed.
 _FOR_IMPLICANTS, _FOR_A_PROOF, _FOR_CAUSES, _FOR_THE_CHANGE = 15, 2, 1.5, 6
+_OF_THE_MISSION = ("peak_unavailability", "mean_unavailability", "expected_failures")
+# A hazard that nothing clears has these the lower, the lower its Q is.
+_OF_Q_IF_IT_COMES_ONCE = {"pfh", "pmhf", "per_flight_hour"}
 
 
 class Comparison:
@@ -69,9 +73,10 @@ class Comparison:
         old, is_spread_otherwise = was and _with_new_names(was, self.renames), False
         changes: Mapping[str, Bounds] = {}
         if was and old and now:
-            rises = Rises(old, now, {}, self._tolerance, self._times)
-            rises = self._narrowed(rises, logic, stops, budget)
             versions = _version(self._old, was, self.renames), _version(self._new, now, Renames())
+            settled = self._settled(*versions, logic)
+            rises = Rises(old, now, {}, self._tolerance, self._times, settled)
+            rises = self._narrowed(rises, logic, stops, budget)
             found = find_regressions(rises, logic) + level_regressions(*versions)
             found += Regressions(unjudged=tuple(open_figures(*versions, logic, self.data)))
             shared, changes = versions[0].events.keys() & versions[1].events.keys(), rises.changes
@@ -104,6 +109,23 @@ class Comparison:
     @cached_property
     def _times(self) -> tuple[float, float]:
         return self._old.system.mission_time, self._new.system.mission_time
+
+    def _settled(self, old: Version, new: Version, logic: LogicChange) -> set[str]:
+        """The figures that bounds need not judge. One with fewer states may come on more often."""
+        settled = set() if old.system.flight_time else {"per_flight_hour"}
+        if "importance" not in self._new.settings.only:
+            settled |= {
+                m for m in _OF_THE_MISSION if not (old.result.range_of(m) or new.result.range_of(m))
+            }
+        if not logic.is_no_likelier:
+            return settled
+        proved = set(TOLERANCES) - (OF_INTENSITY if logic.changed else set())
+        laws = [event.law for event in new.events.values() if event.law]
+        if new.result.coherent and not new.system.phases and is_never_repaired(laws):
+            proved |= _OF_Q_IF_IT_COMES_ONCE
+        if old.system.flight_time != new.system.flight_time:
+            proved.discard("per_flight_hour")
+        return settled | proved
 
     def _logic(
         self, name: str, results: list[HazardResult], stops: list[Stop], budget: Budget
@@ -139,24 +161,25 @@ class Comparison:
         """With bounds on the change itself, as close as it takes to judge it."""
 
         def is_settled() -> bool:
-            is_open = not logic.is_no_likelier and left_open(rises, logic)
-            return not is_open or bool(find_regressions(rises, logic).worse)
+            return not left_open(rises, logic) or bool(find_regressions(rises, logic).worse)
 
         def wants_onsets() -> bool:
-            return OF_INTENSITY.issuperset(open_measures(rises))
+            return OF_INTENSITY.issuperset(open_measures(rises, logic))
 
         if is_settled():
             return rises
         budget = budget.by_default(_FOR_THE_CHANGE)
         stop = budget.out_of_time()
         try:
-            change = self._change(rises) if budget.remaining and open_measures(rises) else None
+            change = (
+                self._change(rises) if budget.remaining and open_measures(rises, logic) else None
+            )
             for found in change.narrowing(budget, wants_onsets) if change else ():
                 both = {m: bounds & rises.changes.get(m, bounds) for m, bounds in found.items()}
                 rises = replace(rises, changes={**rises.changes, **both})
                 if is_settled():
                     return rises
-                if not open_measures(rises):
+                if not open_measures(rises, logic):
                     break
         except (LimitError, MemoryError) as error:
             stop = budget.stop(error)

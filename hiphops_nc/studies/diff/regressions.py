@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from hiphops_nc.elaboration.hazards import TARGETS
 from hiphops_nc.messages import some
 from hiphops_nc.studies.analyse.results import HazardResult, Verdict
-from hiphops_nc.studies.analyse.standards import standard_measures
+from hiphops_nc.studies.analyse.standards import SIL_BANDS, sil_of, standard_measures
 from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON, judge_targets
 from hiphops_nc.studies.diff.logic_changes import LogicChange
 from hiphops_nc.studies.diff.rises import RATE_MARGIN, Rises, judged_measure
@@ -55,29 +55,49 @@ def find_regressions(rises: Rises, logic: LogicChange) -> Regressions:
         ),
         (*_lost_figures(old, new), *_level_checks(old, new, has_new_states)),
     )
-    if logic.is_no_likelier:
-        return found
-    if rises.comes_on_more_often():
-        found += Regressions((rises.in_words("expected_failures"),))
+    if not logic.is_no_likelier:
+        if rises.comes_on_more_often():
+            found += Regressions((rises.in_words("expected_failures"),))
+        found += Regressions(unjudged=tuple(_gaps(rises)))
     # Once it is worse, the bounds are narrowed no further, and what they leave open is no news.
-    still_open = () if found.worse else left_open(rises, logic)
-    return found + Regressions(unjudged=(*_gaps(rises), *still_open))
+    return found + Regressions(unjudged=() if found.worse else tuple(left_open(rises, logic)))
 
 
-def open_measures(rises: Rises) -> list[str]:
+def open_measures(rises: Rises, logic: LogicChange) -> list[str]:
     """The judged figures whose bounds neither show a rise nor rule one out."""
     old, new = rises.old, rises.new
     rates = [name for name in standard_measures(old) if name in ("pfh", "pmhf")]
-    missed = [JUDGED_ON.get(v.measure, v.measure) for v in new.targets if not v.met]
+    missed = [
+        JUDGED_ON.get(v.measure, v.measure) for v in (*new.targets, *old.targets) if not v.met
+    ]
     names = [name for name in (judged_measure(old, new), *_JUDGED, *rates) if rises.is_open(name)]
-    names += ["expected_failures"] * rises.is_frequency_open()
-    return names + [n for n in missed if n not in AT_LEAST and rises.strictly.is_open(n)]
+    names += ["expected_failures"] * (not logic.is_no_likelier and rises.is_frequency_open())
+    names += [n for n in missed if n not in AT_LEAST and rises.strictly.is_open(n)]
+    return names + _of_an_open_band(rises.strictly)
+
+
+def _of_an_open_band(rises: Rises) -> list[str]:
+    """The figure of a SIL that may have fallen, since the old bounds reach into a higher band."""
+    old, new = rises.old, rises.new
+    if not old.demand or old.sil is None or new.sil is None:
+        return []
+    was = old.range_of(measure := SIL_BANDS[old.demand][0])
+    is_open = was and sil_of(old.demand, was.lower) > new.sil and rises.may_have_risen(measure)
+    return [measure] if is_open else []
 
 
 def left_open(rises: Rises, logic: LogicChange) -> list[str]:
     """The first reason that only a limit gives, and that more work might remove."""
-    old, new, names = rises.old, rises.new, open_measures(rises)
-    reasons = [f"the bounds on its {n.replace('_', ' ')} leave open whether it rose" for n in names]
+    old, new, names = rises.old, rises.new, open_measures(rises, logic)
+    reasons = [
+        f"the bounds on its {name.replace('_', ' ')} leave open whether "
+        + (
+            "its SIL fell"
+            if rises.strictly.rose(name) and name in _of_an_open_band(rises.strictly)
+            else "it rose"
+        )
+        for name in names[:1]
+    ]
     least = new.min_order if new.min_order_above is None else new.min_order_above + 1
     most = old.min_order if old.min_order_above is None else math.inf
     is_known = old.min_order_above is None and new.min_order_above is None

@@ -1,7 +1,7 @@
 """How far each figure of a hazard moved, from exact values, from bounds or from bounds on that."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import astuple, dataclass, field, replace
 from decimal import ROUND_FLOOR, Context
 
@@ -45,7 +45,8 @@ def judged_measure(*results: HazardResult | None) -> str:
 class Rises:
     """`changes` bound new less old. A figure may rise by the share `tolerance`.
 
-    `times` are the old and the new mission time.
+    `times` are the old and the new mission time. The `settled` figures are not held open: they
+    were not asked for, or the logic shows that they cannot have risen.
     """
 
     old: HazardResult
@@ -53,6 +54,7 @@ class Rises:
     changes: Mapping[str, Bounds] = field(default_factory=dict)
     tolerance: float = 0.0
     times: tuple[float, float] = (1.0, 1.0)
+    settled: Set[str] = frozenset()
 
     @property
     def strictly(self) -> "Rises":
@@ -82,13 +84,19 @@ class Rises:
         return (Rises(self.new, self.old) if measure in AT_LEAST else self).rose(measure)
 
     def is_open(self, measure: str) -> bool:
-        """Whether a measure has only bounds, which neither show a rise nor rule one out."""
-        if measure not in TOLERANCES or not (
-            self.old.bounds_on(measure) or self.new.bounds_on(measure)
-        ):
+        """Whether a measure has at best bounds, which neither show a rise nor rule one out."""
+        return self.may_have_risen(measure) and not self.rose(measure)
+
+    def may_have_risen(self, measure: str) -> bool:
+        """Whether a limit left a measure inexact, and nothing rules out too large a rise."""
+        if measure not in TOLERANCES or measure in self.settled:
             return False
-        ratio = self.ratio(measure)
-        return ratio is None or ratio.lower <= self._most(measure) < ratio.upper
+        if not any(_falls_short(side, measure) for side in (self.old, self.new)):
+            return False
+        if ratio := self.ratio(measure):
+            return ratio.upper > self._most(measure)
+        change = self._change(measure)
+        return not (change and change.upper <= 0)
 
     def comes_on_more_often(self) -> bool:
         """More failures count, unless they only come from more hours spent free of the hazard."""
@@ -97,19 +105,12 @@ class Rises:
 
     def is_frequency_open(self) -> bool:
         """Whether bounds leave that open."""
-        if not any(side.bounds_on("expected_failures") for side in (self.old, self.new)):
-            was, now = (side.range_of("expected_failures") for side in (self.old, self.new))
-            # Bounds on Q alone say nothing of how often it comes on.
-            return not (was and now) and any(
-                side.bounds and side.stopped for side in (self.old, self.new)
-            )
-        ratio, pace = self.ratio("expected_failures"), self._pace()
-        if ratio is None:
+        if not self.may_have_risen("expected_failures"):
+            return False
+        if self.ratio("expected_failures") is None:
             return True
-        may_rise = ratio.upper > self._most("expected_failures")
-        return bool(
-            pace and may_rise and pace.upper > self._most_pace and not self.comes_on_more_often()
-        )
+        pace = self._pace()
+        return bool(pace and pace.upper > self._most_pace and not self.comes_on_more_often())
 
     def in_words(self, measure: str) -> str:
         """That a measure rose, and how far."""
@@ -170,6 +171,14 @@ class Rises:
         if not (ratio and was and was.upper):
             return None
         return _over(ratio, self._free_ratio() or Bounds(0, math.inf))
+
+
+def _falls_short(result: HazardResult, measure: str) -> bool:
+    """Whether a figure has only bounds, or not even those though the data would give it a value."""
+    if result.range_of(measure):
+        return result.bounds_on(measure) is not None
+    is_limited = result.bounds or result.measure_bounds or result.stopped
+    return bool(is_limited) and not result.unknown_events and measure not in result.not_judged
 
 
 def _over(one: Bounds, other: Bounds) -> Bounds:

@@ -1,0 +1,93 @@
+"""What exact figures show to be worse does not pass where there are only bounds."""
+
+from dataclasses import replace
+
+import pytest
+
+from hiphops_nc import diff
+from hiphops_nc.quantification.bounds import bounding
+from hiphops_nc.quantification.measures import Bounds
+from hiphops_nc.studies.analyse.cache import Cache
+from hiphops_nc.studies.diff.difference import compare
+from tests.properties.test_without_diagrams import no_diagram
+from tests.written_models import model_of
+
+MEASURES = (
+    *("mean_unavailability", "peak_unavailability", "peak_intensity", "expected_failures"),
+    *("pfh", "per_flight_hour"),
+)
+
+
+def version(logic="a OR b", more="", a="rate: 1e-4", top=""):
+    return model_of(f"""
+mission_time: 1000 h
+{top}
+malfunctions:
+  a: {{{a}}}
+  b: {{rate: 1e-4}}
+  quick: {{rate: 1e-2, mttr: 1e4}}
+  lasting: {{rate: 1e-2}}
+hazards:
+  Top: {{logic: {logic}, {more}}}
+""")
+
+
+def blurred(analysis):
+    """With bounds a fifth either side of each figure."""
+    (hazard,) = analysis.hazards
+    known = {name: value for name in MEASURES if (value := hazard.value_of(name))}
+    bounds = {name: Bounds(value, value).widened(0.2) for name, value in known.items()}
+    hazard = replace(hazard, measure_bounds=bounds, **dict.fromkeys(known))
+    return replace(analysis, hazards=(hazard,))
+
+
+def on_bounds(exact):
+    return compare(blurred(exact.old), blurred(exact.new), Cache(), None, exact.tolerance)
+
+
+@pytest.mark.parametrize("more", ["demand: high", "target: {expected_failures: 0.01}"])
+def test_fewer_states_that_come_on_more_often_do_not_pass(more):
+    # Each repair of `quick` clears the hazard, and its next failure brings it on again.
+    exact = diff(version("a", more), version("a AND quick", more))
+    assert exact.hazard("Top").worse
+    assert not on_bounds(exact).no_worse
+
+
+def test_fewer_states_pass_where_nothing_is_repaired():
+    exact = diff(version("a", "demand: high"), version("a AND lasting", "demand: high"))
+    assert on_bounds(exact).no_worse
+
+
+def test_more_flights_with_the_same_logic_do_not_pass():
+    old, new = (version(top=f"flight_time: {hours} h") for hours in (200, 100))
+    exact = diff(old, new)
+    assert exact.hazard("Top").worse
+    assert not on_bounds(exact).no_worse
+
+
+def test_a_tolerance_excuses_no_target_that_was_dropped():
+    old = version(more="target: {mean_unavailability: 1e-3}")
+    exact = diff(old, version(a="rate: 1.000001e-4, initial: 1e-4"), tolerance=0.9)
+    assert exact.hazard("Top").worse
+    assert not on_bounds(exact).no_worse
+
+
+def test_a_tolerance_excuses_no_band_that_may_have_fallen():
+    old, new = (version("a", "demand: low", f"rate: {rate}") for rate in (1.99e-6, 2.01e-6))
+    exact = diff(old, new, tolerance=0.1)
+    assert (exact.old.hazards[0].sil, exact.new.hazards[0].sil) == (3, 2)
+    # A bounded hazard has the band of its upper bound.
+    pessimistic = replace(exact.old, hazards=(replace(exact.old.hazards[0], sil=2),))
+    assert not on_bounds(replace(exact, old=pessimistic)).no_worse
+
+
+def test_a_figure_that_neither_version_reached_does_not_pass(monkeypatch):
+    old, new = (
+        version(top=f"flight_time: {hours} h", a="rate: 1e-4, mttr: 500") for hours in (200, 100)
+    )
+    assert diff(old, new).hazard("Top").worse
+    no_diagram(monkeypatch)
+    monkeypatch.setattr(bounding.Bounding, "layers", lambda *_: None)
+    found = diff(old, new).hazard("Top")
+    assert found.new.range_of("per_flight_hour") is None
+    assert found.unjudged
