@@ -89,12 +89,6 @@ class Block:
         return "lconn1" in self.inputs or "rconn1" in self.inputs
 
     @property
-    def may_hide_wires(self) -> bool:
-        """Whether its inside is unknown, and could use the model's tags, stores and functions."""
-        # A toolbox, whose blocks name their product, knows nothing of those.
-        return "absent-library" in self.guesses and not self.parameter("SourceProductName")
-
-    @property
     def port_names(self) -> set[str]:
         """Those of its inputs and outputs."""
         return {*self.inputs.values(), *self.outputs.values()}
@@ -113,6 +107,18 @@ class Block:
         """A parameter, which a link may set for its own use of a library's block."""
         values = (link.of_instance(key) for link in self.links)
         return next(filter(None, values), self.definition.get(key))
+
+    def may_hide(self, name: str) -> bool:
+        """Whether its inside is unknown, and could use the tag, store or function of a name."""
+        if "absent-library" not in self.guesses:
+            return False
+        # A toolbox, whose blocks name their product, knows only the names that it is given.
+        return not self.parameter("SourceProductName") or any(
+            key != "Name" and value.strip(" '\"") == name
+            for link in (*self.links, self.definition)
+            for section in (link, *link.all("InstanceData"))
+            for key, value in section.values.items()
+        )
 
     def guess(self, code: str, about: str) -> None:
         """Note that the file leaves something open, and the worst was assumed."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from hiphops_nc.errors import Diagnostic, Place
 from hiphops_nc.messages import some
 
+_UNDER_NOT = "A hazard that negates a deviation from these blocks can come out too low"
 _WORDING = {
     "absent-library": (
         "blocks whose definition was not found are one part each, which passes on every deviation",
@@ -46,5 +47,5 @@ def guess_warnings(guesses: Iterable[Guess]) -> list[Diagnostic]:
         )
         first = next(iter(by_subject.values()))[0]
         statement, hint = _WORDING[code]
-        warnings.append(Diagnostic(code, f"{statement}: {listed}", first.place, hint))
+        warnings.append(Diagnostic(code, f"{statement}: {listed}. {_UNDER_NOT}", first.place, hint))
     return warnings

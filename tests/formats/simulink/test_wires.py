@@ -231,3 +231,39 @@ def test_a_probe_reads_its_block(tmp_path):
     }
     with pytest.raises(ModelError, match="reaches into a block that is not found"):
         load(written(tmp_path, [A, B, probe], lines[1:], form="slx"))
+
+
+@pytest.mark.parametrize(("mask", "wanted"), [({}, {"B.lost"}), ({"MaskVariables": "k=@1;"}, BOTH)])
+def test_a_mask_around_a_link_may_overrule_its_label(tmp_path, mask, wanted):
+    chosen = variant(VariantControlMode="label", LabelModeActiveChoice="one")
+    inner = block("Reference", "L", SourceBlock="parts/V", LabelModeActiveChoice="two")
+    lines = [("a", 1, "L", 1), ("b", 1, "L", 2), ("L", 1, "y", 1)]
+    around = subsystem("W", "ab", "y", [inner], lines, **mask)
+    save(tmp_path, "mdl", [chosen, around], [], name="parts")
+    link = block("Reference", "V", SourceBlock="parts/W")
+    assert cut_sets(written(tmp_path, [A, B, link], THROUGH_V)) == wanted
+
+
+def test_the_warning_of_all_variants_says_that_a_not_reverses_it(tmp_path):
+    path = written(tmp_path, [A, B, variant(("n == 1", "n == 2"))], THROUGH_V)
+    assert (
+        "negates a deviation from these blocks can come out too low"
+        in warnings(path)["all-variants"]
+    )
+
+
+@pytest.mark.parametrize("kind", ["ForIterator", "WhileIterator"])
+def test_what_sets_the_number_of_iterations_reaches_the_outputs(tmp_path, kind):
+    inside = [block(kind, "Loop", Ports="[1]"), block("Goto", "To"), block("From", "Fro")]
+    lines = [("a", 1, "y", 1), ("b", 1, "To", 1), ("Fro", 1, "Loop", 1)]
+    repeated = subsystem("V", "ab", "y", inside, lines)
+    assert cut_sets(written(tmp_path, [A, B, repeated], THROUGH_V)) == BOTH
+
+
+@each_form
+def test_a_toolbox_sends_the_tag_that_a_parameter_names(tmp_path, form):
+    toolbox = {"SourceBlock": "powerlib/Meter", "SourceProductName": "Power", "Ports": "[1]"}
+    meters = [block("Reference", name, LabelV=f"V{name}", **toolbox) for name in "PQ"]
+    lines = [("A", 1, "P", 1), ("B", 1, "Q", 1), ("Fro", 1, "Out", 1)]
+    path = written(tmp_path, [A, B, *meters, block("From", "Fro", GotoTag="VP")], lines, form=form)
+    assert cut_sets(path) == {"A.lost"}

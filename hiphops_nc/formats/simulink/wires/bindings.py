@@ -28,7 +28,7 @@ def add_calls(blocks: list[Block]) -> None:
             _call(call, function, name, extra_port(caller, caller.inputs, "result"))
         # A chart may export the function, and an absent file may hold it.
         for block in [] if same else blocks:
-            if block.may_hide_wires or (block.is_chart and _mentions(block, name)):
+            if block.may_hide(name) or (block.is_chart and _mentions(block, name)):
                 route(caller, [call], block, hidden(block, is_input=True), f"Call_{name}")
                 result = extra_port(caller, caller.inputs, "result")
                 route(block, [hidden(block, is_input=False)], caller, result, f"Result_{name}")

@@ -4,15 +4,19 @@ from hiphops_nc.formats.simulink.blocks import CONTROLS, Block, End, Wire
 from hiphops_nc.formats.simulink.ports import unused
 from hiphops_nc.model.located_text import Text
 
+_ITERATORS = ("ForIterator", "WhileIterator")
+
 
 def add_control_wires(owner: Block) -> None:
-    """Whatever enables, triggers, resets or writes to a subsystem affects all its outputs."""
-    controls = [block.name for block in owner.blocks if block.kind in CONTROLS]
+    """Whatever enables, triggers, resets, repeats or writes to a subsystem affects its outputs."""
+    controls = [(End(None, b.name), b.name.place) for b in owner.blocks if b.kind in CONTROLS]
     if "written" in owner.inputs:
-        controls.append(Text(owner.inputs["written"], owner.name.place))
-    for name in controls:
-        outputs = owner.outputs.values()
-        owner.wires += [Wire(End(None, name), End(None, port), name.place) for port in outputs]
+        controls.append((End(None, owner.inputs["written"]), owner.name.place))
+    for source, (taker, _), place in owner.wires:
+        if taker and taker.kind in _ITERATORS and not taker.is_junction:
+            controls.append((source, place))
+    for source, place in controls:
+        owner.wires += [Wire(source, End(None, port), place) for port in owner.outputs.values()]
 
 
 def within_model(block: Block) -> list[Block]:

@@ -30,7 +30,11 @@ class _Names:
             for block in self.of_kind[kind]
         }
         self.charts = [block for block in blocks if block.is_chart and _may_use_stores(block)]
-        self.absent = [block for block in blocks if block.may_hide_wires]
+        self._absent = [block for block in blocks if "absent-library" in block.guesses]
+
+    def absent(self, label: str) -> list[Block]:
+        """The blocks with an unknown inside that may use a name."""
+        return [block for block in self._absent if block.may_hide(label)]
 
     def tags(self, block: Block, label: str) -> dict[str, _Key]:
         """The tags of a name that a block sees, the nearest first."""
@@ -80,11 +84,11 @@ def _add_tags(names: _Names) -> None:
             target = _as_part(block)
         for goto in gotos:
             route(goto, taken(goto), block, target, name)
-        for absent in [] if gotos else names.absent:
+        for absent in [] if gotos else names.absent(label):
             if within_model(absent)[-1] is within_model(block)[-1]:
                 route(absent, [hidden(absent, is_input=False)], block, target, name)
     for key, gotos in senders.items():
-        for absent in names.absent if key[1] != "local" and key not in heard else ():
+        for absent in names.absent(key[2]) if key[1] != "local" and key not in heard else ():
             for goto in gotos if key in names.tags(absent, key[2]).values() else ():
                 route(goto, taken(goto), absent, hidden(absent, is_input=True), f"Goto_{key[2]}")
 
@@ -110,7 +114,7 @@ def _add_stores(names: _Names) -> None:
             users[names.store(block, _label(block))].append(block)
     for key in dict.fromkeys([*writers, *readers]):
         name = f"Store_{key[2]}"
-        unseen = [*names.charts, *(() if writers[key] and readers[key] else names.absent)]
+        unseen = [*names.charts, *(() if writers[key] and readers[key] else names.absent(key[2]))]
         unseen = [block for block in unseen if names.store(block, key[2]) == key]
         for reader in readers[key]:
             # It stays a component, so that a vote does not take several writers for redundancy.

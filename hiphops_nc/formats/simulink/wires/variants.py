@@ -45,10 +45,10 @@ def _possible(owner: Block, controls: dict[Section, str]) -> list[Section]:
 
 def _may_be_switched(owner: Block) -> bool:
     """Whether a use of a library's block may have another choice than the library shows."""
-    if any(link.of_instance("LabelModeActiveChoice") for link in owner.links):
-        return False
+    # A link's own label settles it, unless that link too lies in a library.
+    is_chosen = owner.links and owner.links[0].of_instance("LabelModeActiveChoice")
     is_adjustable = False
-    for block in (owner, *owner.outwards()):
+    for block in owner.outwards() if is_chosen else (owner, *owner.outwards()):
         is_adjustable |= any(each.is_adjustable for each in (*block.links, block.definition))
         if block.definition.get("ReferencedSubsystem"):
             if is_adjustable or block.definition.all("InstanceData"):
