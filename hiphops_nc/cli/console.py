@@ -37,6 +37,7 @@ _FORCING_STYLES = ("FORCE_COLOR", "TTY_COMPATIBLE")
 _OF_HAZARDS = frozenset(
     {
         *("impossible-hazard", "certain-hazard", "hazard-at-rest", "hazard-by-circumstance"),
+        *("impossible-sequence", "sequence-at-rest"),
         *("no-distribution", "clipped-samples", "initiating-event", "not-pfh", "new-system"),
         "level-not-met",
     }

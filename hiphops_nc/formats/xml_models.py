@@ -62,7 +62,15 @@ class _OpenPsaParameters(SourceParameters):
 
     def read_again(self, mission_time: Quantity | None, values: Mapping[str, Quantity]) -> Model:
         given = {**self.given, **values}
+        from hiphops_nc.formats.open_psa.gates import AnyGate
+
         model = read_xml_models(self.files, mission_time=mission_time, parameters=given)
+        before, after = self.model.hazard_source, model.hazard_source
+        assert isinstance(before, AnyGate)
+        assert isinstance(after, AnyGate)
+        # The notes of this reading reach nobody, so the sequences would vanish unsaid.
+        if lost := [why for name, why in after.refused.items() if name not in before.refused]:
+            raise ModelError(lost)
         return with_source_rows(model, self.rows)
 
 

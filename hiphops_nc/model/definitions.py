@@ -175,6 +175,10 @@ class HazardSource(ABC):
         The model may have been changed since it was read, as by tables, and must keep that.
         """
 
+    def is_sequence(self, hazard: str) -> bool:
+        """Whether a hazard is an outcome of an event tree, which need be no failure at all."""
+        return False
+
 
 @dataclass(frozen=True, kw_only=True)
 class Model:

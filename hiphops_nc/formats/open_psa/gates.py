@@ -89,6 +89,12 @@ class AnyGate(HazardSource):
 
     descriptions: Mapping[str, str | None]
     refused: Mapping[str, Diagnostic]
+    initiators: Sequence[str]
+
+    def is_sequence(self, hazard: str) -> bool:
+        """By its name, as other parameters may lead to other sequences."""
+        prefixes = tuple(f"{name}/" for name in self.initiators)
+        return hazard not in self.descriptions and hazard.startswith(prefixes)
 
     def names(self, model: Model) -> list[str]:
         """The gates."""

@@ -94,6 +94,7 @@ class Reader:
                 self.values[str(parameter)] = None if value.varies else value.number
         unknown = [note for root in self.roots for note in check_markup(root)]
         trees = [t.attribute("name") for root in self.roots for t in root.all("define-fault-tree")]
+        initiators = list(self.trees.by_tag["define-initiating-event"])
         system = Component(
             malfunctions=self.malfunctions | sequences.events,
             conditions=conditions | sequences.conditions,
@@ -107,7 +108,7 @@ class Reader:
             flight_time=self.exported.get("flight_time"),
             common_causes=dict(groups.items()),
             notes=(*self.notes.values(), *numbers.notes.values(), *sequences.notes, *unknown),
-            hazard_source=AnyGate(descriptions, sequences.refused),
+            hazard_source=AnyGate(descriptions, sequences.refused, initiators),
         )
         if self.alignment:
             return with_alignment(model, self.alignment, self.gates.setting)

@@ -23,7 +23,7 @@ def hazard_warnings(result: HazardResult, system: System, network: Network) -> l
     hazard, place = f"the hazard {result.name!r}", system.hazards[result.name].place
     remarks = (
         *_of_samples(result, hazard),
-        *_of_logic(result, hazard, network),
+        *_of_logic(result, hazard, system, network),
         *_of_bypasses(result, hazard, network),
         *_of_targets(result, hazard, system, network),
     )
@@ -42,20 +42,28 @@ def _of_samples(result: HazardResult, hazard: str) -> Iterator[_Remark]:
         yield "clipped-samples", message, "choose a narrower distribution"
 
 
-def _of_logic(result: HazardResult, hazard: str, network: Network) -> Iterator[_Remark]:
+def _of_logic(
+    result: HazardResult, hazard: str, system: System, network: Network
+) -> Iterator[_Remark]:
     if network.orders:
         from hiphops_nc.synthesis.dynamics import has_negated_order
 
         if has_negated_order(network.tree(result.name)):
             message = f"{hazard} negates a PAND or POR, so it may have causes that are not listed"
             yield "negated-order", message, "its probabilities hold; write the other order instead"
-    if result.is_impossible:
+    source = system.model.hazard_source
+    is_sequence = source and source.is_sequence(result.name)
+    if result.is_impossible and is_sequence:
+        yield "impossible-sequence", f"the sequence {result.name!r} can never occur", None
+    elif result.is_impossible:
         hint = "check its logic, and that the deviations it names are produced"
         yield "impossible-hazard", f"{hazard} can never occur", hint
     elif result.min_order != 0:
         return
     elif network.circumstances and not _is_present_at_rest(result.name, network):
         yield "hazard-by-circumstance", f"circumstances alone bring {hazard} about", None
+    elif is_sequence:
+        yield "sequence-at-rest", f"the sequence {result.name!r} occurs with nothing failed", None
     elif result.coherent and not result.phases:
         yield "certain-hazard", f"{hazard} is always present", "check its logic"
     else:

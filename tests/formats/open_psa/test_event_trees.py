@@ -314,3 +314,32 @@ def test_with_no_gate_such_a_tree_is_an_error():
 )
 def test_what_has_no_effect_is_warned_of(text, words):
     assert [words in note.message for note in loaded(text).notes] == [True]
+
+
+def test_success_and_a_contradiction_are_notices_for_a_sequence_alone():
+    never = fork("B", success=works("F") + end("T"), failure=end("U"))
+    start = fork("A", success=works("F") + end("S"), failure=failed("F") + never)
+    idle = named("define-gate", "Idle", tag("not", named("gate", "H")))
+    model = loaded(plant(start, named("define-fault-tree", "More", idle)))
+    assert [(each.code, each.is_notice) for each in hh.analyse(model).warnings] == [
+        ("hazard-at-rest", False),
+        ("sequence-at-rest", True),
+        ("impossible-sequence", True),
+    ]
+
+
+def test_sequences_of_one_name_in_two_trees_stay_apart():
+    start = fork("A", success=works("F") + end("S"), failure=failed("F") + end("Link"))
+    link = named("define-sequence", "Link", named("event-tree", "Other"))
+    later = fork("A", success=works("G") + end("V"), failure=failed("G") + end("S"))
+    model = loaded(plant(start, tree("Other", later, sequences="SV"), link))
+    assert figures(model) == pytest.approx({"I/S": 0.63, "I/V": 0.056, "I/Other.S": 0.314})
+    assert [(note.code, note.is_notice) for note in model.notes] == [("renamed-sequence", True)]
+
+
+def test_a_table_cannot_make_sequences_vanish(tmp_path):
+    model, table = tmp_path / "model.xml", tmp_path / "data.csv"
+    model.write_text(plant(failed("F") + weight(P) + end("S"), parameter(floats(0.5))))
+    table.write_text("parameter,value\np,2\n")
+    with pytest.raises(hh.ModelError, match="a weight of 2"):
+        hh.load(model, data=[table])

@@ -58,6 +58,14 @@ class EventTrees:
         known = {name: node for table in tables for name, node in table.items()}
         return _anywhere(known, reference, "sequence", "name")
 
+    def title(self, sequence: Node, first: Tree) -> str:
+        """Its name. A linked tree's comes in front if several trees define a sequence so."""
+        name = sequence.attribute("name")
+        tables = {title: tree.parts["define-sequence"] for title, tree in self.trees.items()}
+        alike = {table[name]: title for title, table in tables.items() if name in table}
+        is_plain = len(alike) == 1 or first.parts["define-sequence"].get(name) is sequence
+        return name if is_plain else f"{alike[sequence]}.{name}"
+
     def starts(self, initiator: Node) -> Node | None:
         """The definition that gives an initiating event its tree: its own, or a group's."""
         groups = self.by_tag["define-initiating-event-group"].values()

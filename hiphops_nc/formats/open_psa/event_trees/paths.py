@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import NamedTuple
 
 from hiphops_nc.formats.files.xml_tree import Node
@@ -74,9 +75,11 @@ class Walk:
         self._values: dict[Node, Value] = {}
         self._open: dict[Node, None] = {}
         self._initiator = ""
+        self._title: Callable[[Node], str]
 
     def start(self, initiator: Node, tree: Tree) -> Stretch:
         """The stretch from the initiating event to the first fork."""
+        self._title = cache(partial(self._trees.title, first=tree))
         self._initiator = initiator.attribute("name")
         stretch, setting = Stretch(initiator, ""), _Setting(tree, {}, {})
         for item in content(initiator):
@@ -116,7 +119,7 @@ class Walk:
         if link := self._run(content(sequence), stretch, setting):
             self._enter(self._trees.tree(link), link, stretch, setting)
         else:
-            stretch.end = sequence.attribute("name")
+            stretch.end = self._title(sequence)
             self.sequences.setdefault(stretch.end, sequence)
 
     def _fork(self, node: Node, setting: _Setting) -> Fork:

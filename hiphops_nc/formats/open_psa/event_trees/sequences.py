@@ -94,6 +94,11 @@ class Sequences:
             self.hazards[title] = Hazard(
                 logic=logic, description=node.text("label") or states or None
             )
+        if apart := [each for each, at in walk.sequences.items() if each != at.attribute("name")]:
+            message = f"several trees define a sequence of one name, so '{name}' has {some(apart)}"
+            hint = "if they are one outcome, define it in one tree only"
+            place = walk.sequences[apart[0]].place
+            self.notes.append(Diagnostic("renamed-sequence", message, place, hint))
         for frequency in initiator.all("frequency"):  # OpenPRA's addition, which has no unit
             message = f"the frequency of '{name}' is left out of its sequences"
             hint = "each Q is a probability given that event, so multiply it by the frequency"
