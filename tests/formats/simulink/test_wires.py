@@ -267,3 +267,22 @@ def test_a_toolbox_sends_the_tag_that_a_parameter_names(tmp_path, form):
     lines = [("A", 1, "P", 1), ("B", 1, "Q", 1), ("Fro", 1, "Out", 1)]
     path = written(tmp_path, [A, B, *meters, block("From", "Fro", GotoTag="VP")], lines, form=form)
     assert cut_sets(path) == {"A.lost"}
+
+
+@pytest.mark.parametrize(
+    ("option", "wanted"),
+    [
+        ({}, {"A.lost"}),
+        ({"ShareAcrossModelInstances": "on"}, BOTH),
+        ({"DataStoreReference": "on"}, {*BOTH, "C.lost"}),
+    ],
+)
+def test_a_store_may_reach_beyond_its_referenced_model(tmp_path, option, wanted):
+    writer = block("DataStoreWrite", "Write")
+    lane = [block("Inport", "u"), block("Outport", "y"), writer, block("DataStoreRead", "Read")]
+    lane.append(block("DataStoreMemory", "Memory", **option))
+    save(tmp_path, "mdl", lane, [("u", 1, "Write", 1), ("Read", 1, "y", 1)], name="lane")
+    blocks = [A, B, C, writer, block("DataStoreMemory", "Memory")]
+    blocks += [block("ModelReference", name, ModelNameDialog="lane") for name in "PQ"]
+    lines = [("A", 1, "P", 1), ("B", 1, "Q", 1), ("C", 1, "Write", 1), ("P", 1, "Out", 1)]
+    assert cut_sets(written(tmp_path, blocks, lines, THREE)) == wanted

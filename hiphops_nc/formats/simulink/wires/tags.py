@@ -4,10 +4,11 @@ from collections import defaultdict
 
 from hiphops_nc.formats.simulink.blocks import Block, End
 from hiphops_nc.formats.simulink.ports import number_ports
+from hiphops_nc.formats.simulink.sections import Section
 from hiphops_nc.formats.simulink.wires.routes import hidden, route, taken, within_model
 
-# The subsystem that a name belongs to, how far the name is seen, and the name.
-_Key = tuple[Block | None, str, str]
+# What a name belongs to, how far the name is seen, and the name.
+_Key = tuple[Block | Section | None, str, str]
 
 
 def add_tags_and_stores(blocks: list[Block]) -> None:
@@ -25,7 +26,7 @@ class _Names:
         for block in blocks:
             self.of_kind[block.kind].append(block)
         self.declared = {
-            (block.parent, kind, _label(block))
+            (block.parent, kind, _label(block)): block
             for kind in ("GotoTagVisibility", "DataStoreMemory")
             for block in self.of_kind[kind]
         }
@@ -38,19 +39,31 @@ class _Names:
 
     def tags(self, block: Block, label: str) -> dict[str, _Key]:
         """The tags of a name that a block sees, the nearest first."""
+        scopes = (
+            o for o in within_model(block) if (o, "GotoTagVisibility", label) in self.declared
+        )
         owners = {
             "local": block.parent,
-            "scoped": self._scope(block, "GotoTagVisibility", label),
+            "scoped": next(scopes, None),
             "global": within_model(block)[-1],
         }
         return {reach: (owner, reach, label) for reach, owner in owners.items() if owner}
 
     def store(self, block: Block, label: str) -> _Key:
         """The store of a name that a block sees."""
-        return self._scope(block, "DataStoreMemory", label), "store", label
-
-    def _scope(self, block: Block, kind: str, label: str) -> Block | None:
-        return next((o for o in within_model(block) if (o, kind, label) in self.declared), None)
+        leaves_model = False
+        for outer in block.outwards():
+            if memory := self.declared.get((outer, "DataStoreMemory", label)):
+                if memory.parameter("DataStoreReference") == "on":
+                    leaves_model = True
+                elif memory.parameter("ShareAcrossModelInstances") == "on":
+                    # All instances of a model have the one section.
+                    return memory.section, "store", label
+                else:
+                    return outer, "store", label
+            if outer.kind == "ModelReference" and not leaves_model:
+                break
+        return None, "store", label
 
 
 def _may_use_stores(chart: Block) -> bool:
