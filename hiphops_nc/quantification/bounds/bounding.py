@@ -13,7 +13,7 @@ from hiphops_nc.errors import LimitError
 from hiphops_nc.model.laws import During, Exponential, Law, Mode, PeriodicTest, parts_of
 from hiphops_nc.quantification.bounds.form import ROUNDING, LayeredForm
 from hiphops_nc.quantification.bounds.layers import STEPS_OF_AN_EDGE
-from hiphops_nc.quantification.bounds.narrowing import Goal, Narrowing, Typical
+from hiphops_nc.quantification.bounds.narrowing import GROWTH, Goal, Narrowing, Typical
 from hiphops_nc.quantification.data_sets import DataSets, SetTable
 from hiphops_nc.quantification.figures import OF_INTENSITY, Figures, Question, Ranges
 from hiphops_nc.quantification.laws import is_constant, is_never_repaired, known_over_time
@@ -107,10 +107,11 @@ class Bounding:
         steps = budget.remaining * STEPS_PER_SECOND / 2 / (columns + _COLUMNS_TO_BUILD)
         in_time, in_memory = steps / STEPS_OF_AN_EDGE, budget.memory / _BYTES_OF_AN_EDGE
         edges = min(in_time / len(gaps), in_memory)
-        self._is_short_of_memory = is_enough and edges == in_memory
         for of_intensity in sorted(gaps):
             goal = Goal(gaps[of_intensity], is_enough)
             gap = self.narrowing.keep(typical, goal, edges, budget, of_intensity=of_intensity)
+            form = self.narrowing.form
+            self._is_short_of_memory = bool(is_enough and form and GROWTH * form.size > in_memory)
             if not of_intensity and gap > max(goal.gap, WIDEST_FOR_THE_MISSION):
                 return None
         return self.narrowing.form

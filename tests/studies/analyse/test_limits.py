@@ -52,7 +52,7 @@ def test_a_diagram_that_does_not_fit_gives_bounds_and_spares_the_other_hazards()
     pairs = random.Random(1).sample(list(itertools.combinations(events, 2)), 600)
     tangle = " OR ".join(f"{a} AND {b}" for a, b in pairs)
     model = model_of(events, q=1e-4, Tangle=tangle, Plain="e0 AND e1")
-    result = analyse(model, Settings(memory_limit=32 << 20, time_limit=6))
+    result = analyse(model, Settings(memory_limit=32 << 20, precision=0.01))
     tangled = result.hazard("Tangle")
     assert tangled.unavailability is None
     # Bonferroni: the sum over the pairs, less at most the sum over two pairs at a time.

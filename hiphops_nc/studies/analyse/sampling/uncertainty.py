@@ -1,7 +1,6 @@
 """Samples in batches, which give the same numbers wherever they run."""
 
 import math
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -26,6 +25,7 @@ from hiphops_nc.studies.analyse.settings import Settings
 from hiphops_nc.studies.analyse.standards import SIL_BANDS, sil_of, standard_measures
 from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON, OF_RELIABILITY, RATIO_ROUNDING
 from hiphops_nc.studies.workers.cluster import workers
+from hiphops_nc.studies.workers.deadline import Deadline
 
 _BATCH = 2000
 _HISTOGRAM_BINS = 30
@@ -57,8 +57,6 @@ class _Found(NamedTuple):
 
 @dataclass(frozen=True)
 class _Job:
-    """`ends_at` is the time of day at which a time limit ends, which other machines share."""
-
     compiled: CompiledHazard
     firsts: FirstFailures | None
     data: DataSets
@@ -66,12 +64,12 @@ class _Job:
     measures: tuple[str, ...]
     ratios: Mapping[str, float]
     seed: int
-    ends_at: float | None
+    deadline: Deadline
     memory: int
 
     def run(self, numbered: tuple[int, int]) -> _Found:
         batch = Batch(self.seed, *numbered)
-        budget = Budget(self.ends_at and self.ends_at - time.time(), self.memory)
+        budget = self.deadline.budget(self.memory)
         # Each batch narrows a copy, so that its bounds do not depend on which batches ran before.
         compiled, data = self.compiled.copy(), replace(self.data, numbers=Samples(batch))
         compiled.start_afresh()
@@ -126,7 +124,7 @@ def _job(subject: Subject, measures: Sequence[str], settings: Settings, budget: 
         tuple(measures),
         {name: subject.result.value_of(name) or 0.0 for name in _RATIOS if name in measures},
         int(settings.seed or 0),
-        None if budget.is_default else time.time() + budget.remaining,
+        Deadline.after(None if budget.is_default else budget.remaining),
         budget.memory,
     )
 
