@@ -45,7 +45,8 @@ class _Name(Text):
 
 def parse(text: str, file: str) -> tuple[Text, dict[str, Element]]:
     """The name of the top event, and the elements. Every name in them is defined."""
-    log, tops = DiagnosticLog(), []
+    log = DiagnosticLog()
+    tops: list[Text] = []
     elements: dict[str, Element] = {}
     for first, *rest in _statements(text, file):
         with log.collecting():

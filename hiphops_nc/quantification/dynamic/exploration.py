@@ -24,7 +24,7 @@ from hiphops_nc.quantification.laws import Floats, Means
 # A round takes the waiting states that are within this factor of the likeliest, or this many.
 _SPREAD, _FEW = 30, 48
 _BITS_AT_ONCE = 20_000_000
-_MOST_STARTS = 20_000
+_CELLS_OF_ALL_STARTS = 8_000_000
 _WORKING, _UNDECIDED = -1, -2
 
 
@@ -90,7 +90,7 @@ class Explorer:
         self._taken: list[Indices] = []
         self._moves: list[Indices] = []
         self._jumps: list[Indices] = []
-        self._starts, chances = self._beginnings(failed[:, 0])
+        self._starts, chances = self._beginnings(failed[:, 0], budget)
         is_decided = (self._starts != _UNDECIDED).all(axis=1)
         rows = np.zeros((self._machine.height, is_decided.sum()), bool)
         for row, way in enumerate(ways):
@@ -131,21 +131,23 @@ class Explorer:
             not self._is_waiting.any() and bool((self._start_states >= 0).all()),
         )
 
-    def _beginnings(self, failed: Floats) -> tuple[Indices, Floats]:
+    def _beginnings(self, failed: Floats, budget: Budget) -> tuple[Indices, Floats]:
         """The ways to begin. Where there are too many, the least likely are left undecided."""
         starts = np.full((1, len(self._machine.parts)), _UNDECIDED)
         chances, dropped = np.ones(1), []
+        most = max(_FEW, _CELLS_OF_ALL_STARTS // starts.size**2)
         for part, rows in enumerate(self._machine.parts):
             options = {row: failed[row] for row in rows if self._ways[row].can_start_failed}
             if self._ways[rows[0]].can_start_working:
                 options[_WORKING] = max(1 - sum(options.values()), 0)
+            budget.spend(starts.size * len(options) / 50)
             starts = starts.repeat(len(options), axis=0)
             starts[:, part] = np.tile(list(options), len(chances))
             chances = np.outer(chances, list(options.values())).ravel()
-            if len(chances) > _MOST_STARTS:
+            if len(chances) > most:
                 order = np.argsort(-chances, kind="stable")
-                dropped.append(starts[order[_MOST_STARTS // 2 :]])
-                starts, chances = (each[order[: _MOST_STARTS // 2]] for each in (starts, chances))
+                dropped.append(starts[order[most // 2 :]])
+                starts, chances = (each[order[: most // 2]] for each in (starts, chances))
         starts = np.concatenate([starts, *dropped])
         return starts, np.pad(chances, (0, len(starts) - len(chances)))
 

@@ -70,7 +70,7 @@ class Course:
         instants = self.tests.instants
         after = np.searchsorted(instants, times * (1 + ROUNDING), "right")
         before = np.searchsorted(instants, times * (1 - ROUNDING), "left")
-        return np.where(offsets > 0, after, before).clip(1) - 1
+        return np.asarray(np.where(offsets > 0, after, before).clip(1) - 1)
 
     def at(self, readout: Readout, times: Floats, offsets: Floats) -> Floats:
         """The sums, by sum, time and sample."""

@@ -204,7 +204,16 @@ def assumptions(analysis: Analysis) -> list[str]:
         "Basic events fail and are repaired independently of one another. "
         + (common or "The model declares no common-cause group."),
         *([f"But these modes exclude one another: {some(modes, 8)}."] if modes else []),
-        "The logic is static: a hazard depends on which events have failed, not on their order.",
+        *(
+            [f"But these fail less often while they are dormant: {some(waiting, 8)}."]
+            if (waiting := sorted(analysis.network.triggers))
+            else []
+        ),
+        "Standby and order count in each hazard's figures, by Markov chains. Its implicants, "
+        "causes and FMEA read PAND as AND and POR as its first input."
+        if analysis.network.is_dynamic
+        else "The logic is static: a hazard depends on which events have failed, not on their "
+        "order.",
         "Unavailability and importance come from each hazard's whole function, with no rare-event "
         "approximation and no truncation. They hold at the mission's end unless stated.",
         *(

@@ -226,6 +226,21 @@ def test_mean_time_to_failure(data, logic, wanted):
     assert (found.mean_time_to_failure, found.stopped) == (pytest.approx(wanted), ())
 
 
+def test_a_rival_mode_can_keep_a_hazard_off_for_ever():
+    found = hazard(f"{THREE}exclusive: [a, b]\nhazards: {{H: a}}")
+    assert found.mission_failure == pytest.approx((1 - exp(-2)) / 2)
+    assert found.mean_time_to_failure == inf
+
+
+def test_too_many_ways_to_begin_give_bounds():
+    events = ", ".join(f"e{n}: {{probability: 0.01}}" for n in range(40))
+    vote = f"ATLEAST(2, {', '.join(f'e{n}' for n in range(40))})"
+    text = f"mission_time: 1\nmalfunctions: {{a: {{rate: 1}}, {events}}}\n"
+    found = hazard(f"{text}hazards: {{H: 'PAND({vote}, a)'}}", Settings(only=["probability"]))
+    wanted = (1 - 0.99**40 - 0.4 * 0.99**39) * FAILED
+    assert 0.8 * wanted < found.bounds.lower < wanted < found.bounds.upper < 1.2 * wanted
+
+
 def test_reliability_with_no_chain_has_bounds():
     found = hazard(
         "mission_time: 10\n"

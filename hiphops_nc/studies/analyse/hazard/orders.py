@@ -27,20 +27,12 @@ def with_orders(study: HazardStudy, result: HazardResult, dynamics: Dynamics) ->
     budget = study.parts.budget.share(0.3).at_most(_STEPS_FOR_PROBABILITIES)
     states = StateProbabilities(study.tree.network, study.brief.mission_time, budget)
 
-    def corrected(listed: Sequence[Listed]) -> tuple[Listed, ...]:
-        found = list(listed)
-        for at, each in enumerate(listed):
-            working = each.working if isinstance(each, Implicant) else ()
-            if states.waits([*each.failed, *working]):
-                found[at] = replace(each, probability=states.of(each.failed, working))
-        return tuple(found)
-
     def family(found: Implicants) -> Implicants:
-        hidden = found.hidden and corrected(found.hidden)
-        return replace(found, listed=corrected(found.listed), hidden=hidden)
+        hidden = found.hidden and _corrected(states, found.hidden)
+        return replace(found, listed=_corrected(states, found.listed), hidden=hidden)
 
     if causes := result.causes:
-        listed = _ordered(study, corrected(causes.listed), dynamics)
+        listed = _ordered(study, _corrected(states, causes.listed), dynamics)
         result = replace(result, causes=replace(causes, listed=listed))
     if result.implicants:
         result = replace(result, implicants=family(result.implicants))
@@ -54,6 +46,15 @@ def with_orders(study: HazardStudy, result: HazardResult, dynamics: Dynamics) ->
             single_points=None if result.is_impossible else result.single_points,
         )
     return result
+
+
+def _corrected(states: StateProbabilities, listed: Sequence[Listed]) -> tuple[Listed, ...]:
+    found = list(listed)
+    for at, each in enumerate(listed):
+        working: tuple[str, ...] = getattr(each, "working", ())
+        if states.waits([*each.failed, *working]):
+            found[at] = replace(each, probability=states.of(each.failed, working))
+    return tuple(found)
 
 
 def _ordered(study: HazardStudy, causes: Sequence[Cause], dynamics: Dynamics) -> tuple[Cause, ...]:

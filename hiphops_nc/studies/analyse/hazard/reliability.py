@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.errors import LimitError
-from hiphops_nc.model.laws import Exponential, Weibull, parts_of
+from hiphops_nc.model.laws import Exponential, Mode, Weibull, unscaled
 from hiphops_nc.quantification.dynamic.reliability import reliabilities
 from hiphops_nc.quantification.figures import Figures, Question
-from hiphops_nc.quantification.laws import is_never_repaired
+from hiphops_nc.quantification.laws import is_constant, is_never_repaired
 from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.studies.analyse.hazard.figures import with_figures
 from hiphops_nc.studies.analyse.hazard.study import HazardStudy
@@ -73,8 +73,11 @@ def _only_ever_rises(study: HazardStudy, result: HazardResult) -> bool:
 
 def _implied(study: HazardStudy, result: HazardResult, found: Figures) -> dict[str, Bounds]:
     """What the mission's other figures say."""
-    figures = found.of_one()
-    if _only_ever_rises(study, result) and (at_end := figures.get("unavailability")):
+    figures, laws = found.of_one(), list(study.data_sets.laws.values())
+    at_end = figures.get("unavailability")
+    if at_end and at_end.upper < 1 and is_constant(laws) and is_never_repaired(laws):
+        return {_EVER: at_end, _MEAN_TIME: Bounds(math.inf, math.inf)}
+    if at_end and _only_ever_rises(study, result):
         return {_EVER: at_end}
     return {_EVER: figures["ever_present"]} if "ever_present" in figures else {}
 
@@ -83,7 +86,9 @@ def _mean_life(study: HazardStudy, budget: Budget) -> dict[str, Bounds]:
     """∫(1 − Q), for a static hazard that nothing clears. It needs no chain, however large."""
     lives, lost = [1.0], {}
     for name, law in study.data_sets.laws.items():
-        (own,), is_whole = parts_of([law]), getattr(law, "factor", 1) == 1
+        own, share = unscaled(law)
+        if isinstance(own, Mode):
+            return {}
         if isinstance(own, Weibull):
             # A low shape has a long tail, which weighs in the mean.
             lives.append(own.location + own.scale * (_LIVES + 3 / own.shape) ** (1 / own.shape))
@@ -91,7 +96,7 @@ def _mean_life(study: HazardStudy, budget: Budget) -> dict[str, Bounds]:
             lives.append(_LIVES / own.rate)
         elif getattr(own, "probability", 0) + getattr(own, "initial", 0) < 1:
             continue
-        lost[name] = int(is_whole)
+        lost[name] = int(share == 1)
     if not top_value(study.tree, lost, 1):
         return {_MEAN_TIME: Bounds(math.inf, math.inf)}
     data = replace(study.data_sets, time=max(lives), flight_time=None)
