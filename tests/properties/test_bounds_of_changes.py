@@ -3,7 +3,7 @@
 import random
 from copy import deepcopy
 from dataclasses import replace
-from itertools import islice
+from itertools import combinations, islice
 
 import pytest
 
@@ -16,6 +16,7 @@ from hiphops_nc.quantification.encoding import Encoding
 from tests.mixed_models import TABLE, events_of, loaded, mixed_model
 from tests.properties.test_without_diagrams import no_diagram
 from tests.random_models import random_model
+from tests.written_models import model_of
 
 
 def edited_architecture(seed, folder):
@@ -96,3 +97,21 @@ def test_the_percentiles_of_bounded_samples_hold_the_exact_ones(seed, tmp_path, 
             if measure != "mission_failure" and (true := getattr(truth.uncertainty, measure)):
                 ends = sorted([worst.p95, found.other_bound.get(measure, worst).p95])
                 assert ends[0] * (1 - 1e-5) <= true.p95 <= ends[1] * (1 + 1e-5), measure
+
+
+def test_samples_say_when_a_mission_failure_misses_the_precision(monkeypatch):
+    names = "abcdef"
+    model = model_of(f"""
+parameters: {{r: {{uniform: {{low: 1e-3, high: 3e-3}}}}}}
+phases: {{first: {{duration: 100}}, last: {{duration: 100}}}}
+malfunctions: {{{", ".join(f"{name}: {{rate: r}}" for name in names)}}}
+hazards:
+  Top: DURING(first) AND ({" OR ".join(map(" AND ".join, combinations(names, 3)))})
+""")
+    settings = Settings(only=[], samples=10, precision=1e-3)
+    no_diagram(monkeypatch, 2)
+    # Q at the end is exactly 0, and must not stand for the figure that ranks the hazard.
+    hazard = analyse(model, settings).hazard("Top")
+    found = hazard.uncertainty
+    assert found.mission_failure.mean > 1.01 * found.other_bound["mission_failure"].mean
+    assert "uncertainty" in [stop.part for stop in hazard.stopped]

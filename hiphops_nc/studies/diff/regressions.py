@@ -53,14 +53,20 @@ def find_regressions(rises: Rises, logic: LogicChange) -> Regressions:
             *_former_targets(rises.strictly),
             *_standards(rises),
         ),
-        (*_lost_figures(old, new), *_level_checks(old, new, has_new_states)),
+        (
+            *_lost_figures(old, new),
+            *_level_checks(old, new, has_new_states),
+            *_not_reached(old, new, has_new_states),
+        ),
     )
     if not logic.is_no_likelier:
         if rises.comes_on_more_often():
             found += Regressions((rises.in_words("expected_failures"),))
         found += Regressions(unjudged=tuple(_gaps(rises)))
     # Once it is worse, the bounds are narrowed no further, and what they leave open is no news.
-    return found + Regressions(unjudged=() if found.worse else tuple(left_open(rises, logic)))
+    is_unknown = not all(side.range_of(judged_measure(old, new)) for side in (old, new))
+    is_told = found.worse or (found.unjudged and is_unknown)
+    return found + Regressions(unjudged=() if is_told else tuple(left_open(rises, logic)))
 
 
 def open_measures(rises: Rises, logic: LogicChange) -> list[str]:
@@ -99,9 +105,9 @@ def left_open(rises: Rises, logic: LogicChange) -> list[str]:
         for name in names[:1]
     ]
     least = new.min_order if new.min_order_above is None else new.min_order_above + 1
-    most = old.min_order if old.min_order_above is None else math.inf
+    most = math.inf if old.min_order is None else old.min_order
     is_known = old.min_order_above is None and new.min_order_above is None
-    if not (logic.no_new_states or is_known or least is None or (most or 0) <= least):
+    if not (logic.no_new_states or is_known or least is None or most <= least):
         reasons.insert(0, "the fewest failures that cause it are not known in both models")
     return reasons[:1]
 
@@ -133,6 +139,16 @@ def _lost_figures(old: HazardResult, new: HazardResult) -> Iterator[str]:
             lost["known"].append(measure)
     for what, measures in lost.items():
         yield f"its {some(measures, 8)} {'are' if measures[1:] else 'is'} no longer {what}"
+
+
+def _not_reached(old: HazardResult, new: HazardResult, has_new_states: bool) -> Iterator[str]:
+    """What has no bounds to stand in for it, and a limit kept from being compared."""
+    stopped = {stop.part for stop in old.stopped}
+    for standard, part in ((old.asil, "hardware metrics"), (old.demand, "fault tolerance")):
+        if standard and not stopped.isdisjoint((part, "analysis")):
+            yield f"a limit stopped the work on its {part} in the old model"
+    if has_new_states and new.single_points is None:
+        yield "a limit stopped the work on its single points in the new model"
 
 
 def _level_checks(old: HazardResult, new: HazardResult, has_new_states: bool) -> Iterator[str]:

@@ -5,9 +5,11 @@ from dataclasses import replace
 import pytest
 
 from hiphops_nc import diff
+from hiphops_nc.budget import out_of_reach
 from hiphops_nc.quantification.bounds import bounding
 from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.studies.analyse.cache import Cache
+from hiphops_nc.studies.analyse.hazard import standard_figures
 from hiphops_nc.studies.diff.difference import compare
 from tests.properties.test_without_diagrams import no_diagram
 from tests.written_models import model_of
@@ -91,3 +93,21 @@ def test_a_figure_that_neither_version_reached_does_not_pass(monkeypatch):
     found = diff(old, new).hazard("Top")
     assert found.new.range_of("per_flight_hour") is None
     assert found.unjudged
+
+
+def test_hardware_metrics_that_neither_version_reached_do_not_pass(monkeypatch):
+    def refuse(*_):
+        raise out_of_reach()
+
+    old, new = (version("a AND b", "asil: D", f"rate: 1e-4, revealed: {n}") for n in (0.9, 0.5))
+    assert "LFM fell" in diff(old, new).hazard("Top").worse[0]
+    monkeypatch.setattr(standard_figures, "_metrics", refuse)
+    assert diff(old, new).hazard("Top").unjudged
+
+
+def test_a_hazard_that_was_impossible_does_not_pass_for_want_of_a_cause():
+    exact = diff(version("a AND NOT a"), version("a AND b", a="probability: 0"))
+    assert exact.hazard("Top").worse
+    unsought = replace(exact.new.hazards[0], min_order=None, min_order_above=1)
+    new = replace(exact.new, hazards=(unsought,))
+    assert not compare(exact.old, new, Cache(), None, 0).no_worse

@@ -105,7 +105,8 @@ def uncertainty(
     if not (found := [by_batch[numbered] for numbered in batches if numbered in by_batch]):
         return None, stop
     spread = _summary(found, measures, result, seed)
-    gaps = (_gap(spread, name) for name in spread.other_bound if name in job.question.gaps)
+    narrowed = {*job.question.gaps, *(["mission_failure"] if job.firsts else [])}
+    gaps = (_gap(spread, name) for name in spread.other_bound if name in narrowed)
     if max(gaps, default=0) > (settings.precision or 0):
         stop = stop or next((each.stopped_by for each in found if each.stopped_by), None)
     return spread, stop
