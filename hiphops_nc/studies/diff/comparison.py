@@ -9,7 +9,6 @@ from hiphops_nc.budget import Budget
 from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.quantification.data_sets import data_sets_of
 from hiphops_nc.quantification.figures import OF_INTENSITY
-from hiphops_nc.quantification.laws import is_never_repaired
 from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.hazard.parts import stop_of
@@ -32,6 +31,7 @@ from hiphops_nc.studies.diff.regressions import (
 from hiphops_nc.studies.diff.renames import Renames, find_renames
 from hiphops_nc.studies.diff.results import HazardDifference, Status
 from hiphops_nc.studies.diff.rises import TOLERANCES, Rises, moved
+from hiphops_nc.studies.diff.settled import has_own_mission_failure, settled_figures
 from hiphops_nc.synthesis.dynamics import reach_of
 
 if TYPE_CHECKING:
@@ -40,9 +40,6 @@ if TYPE_CHECKING:
 # With no time limit, the seconds for a hazard's implicants, for a proof and its causes in their
 # place, and for bounds on how its figures changed.
 _FOR_IMPLICANTS, _FOR_A_PROOF, _FOR_CAUSES, _FOR_THE_CHANGE = 15, 2, 1.5, 6
-_OF_THE_MISSION = ("peak_unavailability", "mean_unavailability", "expected_failures")
-# A hazard that nothing clears has these the lower, the lower its Q is.
-_OF_Q_IF_IT_COMES_ONCE = {"pfh", "pmhf", "per_flight_hour"}
 
 
 class Comparison:
@@ -74,9 +71,7 @@ class Comparison:
         changes: Mapping[str, Bounds] = {}
         if was and old and now:
             versions = _version(self._old, was, self.renames), _version(self._new, now, Renames())
-            settled = self._settled(*versions, logic)
-            rises = Rises(old, now, {}, self._tolerance, self._times, settled)
-            rises = self._narrowed(rises, logic, stops, budget)
+            rises = self._narrowed(self._rises(old, versions, logic), logic, stops, budget)
             found = find_regressions(rises, logic) + level_regressions(*versions)
             found += Regressions(unjudged=tuple(open_figures(*versions, logic, self.data)))
             shared, changes = versions[0].events.keys() & versions[1].events.keys(), rises.changes
@@ -110,22 +105,15 @@ class Comparison:
     def _times(self) -> tuple[float, float]:
         return self._old.system.mission_time, self._new.system.mission_time
 
-    def _settled(self, old: Version, new: Version, logic: LogicChange) -> set[str]:
-        """The figures that bounds need not judge. One with fewer states may come on more often."""
-        settled = set() if old.system.flight_time else {"per_flight_hour"}
-        if "importance" not in self._new.settings.only:
-            settled |= {
-                m for m in _OF_THE_MISSION if not (old.result.range_of(m) or new.result.range_of(m))
-            }
-        if not logic.is_no_likelier:
-            return settled
-        proved = set(TOLERANCES) - (OF_INTENSITY if logic.changed else set())
-        laws = [event.law for event in new.events.values() if event.law]
-        if new.result.coherent and not new.system.phases and is_never_repaired(laws):
-            proved |= _OF_Q_IF_IT_COMES_ONCE
-        if old.system.flight_time != new.system.flight_time:
-            proved.discard("per_flight_hour")
-        return settled | proved
+    def _rises(
+        self, old: HazardResult, versions: tuple[Version, Version], logic: LogicChange
+    ) -> Rises:
+        has_mission = "importance" in self._new.settings.only
+        settled = settled_figures(*versions, logic, self.data, has_mission=has_mission)
+        trees = (side.network.tree(old.name) for side in (self._renamed, self._new))
+        is_summed = has_own_mission_failure(*versions, *trees)
+        new = versions[1].result
+        return Rises(old, new, {}, self._tolerance, self._times, settled, is_summed)
 
     def _logic(
         self, name: str, results: list[HazardResult], stops: list[Stop], budget: Budget
@@ -163,23 +151,24 @@ class Comparison:
         def is_settled() -> bool:
             return not left_open(rises, logic) or bool(find_regressions(rises, logic).worse)
 
+        def wanted() -> set[str]:
+            return set(open_measures(rises, logic)) - {"mission_failure"}
+
         def wants_onsets() -> bool:
-            return OF_INTENSITY.issuperset(open_measures(rises, logic))
+            return OF_INTENSITY.issuperset(wanted())
 
         if is_settled():
             return rises
         budget = budget.by_default(_FOR_THE_CHANGE)
         stop = budget.out_of_time()
         try:
-            change = (
-                self._change(rises) if budget.remaining and open_measures(rises, logic) else None
-            )
+            change = self._change(rises) if budget.remaining and wanted() else None
             for found in change.narrowing(budget, wants_onsets) if change else ():
                 both = {m: bounds & rises.changes.get(m, bounds) for m, bounds in found.items()}
                 rises = replace(rises, changes={**rises.changes, **both})
                 if is_settled():
                     return rises
-                if not open_measures(rises, logic):
+                if not wanted():
                     break
         except (LimitError, MemoryError) as error:
             stop = budget.stop(error)

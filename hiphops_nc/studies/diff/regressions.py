@@ -72,11 +72,12 @@ def find_regressions(rises: Rises, logic: LogicChange) -> Regressions:
 def open_measures(rises: Rises, logic: LogicChange) -> list[str]:
     """The judged figures whose bounds neither show a rise nor rule one out."""
     old, new = rises.old, rises.new
-    rates = [name for name in standard_measures(old) if name in ("pfh", "pmhf")]
+    others = [name for name in standard_measures(old) if name in ("pfh", "pmhf")]
+    others += ["mission_failure"] * rises.has_first_failures
     missed = [
         JUDGED_ON.get(v.measure, v.measure) for v in (*new.targets, *old.targets) if not v.met
     ]
-    names = [name for name in (judged_measure(old, new), *_JUDGED, *rates) if rises.is_open(name)]
+    names = [name for name in (judged_measure(old, new), *_JUDGED, *others) if rises.is_open(name)]
     names += ["expected_failures"] * (not logic.is_no_likelier and rises.is_frequency_open())
     names += [n for n in missed if n not in AT_LEAST and rises.strictly.is_open(n)]
     return names + _of_an_open_band(rises.strictly)

@@ -46,7 +46,8 @@ class Rises:
     """`changes` bound new less old. A figure may rise by the share `tolerance`.
 
     `times` are the old and the new mission time. The `settled` figures are not held open: they
-    were not asked for, or the logic shows that they cannot have risen.
+    were not asked for, or the logic shows that they cannot have risen. With `has_first_failures`,
+    the mission failure is a figure of its own, and has bounds only because of a limit.
     """
 
     old: HazardResult
@@ -55,6 +56,7 @@ class Rises:
     tolerance: float = 0.0
     times: tuple[float, float] = (1.0, 1.0)
     settled: Set[str] = frozenset()
+    has_first_failures: bool = False
 
     @property
     def strictly(self) -> "Rises":

@@ -111,3 +111,23 @@ def test_a_hazard_that_was_impossible_does_not_pass_for_want_of_a_cause():
     unsought = replace(exact.new.hazards[0], min_order=None, min_order_above=1)
     new = replace(exact.new, hazards=(unsought,))
     assert not compare(exact.old, new, Cache(), None, 0).no_worse
+
+
+@pytest.mark.parametrize(("last", "rate", "passes"), [("b", 1e-4, False), ("a", 0.9e-4, True)])
+def test_first_failures_are_judged_by_more_than_their_upper_bound(last, rate, passes):
+    def phased(last, rate):
+        return model_of(f"""
+phases: {{out: {{duration: 100}}, there: {{duration: 100}}, back: {{duration: 100}}}}
+malfunctions: {{a: {{rate: {rate}}}, b: {{rate: 1e-4}}, c: {{probability: 0.5}}}}
+hazards:
+  Top: c AND (DURING(out) AND a OR DURING(back) AND {last})
+""")
+
+    # With `b` it is as often present as before, and in more of the missions: 4 to 3.
+    exact = diff(phased("a", 1e-4), phased(last, rate))
+    assert exact.no_worse is passes
+    wide = {"mission_failure": None, "measure_bounds": {"mission_failure": Bounds(0.01, 0.02)}}
+    old, new = (
+        replace(s, hazards=(replace(s.hazards[0], **wide),)) for s in (exact.old, exact.new)
+    )
+    assert compare(old, new, Cache(), None, 0).no_worse is passes
