@@ -22,8 +22,8 @@ environment = stormpy.dft.DftEnvironment()
 environment.analysis_environment.use_modularisation = True
 print("", stormpy.dft.analyze_dft(tree, question, environment=environment)[0])
 """
-# The table's values for these are at 10,000. That of ftpp.1-2 comes from a wrong use of symmetry,
-# and this is what Storm gives with that turned off.
+# The table's values for vgs are at the time 10,000. For ftpp.1-2 it has what Storm gives with its
+# reduction by symmetry, and this is what Storm gives without.
 _TIMES, _CORRECTED = {"vgs": 10_000}, {"ftpp.1-2-false.dft": 6.26400585678888e-20}
 
 
