@@ -50,10 +50,11 @@ def with_orders(study: HazardStudy, result: HazardResult, dynamics: Dynamics) ->
 
 def _corrected(states: StateProbabilities, listed: Sequence[Listed]) -> tuple[Listed, ...]:
     found = list(listed)
-    for at, each in enumerate(listed):
-        working: tuple[str, ...] = getattr(each, "working", ())
-        if states.waits([*each.failed, *working]):
-            found[at] = replace(each, probability=states.of(each.failed, working))
+    for at in range(len(found)):
+        failed: tuple[str, ...] = found[at].failed
+        working: tuple[str, ...] = getattr(found[at], "working", ())
+        if states.waits([*failed, *working]):
+            found[at] = replace(found[at], probability=states.of(failed, working))
     return tuple(found)
 
 
