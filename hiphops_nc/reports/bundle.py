@@ -19,6 +19,7 @@ from hiphops_nc.reports.html.report import architecture_data, page_text, whole_p
 from hiphops_nc.reports.html.verification import verification_html
 from hiphops_nc.reports.json.results import to_json
 from hiphops_nc.reports.sheets.workbook import fmea_csv, workbook_bytes
+from hiphops_nc.reports.wording.criticality import Criticality
 from hiphops_nc.studies.allocate.allocation import allocations_for_report
 from hiphops_nc.studies.allocate.results import Allocation
 from hiphops_nc.studies.analyse.analysis import analyse
@@ -124,13 +125,14 @@ def _contents(
 
     Every file is written, however little it holds, so that none of an older run can pass for it.
     """
-    results, table = (to_json(analysis) + "\n").encode(), fmea_csv(analysis)
+    criticality = Criticality(analysis)
+    results, table = (to_json(analysis) + "\n").encode(), fmea_csv(analysis, criticality)
     levels = {f"{a.scheme}-allocation.json": (to_json(a) + "\n").encode() for a in allocations}
     tree_files = _file_names(hazard.name for hazard in analysis.hazards)
     details = Allowance(budget.share(_FOR_THE_PAGE), _FREE_HAZARDS)
-    text = page_text(analysis, tree_files, advice, allocations, verification, details)
+    text = page_text(analysis, criticality, tree_files, advice, allocations, verification, details)
     rows = Allowance(budget.share(_FOR_THE_ROWS), _FREE_ROWS)
-    workbook = workbook_bytes(analysis, allocations, rows)
+    workbook = workbook_bytes(analysis, criticality, allocations, rows)
     blocks = Allowance(budget.share(_FOR_THE_ARCHITECTURE), _FREE_SHEETS)
     architecture = architecture_data(analysis, allocations, blocks)
     trees = _trees(analysis, Allowance(budget.share(_FOR_THE_TREES), _FREE_SHEETS))

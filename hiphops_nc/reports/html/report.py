@@ -19,6 +19,7 @@ from hiphops_nc.reports.sheets.standards import fmeda_rows
 from hiphops_nc.reports.templating import render, script_json
 from hiphops_nc.reports.wording import analysis as wording
 from hiphops_nc.reports.wording import standards
+from hiphops_nc.reports.wording.criticality import Criticality
 from hiphops_nc.reports.wording.numbers import per
 from hiphops_nc.studies.allocate.results import Allocation
 from hiphops_nc.studies.analyse.results import Analysis, HazardResult
@@ -36,6 +37,7 @@ _DATA, _LEFT_OUT = Markup("<!--data-->"), Markup("<!--left out-->")
 
 def page_text(
     analysis: Analysis,
+    criticality: Criticality,
     tree_files: Mapping[str, str],
     advice: Mapping[str, Sequence[RepairAdvice]],
     allocations: Sequence[Allocation],
@@ -47,6 +49,7 @@ def page_text(
     page = render(
         "report.html",
         analysis=analysis,
+        criticality=criticality,
         wording=wording,
         standards=standards,
         fmeda=list(fmeda_rows(analysis)),

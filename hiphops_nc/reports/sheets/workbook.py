@@ -16,6 +16,7 @@ from hiphops_nc.reports.sheets.allocation import allocation_sheets
 from hiphops_nc.reports.sheets.standards import Row, standard_sheets
 from hiphops_nc.reports.wording import analysis as wording
 from hiphops_nc.reports.wording import hazard as words
+from hiphops_nc.reports.wording.criticality import Criticality
 from hiphops_nc.reports.wording.numbers import per
 from hiphops_nc.studies.allocate.results import Allocation
 from hiphops_nc.studies.analyse.results import Analysis, HazardResult
@@ -33,6 +34,11 @@ _FMEA = {
     "Severity": 11,
     "Single point": 14,
     "Co-failures (most probable)": 40,
+    "Rate (/h)": 14,
+    "Probability": 14,
+    "Local effect": 36,
+    "Share of the hazard": 21,
+    "Share is of": 26,
 }
 _HAZARDS = {
     "Hazard": 28,
@@ -59,28 +65,34 @@ _CAUSES = {
     "Unless one of these fails too": 70,
     "Probability": 14,
 }
-_PROBABILITIES = ("Unavailability", "Peak", "Failure intensity", "Expected", "Probability")
+_PROBABILITIES = (
+    "Unavailability",
+    "Peak",
+    "Failure intensity",
+    "Expected",
+    "Probability",
+    "Rate (/",
+)
 
 
-def fmea_csv(analysis: Analysis) -> bytes:
+def fmea_csv(analysis: Analysis, criticality: Criticality) -> bytes:
     """The FMEA, with a row for each effect of each event."""
-    return csv_bytes([list(_FMEA), *_fmea_rows(analysis)])
+    return csv_bytes([list(_in_units(_FMEA, analysis)), *_fmea_rows(analysis, criticality)])
 
 
 def workbook_bytes(
-    analysis: Analysis, allocations: Sequence[Allocation] = (), allowance: Allowance | None = None
+    analysis: Analysis, criticality: Criticality, allocations: Sequence[Allocation], room: Allowance
 ) -> bytes:
     """A workbook of the FMEA, the hazards, their implicants and causes, and the run's record."""
     import xlsxwriter
 
-    file, room = io.BytesIO(), allowance or Allowance()
+    file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         # A fixed date gives the same bytes for the same analysis.
         book.set_properties({"created": datetime(2000, 1, 1)})
-        _add_sheet(book, "FMEA", _FMEA, _allowed(_fmea_rows(analysis), room))
-        unit = f"(/{per(analysis.system.model.time_unit)})"
-        columns = {title.replace("(/h)", unit): width for title, width in _HAZARDS.items()}
-        _add_sheet(book, "Hazards", columns, _hazard_rows(analysis))
+        effects = _allowed(_fmea_rows(analysis, criticality), room)
+        _add_sheet(book, "FMEA", _in_units(_FMEA, analysis), effects)
+        _add_sheet(book, "Hazards", _in_units(_HAZARDS, analysis), _hazard_rows(analysis))
         _add_sheet(book, "Implicants", _IMPLICANTS, _allowed(_implicant_rows(analysis), room))
         columns = _CAUSES | ({"In these orders": 70} if analysis.network.is_dynamic else {})
         _add_sheet(book, "Causes", columns, _allowed(_cause_rows(analysis), room))
@@ -88,6 +100,11 @@ def workbook_bytes(
             _add_sheet(book, name, widths, _allowed(rows, room))
         _add_sheet(book, "Record", {"Item": 30, "Value": 110}, _record_rows(analysis, room))
     return file.getvalue()
+
+
+def _in_units(columns: Mapping[str, int], analysis: Analysis) -> dict[str, int]:
+    unit = f"(/{per(analysis.system.model.time_unit)})"
+    return {title.replace("(/h)", unit): width for title, width in columns.items()}
 
 
 def _allowed(rows: Iterable[Row], allowance: Allowance) -> Iterator[Row]:
@@ -98,13 +115,20 @@ def _allowed(rows: Iterable[Row], allowance: Allowance) -> Iterator[Row]:
         yield row
 
 
-def _fmea_rows(analysis: Analysis) -> Iterator[Row]:
+def _fmea_rows(analysis: Analysis, criticality: Criticality) -> Iterator[Row]:
+    for row in _effect_rows(analysis, criticality):
+        yield [*row, *[None] * (len(_FMEA) - len(row))]
+
+
+def _effect_rows(analysis: Analysis, criticality: Criticality) -> Iterator[Row]:
     if analysis.fmea is None:
-        yield [None, None, "The FMEA was not asked for.", "not computed", None, None, None, None]
+        yield [None, None, "The FMEA was not asked for.", "not computed"]
     severity = {hazard.name: hazard.severity for hazard in analysis.hazards}
     unsure = {hazard.name for hazard in analysis.hazards if hazard.single_points is None}
     for row in sorted(analysis.fmea or (), key=lambda row: (row.component, row.event)):
         event = row.component, row.event, row.description
+        local = "; ".join(criticality.local(row.event))
+        own = criticality.rate(row.event), criticality.probability(row.event), local
         effects = {
             "direct": row.direct,
             "further": row.further,
@@ -117,13 +141,15 @@ def _fmea_rows(analysis: Analysis) -> Iterator[Row]:
                 single = "yes" if hazard in row.direct else "no"
                 if effect == "undetermined" and hazard in unsure:
                     single = "unknown"
-                yield [*event, effect, hazard, severity[hazard], single, "; ".join(others)]
+                share = criticality.share(row.event, hazard), criticality.share_of(hazard)
+                about = effect, hazard, severity[hazard], single, "; ".join(others)
+                yield [*event, *about, *own, *share]
         if not any(effects.values()):
-            yield [*event, "none", None, None, "no", None]
+            yield [*event, "none", None, None, "no", None, *own]
     if analysis.fmea is not None:
         for hazard in wording.left_out(analysis):
             note = "This hazard was not asked for."
-            yield [None, None, note, "not computed", hazard, None, "unknown", None]
+            yield [None, None, note, "not computed", hazard, None, "unknown"]
 
 
 def _hazard_rows(analysis: Analysis) -> Iterator[Row]:
