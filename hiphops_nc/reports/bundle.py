@@ -14,6 +14,7 @@ from hiphops_nc.messages import some
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.reports.allowance import Allowance
 from hiphops_nc.reports.drawings.fault_tree import TreeDrawing
+from hiphops_nc.reports.drawings.folding import FoldedTrees
 from hiphops_nc.reports.drawings.svg_document import stack
 from hiphops_nc.reports.html.report import architecture_data, page_text, whole_page
 from hiphops_nc.reports.html.verification import verification_html
@@ -26,6 +27,7 @@ from hiphops_nc.studies.analyse.analysis import analyse
 from hiphops_nc.studies.analyse.results import Analysis
 from hiphops_nc.studies.analyse.scheduling import Progress
 from hiphops_nc.studies.analyse.settings import Settings, check_settings
+from hiphops_nc.studies.explain.gate_figures import gate_figures
 from hiphops_nc.studies.explain.repair_advice import RepairAdvice, repair_advice, with_stops
 from hiphops_nc.studies.verify.results import Verification
 
@@ -36,6 +38,7 @@ _FOR_THE_ANALYSIS, _FOR_THE_STUDIES = {False: 0.5, True: 0.35}, {False: 0.5, Tru
 _FOR_ALLOCATIONS, _FOR_THE_CHECK = 0.5, 0.8
 # Closing the workbook takes as long again as its rows.
 _FOR_THE_PAGE, _FOR_THE_ROWS, _FOR_THE_ARCHITECTURE, _FOR_THE_TREES = 0.5, 0.25, 0.3, 0.8
+_FOR_THE_GATES = 0.3
 # So many pieces are made whatever the limit. Each lot takes under a tenth of a second.
 _FREE_HAZARDS, _FREE_ROWS, _FREE_SHEETS = 4, 500, 10
 
@@ -135,12 +138,15 @@ def _contents(
     workbook = workbook_bytes(analysis, criticality, allocations, rows)
     blocks = Allowance(budget.share(_FOR_THE_ARCHITECTURE), _FREE_SHEETS)
     architecture = architecture_data(analysis, allocations, blocks)
-    trees = _trees(analysis, Allowance(budget.share(_FOR_THE_TREES), _FREE_SHEETS))
+    gates = Allowance(budget.share(_FOR_THE_GATES))
+    folded = FoldedTrees(analysis.network, gate_figures(analysis, gates.grants))
+    trees = _trees(analysis, folded, Allowance(budget.share(_FOR_THE_TREES), _FREE_SHEETS))
     unfinished = [name for name, tree in trees.items() if len(tree.drawn) != tree.total]
     parts = {
         "the details of some hazards on the page, which are in results.json": details.has_refused,
         "rows of fmea.xlsx, which are in fmea.csv and the JSON files": rows.has_refused,
         "sheets of the architecture": blocks.has_refused,
+        "the exact probabilities of some gates": gates.has_refused,
         f"sheets of the fault trees of {some(unfinished)}": bool(unfinished),
     }
     left_out = [part for part, is_left_out in parts.items() if is_left_out]
@@ -155,13 +161,9 @@ def _contents(
     }, left_out
 
 
-def _trees(analysis: Analysis, allowance: Allowance) -> dict[str, TreeDrawing]:
+def _trees(analysis: Analysis, folded: FoldedTrees, allowance: Allowance) -> dict[str, TreeDrawing]:
     """Every tree gets its first sheet before any gets a second."""
-    probabilities = {event.name: event.unavailability for event in analysis.events}
-    trees = {
-        hazard.name: TreeDrawing(analysis.network.tree(hazard.name), probabilities)
-        for hazard in analysis.hazards
-    }
+    trees = {hazard.name: TreeDrawing(folded, hazard.name) for hazard in analysis.hazards}
     for limit in (1, None):
         for tree in trees.values():
             tree.sheets(limit, allowance)

@@ -73,6 +73,11 @@ class Gate:
     place: Place | None = None
     order: Order | None = None
 
+    @property
+    def passes_on(self) -> bool:
+        """Whether it only gives its one input another name."""
+        return len(self.inputs) == 1 and self.operator in ("and", "or", "xor") and not self.order
+
 
 Node = Event | Constant | Gate
 

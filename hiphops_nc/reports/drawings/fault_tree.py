@@ -1,7 +1,7 @@
 """Fault trees in the standard symbols."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import accumulate
@@ -10,12 +10,12 @@ from pathlib import PurePath
 from hiphops_nc.formats.yaml.stock_library import portable
 from hiphops_nc.messages import counted
 from hiphops_nc.reports.allowance import Allowance
+from hiphops_nc.reports.drawings.folding import FoldedTrees
 from hiphops_nc.reports.drawings.layout import lay_out, text_width, wrap
 from hiphops_nc.reports.drawings.svg_document import Sheet
 from hiphops_nc.reports.drawings.transfers import TreeSymbol, cut_into_sheets
 from hiphops_nc.reports.templating import render
-from hiphops_nc.reports.wording.numbers import number
-from hiphops_nc.synthesis.network import Constant, Event, FaultTree, Gate, Node
+from hiphops_nc.synthesis.network import Constant, Event, Gate, Node
 
 _MOST_TERMS = 3
 _WIDTH, _LINE, _SHAPE, _MARK, _GAP, _MARGIN = 126, 13, 40, 12, 18, 24
@@ -33,6 +33,7 @@ class _Figure:
     where: str
     tooltip: str
     notes: list[str]
+    probability: list[str]
     x: int = 0
     y: int = 0
     origin: tuple[int, int] = (0, 0)
@@ -41,27 +42,26 @@ class _Figure:
 
     @property
     def box(self) -> int:
-        return _LINE * (len(self.lines) + len(self.notes) + 1) + 7 if self.lines else 0
+        rows = len(self.lines) + len(self.notes) + len(self.probability) + 1
+        return _LINE * rows + 7 if self.lines else 0
 
     @property
     def height(self) -> int:
-        return self.box + (_SHAPE if self.shape else _MARK if self.symbol.mark else 0)
+        words = self.box or _LINE * len(self.probability)
+        return words + (_SHAPE if self.shape else _MARK if self.symbol.mark else 0)
 
 
 class TreeDrawing:
     """The sheets of one tree. Each is laid out when it is first asked for."""
 
-    def __init__(
-        self, tree: FaultTree, probabilities: Mapping[str, float | None] | None = None
-    ) -> None:
-        self._probabilities = probabilities or {}
-        self._tree = tree.network.as_written.tree(tree.hazard)
-        self._nodes = self._tree.network.nodes
+    def __init__(self, trees: FoldedTrees, hazard: str) -> None:
+        self._trees, self._top = trees, trees.network.tops[hazard]
+        self._nodes = trees.network.nodes
         self.drawn: list[Sheet] = []
 
     @cached_property
     def _symbols(self) -> list[list[TreeSymbol]]:
-        return cut_into_sheets(self._tree)
+        return cut_into_sheets(self._trees, self._top)
 
     def __len__(self) -> int:
         return len(self._symbols)
@@ -98,14 +98,18 @@ class TreeDrawing:
         where = f"{file if len(file) <= 18 else '…' + file[-17:]}:{place.line}" if place else ""
         boxed = bool(node.name or symbol.mark or symbol.target or symbol.row == 0)
         about = node.description if isinstance(node, Event) else None
-        tooltip = "\n".join(str(part) for part in (name, about, place and portable(place)) if part)
+        passed = symbol.through and f"passed on as {' → '.join(reversed(symbol.through))}"
+        told = name, about, place and portable(place), passed
+        tooltip = "\n".join(str(part) for part in told if part)
         lines = wrap(name, 19, 4 if node.name else 6) if boxed else []
         notes = textwrap.wrap(about or "", 24, max_lines=3, placeholder="…")
-        if isinstance(node, Event) and (q := self._probabilities.get(node.name)) is not None:
-            notes.append(f"q = {number(q)}")
-        if isinstance(node, Event) and (trigger := self._tree.network.triggers.get(node.name)):
+        if isinstance(node, Event) and (trigger := self._trees.network.triggers.get(node.name)):
             notes.append(f"dormancy {trigger.dormancy:g}")
-        return _Figure(symbol, shape, caption, name, lines, where, tooltip, notes)
+        if symbol.through:
+            notes += wrap(f"→ {symbol.through[0]}", 21, 2)
+        is_whole = symbol.role in ("whole", "transfer") and not isinstance(node, Constant)
+        probability = self._trees.probability(symbol.node) if is_whole else []
+        return _Figure(symbol, shape, caption, name, lines, where, tooltip, notes, probability)
 
 
 def _too_wide(line: str) -> bool:

@@ -4,7 +4,8 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import Literal
 
-from hiphops_nc.synthesis.network import FaultTree, Gate
+from hiphops_nc.reports.drawings.folding import FoldedTrees
+from hiphops_nc.synthesis.network import Gate
 
 _COLUMNS = 10
 _ROWS = 8
@@ -16,7 +17,8 @@ class TreeSymbol:
 
     A "transfer" points to the place where its gate is drawn. A gate with too many inputs ends in
     "more", which points to the "rest": its inputs from `first` on. `within` is the nearest named
-    gate above, or the gate itself. A symbol that others point to has a `mark`.
+    gate above, or the gate itself. A symbol that others point to has a `mark`. `through` are the
+    folded gates between it and the gate above.
     """
 
     node: int
@@ -27,12 +29,13 @@ class TreeSymbol:
     sheet: int = 0
     mark: int = 0
     target: "TreeSymbol | None" = None
+    through: tuple[str, ...] = ()
     inputs: list["TreeSymbol"] = field(default_factory=list)
 
 
-def cut_into_sheets(tree: FaultTree) -> list[list[TreeSymbol]]:
-    """The symbols of each sheet, row by row. Every gate is drawn whole exactly once."""
-    cutter = _Cutter(tree)
+def cut_into_sheets(trees: FoldedTrees, top: int) -> list[list[TreeSymbol]]:
+    """The symbols of each sheet, row by row. Every gate that is not folded is drawn once."""
+    cutter = _Cutter(trees, top)
     sheets: list[list[TreeSymbol]] = []
     while cutter.roots:
         sheets.append(cutter.fill(cutter.roots.popleft(), len(sheets)))
@@ -40,9 +43,9 @@ def cut_into_sheets(tree: FaultTree) -> list[list[TreeSymbol]]:
 
 
 class _Cutter:
-    def __init__(self, tree: FaultTree) -> None:
-        self.nodes = tree.network.nodes
-        self.drawn = {tree.top: TreeSymbol(tree.top, tree.top)}
+    def __init__(self, trees: FoldedTrees, top: int) -> None:
+        self.trees, self.nodes = trees, trees.network.nodes
+        self.drawn = {top: TreeSymbol(top, top)}
         self.roots = deque(self.drawn.values())
         self.marks = 0
 
@@ -70,9 +73,9 @@ class _Cutter:
     def _expand(self, symbol: TreeSymbol, gate: Gate) -> None:
         overflows = len(gate.inputs) - symbol.first > _COLUMNS
         end = symbol.first + _COLUMNS - overflows
-        for index in gate.inputs[symbol.first : end]:
+        for index, through in self.trees.branches(symbol.node)[symbol.first : end]:
             within = index if self.nodes[index].name else symbol.within
-            symbol.inputs.append(TreeSymbol(index, within, row=symbol.row + 1))
+            symbol.inputs.append(TreeSymbol(index, within, row=symbol.row + 1, through=through))
         if overflows:
             more = TreeSymbol(symbol.node, symbol.within, "more", end, symbol.row + 1)
             self.roots.appendleft(TreeSymbol(symbol.node, symbol.within, "rest", end))

@@ -4,6 +4,7 @@ from hiphops_nc.elaboration.elaborate import elaborate
 from hiphops_nc.model.definitions import Model
 from hiphops_nc.reports.drawings.architecture import ArchitectureDrawing
 from hiphops_nc.reports.drawings.fault_tree import TreeDrawing
+from hiphops_nc.reports.drawings.folding import FoldedTrees
 from hiphops_nc.reports.drawings.svg_document import stack
 from hiphops_nc.reports.templating import render
 from hiphops_nc.reports.wording import analysis as wording
@@ -22,7 +23,7 @@ def model_svg(model: Model) -> str:
 
 def tree_svg(tree: FaultTree) -> str:
     """The first sheets of a fault tree."""
-    drawing = TreeDrawing(tree)
+    drawing = TreeDrawing(FoldedTrees(tree.network), tree.hazard)
     return stack(tree.hazard, drawing.sheets(_SHEETS), len(drawing))
 
 

@@ -64,13 +64,16 @@ def analysis_tables(analysis: Analysis, *, trees: bool = False, details: bool = 
 
 
 def _details(analysis: Analysis, trees: bool) -> Parts:
+    outlines = None
+    if trees:
+        from hiphops_nc.reports.text.fault_tree import tree_outlines
+
+        outlines = tree_outlines(analysis)
     for hazard in analysis.hazards:
         yield from _hazard(hazard, analysis)
-        if trees:
-            from hiphops_nc.reports.text.fault_tree import tree_lines
-
+        if outlines:
             yield from section("Fault tree")
-            yield line("\n".join(tree_lines(analysis.network.tree(hazard.name))), wrap=False)
+            yield line(next(outlines), wrap=False)
     if analysis.fmea:
         top = analysis.settings.top
         yield from _fmea(analysis.fmea, None if top is None else max(top, _FMEA_ROWS))

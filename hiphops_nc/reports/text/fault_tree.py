@@ -1,29 +1,46 @@
 """A fault tree as an indented outline."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from hiphops_nc.synthesis.network import Constant, Event, FaultTree, Gate, Network, Node
+from hiphops_nc.budget import Budget
+from hiphops_nc.reports.allowance import Allowance
+from hiphops_nc.reports.drawings.folding import Branch, FoldedTrees
+from hiphops_nc.studies.analyse.results import Analysis
+from hiphops_nc.studies.explain.gate_figures import gate_figures
+from hiphops_nc.synthesis.network import Constant, Event, Gate, Node
 
 # Below this depth a branch goes on in a block of its own, so that lines stay readable.
 _DEEPEST = 16
+# The share of a time limit for the gates' probabilities. The analysis may have used the rest.
+_FOR_THE_GATES = 0.03
 
 
-def tree_lines(tree: FaultTree) -> Iterator[str]:
-    """The outline of a tree. A gate with several parents is drawn once, and has a [number]."""
-    network = tree.network.as_written
+def tree_outlines(analysis: Analysis) -> Iterator[str]:
+    """The tree of each hazard in turn, with the probability of each gate."""
+    seconds = analysis.settings.time_limit
+    allowance = Allowance(Budget(seconds and seconds * _FOR_THE_GATES))
+    trees = FoldedTrees(analysis.network, gate_figures(analysis, allowance.grants))
+    for hazard in analysis.hazards:
+        yield "\n".join(_lines(trees, analysis.network.tops[hazard.name]))
+
+
+def _lines(trees: FoldedTrees, top: int) -> Iterator[str]:
+    """A gate with several parents is drawn once, and has a [number]."""
     numbers: dict[int, int] = {}
-    shared = _shared_gates(network, tree.top)
+    shared = _shared_gates(trees, top)
     drawn: set[int] = set()
-    blocks = [tree.top]
+    blocks = [top]
     for root in blocks:
-        if root != tree.top:
+        if root != top:
             yield ""
         pending = [(root, "", "", 0)]
         while pending:
             index, branch, indent, depth = pending.pop()
-            node = network.nodes[index]
+            node, figure = trees.network.nodes[index], ", ".join(trees.probability(index))
+            figure = f"  ({figure})" if figure else ""
             if not isinstance(node, Gate):
-                yield branch + _label(node)
+                has_figure = isinstance(node, Event) and node.law
+                yield branch + _label(node) + (figure if has_figure else "")
                 continue
             deferred = depth == _DEEPEST and index not in drawn
             if deferred or index in shared:
@@ -32,26 +49,32 @@ def tree_lines(tree: FaultTree) -> Iterator[str]:
             if deferred:
                 blocks.append(index)
             if depth and (deferred or index in drawn):
-                yield f"{branch}{node.name or _operator(node)}, see{mark}"
+                yield f"{branch}{node.name or _operator(node)}, see{mark}{figure}"
             else:
-                yield branch + _label(node) + mark
-                pending += _branches(node, indent, depth + 1)
+                yield branch + _label(node) + mark + figure
+                pending += _branches(trees.branches(index), indent, depth + 1)
             drawn.add(index)
 
 
-def _branches(gate: Gate, indent: str, depth: int) -> list[tuple[int, str, str, int]]:
-    """A gate's inputs, last first, each with the lines to its left."""
-    last = [(index, indent + "└─ ", indent + "   ", depth) for index in gate.inputs[-1:]]
-    return last + [(index, indent + "├─ ", indent + "│  ", depth) for index in gate.inputs[-2::-1]]
+def _branches(
+    inputs: Sequence[Branch], indent: str, depth: int
+) -> Iterator[tuple[int, str, str, int]]:
+    """A gate's inputs, last first, each with what stands to its left."""
+    for place, (index, through) in enumerate(reversed(inputs)):
+        fork, below = ("├─ ", "│  ") if place else ("└─ ", "   ")
+        passed = "".join(f"{name} = " for name in [*through[:1], *["…"] * len(through[1:2])])
+        yield index, indent + fork + passed, indent + below, depth
 
 
-def _shared_gates(network: Network, top: int) -> set[int]:
-    seen: set[int] = set()
-    shared: set[int] = set()
-    for index in network.cone([top]):
-        if isinstance(gate := network.nodes[index], Gate):
-            for child in gate.inputs:
-                (shared if child in seen else seen).add(child)
+def _shared_gates(trees: FoldedTrees, top: int) -> set[int]:
+    reached, seen, shared = [top], set(), set()
+    for index in reached:
+        for child, _ in trees.branches(index):
+            if child in seen:
+                shared.add(child)
+            else:
+                seen.add(child)
+                reached.append(child)
     return shared
 
 
@@ -63,8 +86,7 @@ def _label(node: Node) -> str:
         return f"{node.name} = {value}" if node.name else value
     if node.name is None:
         return _operator(node)
-    passes_on = len(node.inputs) == 1 and node.operator in ("and", "or", "xor")
-    return node.name if passes_on else f"{node.name} = {_operator(node)}"
+    return node.name if node.passes_on else f"{node.name} = {_operator(node)}"
 
 
 def _operator(gate: Gate) -> str:

@@ -9,6 +9,7 @@ from lxml import etree
 
 from hiphops_nc.reports.drawings.charts import Series, line_chart
 from hiphops_nc.reports.drawings.fault_tree import TreeDrawing
+from hiphops_nc.reports.drawings.folding import FoldedTrees
 from hiphops_nc.reports.drawings.svg_document import stack
 from hiphops_nc.reports.drawings.transfers import cut_into_sheets
 from hiphops_nc.synthesis.network import Event, Gate, Network
@@ -31,15 +32,23 @@ def random_tree(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_sheets_give_back_every_gate_once_with_all_its_inputs(seed):
     tree = random_tree(seed)
-    symbols = [symbol for sheet in cut_into_sheets(tree) for symbol in sheet]
+    symbols = [
+        symbol for sheet in cut_into_sheets(FoldedTrees(tree.network), tree.top) for symbol in sheet
+    ]
+
+    nodes = tree.network.nodes
+    named = {node.name: index for index, node in enumerate(nodes)}
+    folded = set()
 
     def inputs(symbol):
         for below in symbol.inputs:
-            yield from inputs(below.target) if below.role == "more" else [below.node]
+            chain = [*map(named.get, below.through), below.node]
+            folded.update((gate, (child,)) for gate, child in pairwise(chain))
+            yield from inputs(below.target) if below.role == "more" else chain[:1]
 
     drawn = [(s.node, tuple(inputs(s))) for s in symbols if s.role == "whole" and s.inputs]
-    nodes = tree.network.nodes
-    assert sorted(drawn) == [(n, nodes[n].inputs) for n in tree.network.cone([tree.top]) if n >= 25]
+    written = [(n, nodes[n].inputs) for n in tree.network.cone([tree.top]) if n >= 25]
+    assert sorted([*drawn, *folded]) == written
     for symbol in symbols:
         if symbol.target:
             assert symbol.target in symbols and symbol.target.node == symbol.node
@@ -47,7 +56,7 @@ def test_the_sheets_give_back_every_gate_once_with_all_its_inputs(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_no_boxes_or_buses_overlap(seed):
-    for sheet in TreeDrawing(random_tree(seed)).sheets():
+    for sheet in TreeDrawing(FoldedTrees(random_tree(seed).network), "H").sheets():
         boxes, buses = defaultdict(list), defaultdict(list)
         positions = {}
         root = etree.fromstring(f"<svg>{sheet.body}</svg>")
@@ -69,7 +78,7 @@ def test_no_boxes_or_buses_overlap(seed):
 def test_a_very_deep_shared_tree_is_drawn_in_linear_space():
     depth = 3000
     gates = (Gate("and", (n, n), name=f"g{n}") for n in range(depth))
-    drawing = TreeDrawing(tree_of([Event("e"), *gates]))
+    drawing = TreeDrawing(FoldedTrees(tree_of([Event("e"), *gates]).network), "H")
     document = etree.fromstring(stack("H", drawing.sheets(), len(drawing)))
     assert len(document.xpath("//*[@href='#hh-and']")) == depth
 
