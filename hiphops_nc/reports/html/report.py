@@ -15,6 +15,7 @@ from hiphops_nc.reports.drawings.charts import Series, line_chart
 from hiphops_nc.reports.drawings.fault_tree import TreeDrawing
 from hiphops_nc.reports.drawings.svg_document import Sheet
 from hiphops_nc.reports.html.allocation import AllocationSection
+from hiphops_nc.reports.html.network_data import network_data
 from hiphops_nc.reports.sheets.standards import fmeda_rows
 from hiphops_nc.reports.templating import render, script_json
 from hiphops_nc.reports.wording import analysis as wording
@@ -25,7 +26,6 @@ from hiphops_nc.studies.allocate.results import Allocation
 from hiphops_nc.studies.analyse.results import Analysis, HazardResult
 from hiphops_nc.studies.analyse.sampled_results import Uncertainty
 from hiphops_nc.studies.explain.repair_advice import RepairAdvice
-from hiphops_nc.synthesis.network import Event, Gate, Node
 
 # What all hazards together may put on the page, so that it opens quickly. It says what it leaves
 # to the other files.
@@ -84,7 +84,7 @@ def architecture_data(
         return _drawing_data(drawn, len(drawing), is_stopped)
 
     return {
-        "nodes": [_node_data(node) for node in analysis.network.nodes],
+        **network_data(analysis.network),
         "wires": [(*wire.source, *wire.target) for wire in analysis.system.wires],
         "architecture": sheets({}),
         "allocations": {
@@ -106,6 +106,7 @@ def whole_page(
     shares = _sheets_that_fit(trees)
     hazards = [
         {
+            "name": name,
             "top": tops[name],
             "tree": _drawing_data(
                 tree.drawn[: shares[name]], tree.total, len(tree.drawn) != tree.total
@@ -131,15 +132,6 @@ def _sheets_that_fit(trees: Mapping[str, TreeDrawing]) -> dict[str, int]:
 
 def _drawing_data(sheets: Sequence[Sheet], total: int | None, stopped: bool) -> dict[str, object]:
     return {"total": total, "stopped": stopped, "sheets": [vars(sheet) for sheet in sheets]}
-
-
-def _node_data(node: Node) -> Sequence[object]:
-    """A node in the short form that `tracing.js` reads."""
-    if isinstance(node, Gate):
-        return node.operator, node.component, node.port, node.inputs, node.k
-    if isinstance(node, Event):
-        return "event", node.component, node.name
-    return ("true" if node.value else "false",)
 
 
 def _ranked(hazard: HazardResult) -> list[tuple[str, Importance]]:

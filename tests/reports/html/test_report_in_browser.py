@@ -1,39 +1,9 @@
 """The report, driven in Chromium. Every test also fails on a console error or a request."""
 
-import shutil
-
 import pytest
 
 from hiphops_nc import analyse, load, report
 from tests import report_models as models
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on PATH")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
-
-
-@pytest.fixture
-def visit(browser):
-    page = browser.new_page(viewport={"width": 1400, "height": 900})
-    faults, requests, opened = [], [], []
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("request", lambda request: requests.append(request.url))
-
-    def open_report(directory):
-        opened.append((directory / "index.html").as_uri())
-        page.goto(opened[-1])
-        return page
-
-    yield open_report
-    page.close()
-    assert faults == []
-    assert requests == opened
 
 
 @pytest.fixture(scope="module")
@@ -168,7 +138,7 @@ def test_the_wires_into_a_vote_light_up_through_a_subsystem(visit, tmp_path):
 def test_a_transfer_leads_to_its_gate(visit, tmp_path):
     tree = visit(models.write_report(models.chain(12), tmp_path)).locator(".current .tree")
     transfer = tree.locator("[data-sheet='1']").first
-    name = transfer.locator("title").text_content()
+    name = transfer.locator("title").text_content().splitlines()[0]
     transfer.locator("rect").click()
     assert tree.locator("select").input_value().startswith("2.")
     assert tree.locator(".focus title").text_content() == name

@@ -1,7 +1,7 @@
 // Joins the tables and drawings to the choice of a hazard and of an implicant.
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const network = new Network(data.nodes, data.wires);
+const network = new Network(data);
 const articles = [...document.querySelectorAll(".hazard")];
 const hazardChoice = document.getElementById("hazard-choice");
 const opened = new Set();
@@ -36,7 +36,14 @@ function openHazard(article, { top, tree }) {
       row.ariaCurrent = "true";
       blockViewer.seekFailure();
     }
+    tryIt.hidden = !trace;
   }
+  const tryIt = article.querySelector(".try");
+  tryIt.addEventListener("click", () => {
+    const row = article.querySelector("[aria-current]");
+    if (whatIf.phase) whatIf.phase.selectedIndex = whatIf.phase.length - 1;
+    whatIf.fail(JSON.parse(row.dataset.order ?? "null") ?? [...implicantOf(row).failed]);
+  });
   for (const table of article.querySelectorAll(".implicants, .causes")) {
     table.addEventListener("click", choose);
     table.addEventListener("keydown", (event) => event.key === "Enter" && choose(event));
@@ -59,7 +66,7 @@ function followAddress() {
 
 document.querySelectorAll(".sortable").forEach(makeSortable);
 document.querySelectorAll(".filtered").forEach(makeFilterable);
-openViewer(document.querySelector("#architecture .viewer"), data.architecture);
+const whatIf = new WhatIf(document.getElementById("what-if"), network, data);
 const levelViewers = [...document.querySelectorAll(".allocation .viewer")]
   .map((root) => [root, data.allocations[root.closest("section").id]]);
 for (const each of levelViewers) openViewer(...each);
@@ -71,7 +78,7 @@ hazardChoice?.addEventListener("change", () => {
 });
 
 addEventListener("beforeprint", () => {
-  preparePrint(document.querySelector("#architecture .viewer"), data.architecture);
+  preparePrint(document.getElementById("architecture"), data.architecture);
   for (const each of levelViewers) preparePrint(...each);
   articles.forEach((article, at) => {
     const root = article.querySelector(".tree");

@@ -3,6 +3,7 @@
 const SVG = "http://www.w3.org/2000/svg";
 const PRINTED_SHEETS = 40;
 const READABLE_SCALE = 0.7;
+const ARROWS = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
 
 function svgElement(name, attributes, markup = "") {
   const element = document.createElementNS(SVG, name);
@@ -17,6 +18,7 @@ class Viewer {
     Object.assign(this, { root, sheets, total, elements: [], history: [], matches: [] });
     this.canvas = root.querySelector(".canvas");
     this.largest = root.classList.contains("tree") ? 1.1 : 1.4;
+    this.choosable = `.gate, [data-sheet]${root.closest("#what-if") ? ", [data-path]" : ""}`;
     this.stage = this.canvas.firstElementChild;
     this.choice = root.querySelector("select");
     this.status = root.querySelector("output");
@@ -37,7 +39,7 @@ class Viewer {
   element(index) {
     if (!this.elements[index]) {
       this.elements[index] = svgElement("g", {}, this.sheets[index].body);
-      for (const head of this.elements[index].querySelectorAll(".gate, [data-sheet]")) {
+      for (const head of this.elements[index].querySelectorAll(this.choosable)) {
         head.setAttribute("tabindex", 0);
         head.setAttribute("role", "button");
       }
@@ -132,8 +134,11 @@ class Viewer {
 
   activate(target) {
     const head = target.closest(".head");
+    if (head?.dataset.path) this.onChoice?.(head.dataset.path);
     if (head?.dataset.sheet) {
       if (Number(head.dataset.sheet) !== this.index) this.show(Number(head.dataset.sheet));
+      // The symbol that had the focus has gone with its sheet.
+      if (!head.isConnected) this.canvas.focus({ preventScroll: true });
       const mark = this.stage.querySelector(`[data-mark="${head.dataset.to}"]`);
       if (mark) this.reveal(mark);
     } else if (head?.classList.contains("gate")) {
@@ -197,7 +202,16 @@ class Viewer {
       if (!grip?.moved) this.activate(target);
       grip = null;
     });
-    this.canvas.addEventListener("keydown", ({ key, target }) => key === "Enter" && this.activate(target));
+    this.canvas.addEventListener("keydown", (event) => {
+      const step = ARROWS[event.key];
+      if (step) this.place(this.x + step[0], this.y + step[1]);
+      else if (event.key === "Enter" || event.key === " ") this.activate(event.target);
+      else return;
+      event.preventDefault();
+    });
+    this.canvas.addEventListener("keyup", ({ key, target }) => {
+      if (key === "Tab" && target !== this.canvas) this.panTo(target);
+    });
     this.canvas.addEventListener("wheel", (event) => {
       if (!event.ctrlKey && !event.metaKey) return;
       event.preventDefault();
