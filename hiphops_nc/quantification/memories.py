@@ -33,7 +33,7 @@ def add_with_memory(
                 orders[order.number] = list(map(circuit.event, names))
             inputs += [memory ^ 1 for memory in orders[order.number]] if order else []
             literals[index] = circuit.gate(node, inputs)
-    rivals = {mode: group for group in network.exclusive for mode in group}
+    rivals = {mode: group for group in network.groups_of(dynamics.tied) for mode in group}
     for name in sorted(dynamics.tied):
         circuit.event(name)
     circuit.ties = Ties(

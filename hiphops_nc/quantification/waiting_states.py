@@ -10,8 +10,8 @@ from hiphops_nc.quantification.compiled import CompiledHazard
 from hiphops_nc.quantification.data_sets import data_sets_of
 from hiphops_nc.quantification.encoding import Encoding
 from hiphops_nc.quantification.figures import Question
-from hiphops_nc.synthesis.dynamics import obstacle_to_a_chain, reach_of
-from hiphops_nc.synthesis.network import Gate, Network, Node
+from hiphops_nc.synthesis.dynamics import obstacle_to_a_chain, part_for, reach_of
+from hiphops_nc.synthesis.network import Event, Gate, Network
 
 _STEPS_OF_ONE, _STEPS_OF_A_NODE = 3000, 1
 _QUESTION = Question({"unavailability": 1e-12}, True, math.inf)
@@ -41,21 +41,13 @@ class StateProbabilities:
         tied = (network.events[name].law for name in reach_of(network, (), waiting).events)
         if network.phases or any(map(obstacle_to_a_chain, tied)):
             return None
-        nodes: list[Node] = list(network.nodes)
-        known, inputs = (
-            {node: at for at, node in enumerate(nodes) if not isinstance(node, Gate)},
-            [],
-        )
-        for name in (*failed, *working):
-            if (event := network.events[name]) not in known:
-                known[event] = len(nodes)
-                nodes.append(event)
-            nodes.append(Gate("or" if name in failed else "not", (known[event],)))
-            inputs.append(len(nodes) - 1)
-        nodes.append(Gate("and", tuple(inputs)))
-        encoding = Encoding(
-            replace(network, nodes=tuple(nodes), tops={"": len(nodes) - 1}).tree("")
-        )
+        part = part_for(network, [*failed, *working])
+        nodes = list(part.nodes)
+        places = {node.name: at for at, node in enumerate(nodes) if isinstance(node, Event)}
+        nodes += [Gate("or", (places[name],)) for name in failed]
+        nodes += [Gate("not", (places[name],)) for name in working]
+        nodes.append(Gate("and", tuple(range(len(part.nodes), len(nodes)))))
+        encoding = Encoding(replace(part, nodes=tuple(nodes), tops={"": len(nodes) - 1}).tree(""))
         compiled, data = (
             CompiledHazard(encoding.circuit, encoding.top),
             data_sets_of(encoding, self._time),

@@ -1,12 +1,12 @@
 """The part of a fault tree that depends on standby or on the order of failures."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hiphops_nc.elaboration.system import System
 from hiphops_nc.errors import Diagnostic, ModelError, Place, refusal
 from hiphops_nc.model.laws import Fixed, Law, Weibull, bypass_of, own_law
-from hiphops_nc.synthesis.network import Event, FaultTree, Gate, Network
+from hiphops_nc.synthesis.network import Event, FaultTree, Gate, Network, Node, Order
 
 _NEGATIONS = ("not", "xor", "exactly")
 
@@ -37,13 +37,12 @@ def dynamics_of(tree: FaultTree) -> Dynamics | None:
 
 def reach_of(network: Network, roots: Iterable[int], events: Iterable[str] = ()) -> Dynamics:
     """All that these nodes and events depend on, with every event tied."""
-    rivals = {mode: group for group in network.exclusive for mode in group}
     pending: list[int | str] = [*roots, *events]
     reached = set(pending)
     for item in pending:
         behind: list[int | str] = []
         if isinstance(item, str):
-            behind += rivals.get(item, ())
+            behind += network.rivals_of([item])
             behind += [network.triggers[item].node] if item in network.triggers else []
         elif isinstance(node := network.nodes[item], Event):
             behind += [node.name]
@@ -55,6 +54,35 @@ def reach_of(network: Network, roots: Iterable[int], events: Iterable[str] = ())
     names = sorted(str(item) for item in reached if isinstance(item, str))
     nodes = sorted(item for item in reached if isinstance(item, int))
     return Dynamics(tuple(nodes), tuple(names), frozenset(names))
+
+
+def part_for(network: Network, events: Iterable[str]) -> Network:
+    """A network with no hazards, of just these events and all that they depend on."""
+    reach = reach_of(network, (), events)
+    place = {index: at for at, index in enumerate(reach.nodes)}
+    numbers: dict[int, int] = {}
+
+    def moved(order: Order) -> Order:
+        number = numbers.setdefault(order.number, len(numbers))
+        return Order(order.kind, tuple(place[index] for index in order.inputs), number)
+
+    nodes: list[Node] = []
+    for node in (network.nodes[index] for index in reach.nodes):
+        if isinstance(node, Gate):
+            order = node.order and moved(network.orders[node.order.number])
+            node = replace(node, inputs=tuple(place[index] for index in node.inputs), order=order)
+        nodes.append(node)
+    present = {node.name for node in nodes if isinstance(node, Event)}
+    nodes += [network.events[name] for name in reach.events if name not in present]
+    triggers = ((name, network.triggers.get(name)) for name in reach.events)
+    return Network(
+        tuple(nodes),
+        {},
+        {name: network.events[name] for name in reach.events},
+        exclusive=tuple(network.groups_of(reach.events)),
+        orders=tuple(moved(network.orders[number]) for number in list(numbers)),
+        triggers={name: replace(each, node=place[each.node]) for name, each in triggers if each},
+    )
 
 
 def has_negation(tree: FaultTree) -> bool:
