@@ -1,5 +1,5 @@
-"""Seeded random models that mix every kind of event with modes, phases, groups, tables and
-distributions. They are the plain data of a YAML file, so that a test can change any of it.
+"""Seeded random models that mix every kind of event with modes, phases, groups, tables,
+distributions, standby and order. They are the plain data of a YAML file, which a test can change.
 """
 
 import random
@@ -10,6 +10,7 @@ from hiphops_nc import load
 
 MISSION_TIME = 1000
 TABLE = "table"
+NOT_IN_A_CHAIN = {"weibull", "frequency", "test_duration"}
 
 
 def mixed_model(seed):
@@ -41,6 +42,8 @@ def mixed_model(seed):
         plain = [event for event, data in events.items() if data.keys() == {"rate"}]
         model[TABLE] = "event,rate\n" + "".join(f"{e},{_rate(choose)}\n" for e in plain[:1])
     model["hazards"] = {f"H{n}": _hazard(choose, model) for n in range(3)}
+    if "phases" not in model and seed % 3 == 1:
+        _add_standby_and_order(choose, model)
     return model
 
 
@@ -51,6 +54,12 @@ def events_of(model):
         for component, keys in model["components"].items()
         for name, data in keys["malfunctions"].items()
     }
+
+
+def is_dynamic(model):
+    logic = " ".join(hazard["logic"] for hazard in model["hazards"].values())
+    waits = any("active" in data for data in events_of(model).values())
+    return waits or "PAND(" in logic or "POR(" in logic
 
 
 def written(model, folder, name="model"):
@@ -131,3 +140,32 @@ def _hazard(choose, model):
         ]
     )
     return {"logic": " OR ".join(terms), **standard}
+
+
+def _add_standby_and_order(choose, model):
+    """One event waits for another, and most hazards get a PAND or a POR."""
+    events = events_of(model)
+    barred = [e for e, data in events.items() if data.keys() & NOT_IN_A_CHAIN]
+    for name, component in model["components"].items():
+        modes = [f"{name}.{mode}" for mode in component.get("exclusive", ())]
+        barred += modes * any(mode in barred for mode in modes)
+    if any(event.endswith(".twin") for event in barred):
+        barred += [event for event in events if event.endswith(".twin")]
+    free = [event for event in events if event not in barred]
+    rated = [event for event in free if "rate" in events[event] and not event.endswith(".twin")]
+    if rated and len(free) > 1:
+        spare = choose.choice(rated)
+        duty = choose.choice([event for event in free if event != spare])
+        (owner, own), waiter = duty.split("."), spare.split(".")[0]
+        if owner != waiter:
+            model["components"][owner] |= {"outputs": ["duty"], "deviations": {"O-duty": own}}
+            model["components"][waiter]["inputs"] = ["call"]
+            model["connections"] = [f"{owner}.duty -> {waiter}.call"]
+        active = own if owner == waiter else "O-call"
+        events[spare] |= {"active": active, "dormancy": choose.choice([0, 0.1, 0.5])}
+    for hazard in model["hazards"].values():
+        terms = hazard["logic"].split(" OR ")
+        if len(free) > 1 and choose.random() < 0.7:
+            gate = choose.choice(["PAND", "PAND", "POR"])
+            terms[0] = f"{gate}({', '.join(choose.sample(free, 2))})"
+        hazard["logic"] = " OR ".join(terms)

@@ -13,6 +13,7 @@ from hiphops_nc.quantification.compiled import CompiledHazard
 from hiphops_nc.quantification.data_sets import data_sets_of
 from hiphops_nc.quantification.difference import Change, Version
 from hiphops_nc.quantification.encoding import Encoding
+from hiphops_nc.synthesis.dynamics import dynamics_of
 from tests.mixed_models import TABLE, events_of, loaded, mixed_model
 from tests.properties.test_without_diagrams import no_diagram
 from tests.random_models import random_model
@@ -59,6 +60,8 @@ def test_every_bound_on_a_change_holds(edited, seed, tmp_path, monkeypatch):
     exact = diff(*edited(seed, tmp_path))
     no_diagram(monkeypatch, 2 + seed % 3)
     for hazard in exact.hazards:
+        if any(dynamics_of(side.network.tree(hazard.name)) for side in (exact.old, exact.new)):
+            continue  # such a change is judged by the figures of each version
         versions = []
         for side in (exact.old, exact.new):
             encoding = Encoding(side.network.tree(hazard.name))

@@ -11,7 +11,7 @@ import pytest
 
 from hiphops_nc import analyse, choose, explore, export
 from tests.design_spaces import front_of
-from tests.mixed_models import loaded, mixed_model
+from tests.mixed_models import is_dynamic, loaded, mixed_model
 from tests.written_models import model_of
 
 MEASURES = ("unavailability", "peak_intensity", "expected_failures", "mean_intensity", "min_order")
@@ -29,9 +29,14 @@ def with_alternatives(seed):
         for event in sorted(other["malfunctions"].keys() - {"twin"}):
             rate = {"rate": 10 ** draw.uniform(-7, -3)}
             data = [rate, rate | {"mttr": 20}, rate | {"test_interval": 300}]
-            other["malfunctions"][event] = draw.choice(
-                data if "exclusive" in other else [*data, *data, *NO_FAULTS]
+            no_faults = NO_FAULTS[is_dynamic(model) :]
+            was, now = (
+                other["malfunctions"][event],
+                draw.choice(data if "exclusive" in other else [*data, *data, *no_faults]),
             )
+            if "active" in was and "rate" in now and draw.random() < 0.7:
+                now = now | {"active": was["active"], "dormancy": draw.choice([0, 0.3])}
+            other["malfunctions"][event] = now
         for option, chance in ((component, 0.1), (other, 0.4)):
             option["cost"] = draw.randint(1, 4)
             if draw.random() < chance:
@@ -43,8 +48,9 @@ def with_alternatives(seed):
 def _reach_by_ports(model, name):
     """Selectors stand for a choice only if nothing outside names its events."""
     component = model["components"][name]
-    component["outputs"] = [f"to_{event}" for event in component["malfunctions"]]
-    component["deviations"] = {f"O-to_{event}": event for event in component["malfunctions"]}
+    events = component["malfunctions"]
+    component.setdefault("outputs", []).extend(f"to_{event}" for event in events)
+    component.setdefault("deviations", {}).update({f"O-to_{event}": event for event in events})
     for hazard in model["hazards"].values():
         hazard["logic"] = re.sub(rf"{name}\.(\w+)", rf"O-{name}.to_\1", hazard["logic"])
 

@@ -9,7 +9,7 @@ from hiphops_nc import Hazard, ModelError, Settings, analyse, export, load
 from hiphops_nc.formats.export import export_notices
 from tests.mixed_models import events_of, mixed_model, written
 
-SEEDS = 0, 1, 2, 3, 48
+SEEDS = 0, 1, 2, 3, 4, 7, 48
 
 
 def with_local_draws(model, choose):
@@ -74,7 +74,7 @@ def test_open_psa(seed, tmp_path):
             file = exported(path, "open-psa")
             break
         except ModelError as error:
-            assert error.errors[0].code == "unsupported"
+            assert error.errors[0].code in ("unsupported", "not-for-dynamics")
     with pytest.raises(ModelError, match="no parameter"):
         load(file, parameters=others.pop("parameters"))
     old, new = load(path, **others), load(file, **others)

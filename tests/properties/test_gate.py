@@ -2,15 +2,16 @@
 
 import copy
 import random
+import re
 from contextlib import suppress
 
 import pytest
 
 from hiphops_nc import Settings, analyse, diff
 from hiphops_nc.errors import ModelError
-from tests.mixed_models import TABLE, events_of, loaded, mixed_model
+from tests.mixed_models import TABLE, events_of, is_dynamic, loaded, mixed_model
 
-CHANCES = ("probability", "revealed", "share", "beta")
+CHANCES = ("probability", "revealed", "share", "beta", "dormancy")
 LEVELS = {"asil": ["QM", "A", "B", "C", "D"], "dal": ["E", "D", "C", "B", "A"]}
 NO_DATA = [{"rate": 1e-3}, {"rate": 1e-2, "mttr": 50}, {"probability": 0.6}, {"frequency": 1e-4}]
 
@@ -113,6 +114,18 @@ def change_the_table(choose, model):
     model[TABLE] = "event,rate\n" + "".join(f"{e},{choose.random() / 1e4}\n" for e in plain[:1])
 
 
+def change_the_standby(choose, model):
+    for data in (data for data in events_of(model).values() if "active" in data):
+        other = [{"dormancy": 0.9}, {"active": f"NOT {data['active']}"}]
+        data |= choose.choice([*other, {"active": None, "dormancy": None}])
+
+
+def change_the_orders(choose, model):
+    for hazard in model["hazards"].values():
+        other = choose.choice([r"\1(\3, \2)", r"POR(\2, \3)", r"(\2 AND \3)"])
+        hazard["logic"] = re.sub(r"(PAND|POR)\((\S+), (\S+)\)", other, hazard["logic"])
+
+
 EDITS = [
     *(change_a_number, change_a_parameter, change_the_mission, change_the_flights),
     *(change_the_logic, change_the_targets, change_a_standard, change_a_level),
@@ -179,6 +192,8 @@ def edited(choose, model, seed):
     new = copy.deepcopy(model)
     for edit in [EDITS[seed % len(EDITS)], *choose.sample(EDITS, choose.choice([0, 0, 1]))]:
         edit(choose, new)
+    if is_dynamic(model):
+        choose.choice([change_the_standby, change_the_orders, lambda *_: None])(choose, new)
     return without_nulls(model), without_nulls(new)
 
 
