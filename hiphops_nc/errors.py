@@ -10,7 +10,7 @@ _NOTICES = frozenset(
         *("assumed-encoding", "no-time-unit", "unknown-attribute", "git"),
         *("skipped-sheet", "skipped-rows", "alignment", "summed-paths"),
         *("renamed-block", "physical-ports"),
-        *("impossible-sequence", "sequence-at-rest", "renamed-sequence"),
+        *("impossible-cause", "impossible-sequence", "sequence-at-rest", "renamed-sequence"),
         "left-out",
         *("not-used", "hazards-of-parts", "estimate-as-target"),
         *("lost-dependence", "frozen-data"),

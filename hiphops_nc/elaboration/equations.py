@@ -170,7 +170,7 @@ class Equations:
         self.define(trigger, malfunction.active or "", place_of(name))
         event = replace(self.events[join(instance.path, name)], active=trigger)
         self.events[event.name] = (
-            replace(event, law=None, dormancy=0.0)
+            replace(event, law=None, dormancy=0.5)  # unknown: neither cold nor hot
             if dormancy is None
             else replace(event, dormancy=dormancy)
         )

@@ -60,6 +60,11 @@ class Histories:
                 failed[event] ^= bits
             self._evaluate(failed)
 
+    @property
+    def memories(self) -> list[int]:
+        """All that the ordered gates keep of the past."""
+        return [bits for number in sorted(self._early) for bits in self._early[number]]
+
     def out_of_order(self, number: int) -> int:
         """The histories in which this ordered gate is false whatever its inputs are."""
         return reduce(or_, self._early.get(number, ()), 0)

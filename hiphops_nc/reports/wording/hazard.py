@@ -17,6 +17,7 @@ from hiphops_nc.studies.analyse.results import (
 # More prime implicants than this are too many to read, if the causes are fewer.
 _MOST_READABLE = 200
 _MOST_ORDERS = 12
+_KEPT = "none; kept, as repairs or other failures may give one"
 
 PHASE_HEADINGS = ("Phase", "Ends at", "Q then", "First failure", "Single points")
 ESTIMATES = "estimates: the criticalities are lower bounds, and the rest is worked out from them"
@@ -114,7 +115,7 @@ def orders(cause: Cause, most: int | None = None) -> str:
     if cause.orders is None:
         return ""
     if not cause.orders:
-        return "too many to try" if cause.more_orders else "none, without other failures"
+        return "too many to try" if cause.more_orders else _KEPT
     shown = [" → ".join(order) for order in cause.orders[:most]]
     return "; ".join(shown + ["…"] * (len(shown) < len(cause.orders)))
 

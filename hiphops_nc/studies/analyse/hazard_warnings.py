@@ -51,6 +51,11 @@ def _of_logic(
         if has_negated_order(network.tree(result.name)):
             message = f"{hazard} negates a PAND or POR, so it may have causes that are not listed"
             yield "negated-order", message, "its probabilities hold; write the other order instead"
+    if result.impossible_causes:
+        sets = some([" · ".join(cause) for cause in result.impossible_causes], 3)
+        message = f"no order of failures brings {hazard} about through {sets}"
+        hint = "such a cause is left out; if it is real, check each `active`, PAND and POR"
+        yield "impossible-cause", message, hint
     source = system.model.hazard_source
     is_sequence = source and source.is_sequence(result.name)
     if result.is_impossible and is_sequence:

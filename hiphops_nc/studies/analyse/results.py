@@ -139,6 +139,7 @@ class HazardResult:
     `sil_by_fault_tolerance` the highest that IEC 61511 allows the architecture. `not_judged` says,
     by measure, why a standard's figure does not hold for this hazard. With phases, `mission_shares`
     has the share of the mission failure, or of its upper bound, that goes without each event.
+    `impossible_causes` are the cut sets that are left out, since no order brings them about.
     """
 
     name: str
@@ -187,6 +188,7 @@ class HazardResult:
     mean_availability: float | None = None
     mission_shares: Mapping[str, float] | None = None
     mean_time_to_failure: float | None = None
+    impossible_causes: tuple[tuple[str, ...], ...] = ()
 
     def value_of(self, measure: str) -> float | None:
         """A figure by its name, which may be that of a hardware metric."""

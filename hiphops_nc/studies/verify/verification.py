@@ -189,6 +189,10 @@ class _Run:
 
     def _hazard(self, hazard: Json, phases: Sequence[_Phase]) -> Iterator[Check]:
         name, stops = hazard["name"], [stop["part"] for stop in hazard.get("stopped") or ()]
+        if hazard.get("impossible_causes") and self.network.is_dynamic:
+            hazard = _without_counts(hazard)
+            detail = "min_order, single_points and the counts, which leave out impossible causes"
+            yield _unchecked(name, "impossible causes", detail)
         judges = []
         for phase in phases:
             work = partial(self._tree, phase.equations[name], phase.trees[name])
@@ -346,6 +350,14 @@ def _stopped(claim: str, detail: str, limit: LimitError) -> Check:
     return Check(
         hazard=None, claim=claim, outcome="stopped", detail=detail, stopped_by=limit.reason
     )
+
+
+def _without_counts(hazard: Json) -> Json:
+    """What the logic can confirm with AND in place of each order."""
+    rest = dict.fromkeys(("impossible_causes", "min_order", "min_order_above", "single_points"))
+    uncounted = {"count": None, "by_order": None}
+    families = {k: {**hazard[k], **uncounted} for k in ("causes", "implicants") if hazard.get(k)}
+    return {**hazard, **rest, **families}
 
 
 def _says(value: object) -> bool:

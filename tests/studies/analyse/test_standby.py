@@ -67,12 +67,61 @@ def test_importance_compares_with_an_event_that_never_happens():
         ("PAND(a, b) AND c", {"abc", "acb", "cab"}),
         ("POR(a, b) AND b", {"ab"}),
         ("PAND(a, b) OR PAND(b, a)", None),
-        ("PAND(a, b) AND PAND(b, a)", set()),
+        ("PAND(a, b) AND PAND(b, a) OR a AND b AND c", set()),
     ],
 )
 def test_orders_of_a_cause(logic, orders):
     [cause] = hazard(three(logic)).causes.listed
     assert (None if cause.orders is None else set(map("".join, cause.orders))) == orders
+
+
+@pytest.mark.parametrize("settings", [Settings(), Settings(top=1), Settings(only=["probability"])])
+def test_a_cause_that_no_order_brings_about_is_left_out(settings):
+    text = COLD.replace("{H: duty AND spare}", "{H: 'PAND(spare, duty) OR duty AND x AND y'}")
+    model = read(text.replace("hazards", "  x: {rate: 1e-3}\n  y: {rate: 1e-3}\nhazards"))
+    analysis = analyse(model, settings)
+    found = analysis.hazard("H")
+    assert (found.impossible_causes, found.min_order) == ((("duty", "spare"),), 3)
+    assert found.unavailability == pytest.approx(FAILED**3)
+    assert [(w.code, w.is_notice) for w in analysis.warnings] == [("impossible-cause", True)]
+    for family in filter(None, (found.causes, found.implicants)):
+        assert (family.count, family.by_order) == (1, {3: 1})
+        assert ("duty", "spare") not in [each.failed for each in family.listed]
+    if analysis.fmea:
+        partners = {row.event: row.co_failures.get("H") for row in analysis.fmea}
+        assert (partners["duty"], partners["spare"]) == (("x", "y"), None)
+        assert "refuted" not in [check.outcome for check in verify(model).checks]
+
+
+def test_an_impossible_cause_is_no_single_point():
+    assert hazard(three("PAND(a, b) AND PAND(b, a)")).is_impossible
+    found = hazard(three("POR(a, TRUE) OR b AND c"))
+    assert (found.single_points, found.min_order) == ((), 2)
+
+
+@pytest.mark.parametrize(
+    "duty", ["{rate: 1e-3, mttr: 100}", "{rate: 1e-3, test_interval: 300}", "{}"]
+)
+def test_a_cause_that_a_repair_can_put_in_order_is_kept(duty):
+    text = COLD.replace("{rate: 1e-3}", duty).replace("duty AND spare", "'PAND(spare, duty)'")
+    [cause] = (found := hazard(text)).causes.listed
+    assert (cause.orders, found.min_order, found.impossible_causes) == ((), 2, ())
+    assert found.unavailability != 0
+
+
+def test_an_unknown_dormancy_rules_out_no_order():
+    text = "parameters: {d: unknown}" + COLD.replace("dormancy: 0", "dormancy: d")
+    assert hazard(text).causes.listed[0].orders is None
+    assert hazard(text.replace("duty AND spare", "'PAND(spare, duty)'")).min_order == 2
+
+
+def test_a_cold_spare_alone_is_kept_and_its_lfm_is_not_judged():
+    logic = "{logic: spare, asil: B, target: {lfm: 0.9}}"
+    found = hazard(COLD.replace("duty AND spare", logic))
+    assert (found.single_points, found.causes.listed[0].orders) == (("spare",), ())
+    assert not found.targets[0].met and "must come before spare" in found.targets[0].reason
+    warm = hazard(COLD.replace("duty AND spare", logic).replace("dormancy: 0", "dormancy: 0.1"))
+    assert "lfm" not in warm.not_judged
 
 
 def test_the_words_are_names_without_a_bracket():

@@ -1,29 +1,33 @@
 """What standby and order do to a hazard's causes: which orders give it, and how likely they are."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import permutations
+from math import prod
 from typing import TypeVar
 
 from hiphops_nc.implicants.implicant import Implicant
+from hiphops_nc.messages import some
 from hiphops_nc.quantification.waiting_states import StateProbabilities
-from hiphops_nc.studies.analyse.hazard.study import HazardStudy
-from hiphops_nc.studies.analyse.results import Cause, HazardResult, Implicants
+from hiphops_nc.studies.analyse.hazard.study import HazardStudy, Outcome
+from hiphops_nc.studies.analyse.results import Cause, Causes, HazardResult, Implicants
 from hiphops_nc.synthesis.dynamics import Dynamics, has_negated_order
-from hiphops_nc.synthesis.histories import Histories, is_decided_at_first
+from hiphops_nc.synthesis.histories import Histories, instants_of
+from hiphops_nc.synthesis.impossible_causes import Events, impossible_causes, orders_of
 
 Listed = TypeVar("Listed", Cause, Implicant)
+Family = TypeVar("Family", Causes, Implicants)
 
-# The orders of more failures than this are not tried.
-_MOST_FAILURES = 6
-_CAUSES_AT_ONCE = 200
+_OF_ONE_FAULT = ("single_point", "residual")
 _STEPS_FOR_PROBABILITIES = 600_000
 _OF_THE_CAUSES = ("min_order", "hardware_fault_tolerance", "spfm", "lfm")
 NEGATED_ORDER = "a PAND or POR is negated, so it may have causes that are not listed"
 
 
-def with_orders(study: HazardStudy, result: HazardResult, dynamics: Dynamics) -> HazardResult:
-    """The result with no figure that holds only if every event always has its full rate."""
+def with_orders(study: HazardStudy, outcome: Outcome, dynamics: Dynamics) -> Outcome:
+    """The outcome with nothing that holds only if every event always has its full rate."""
+    impossible, kept = impossible_causes(study.tree, dynamics)
+    result, effects = _less_impossible(study, outcome, impossible, kept) if impossible else outcome
     budget = study.parts.budget.share(0.3).at_most(_STEPS_FOR_PROBABILITIES)
     states = StateProbabilities(study.tree.network, study.brief.mission_time, budget)
 
@@ -45,7 +49,7 @@ def with_orders(study: HazardStudy, result: HazardResult, dynamics: Dynamics) ->
             not_judged={**result.not_judged, **dict.fromkeys(_OF_THE_CAUSES, NEGATED_ORDER)},
             single_points=None if result.is_impossible else result.single_points,
         )
-    return result
+    return result, effects
 
 
 def _corrected(states: StateProbabilities, listed: Sequence[Listed]) -> tuple[Listed, ...]:
@@ -59,24 +63,61 @@ def _corrected(states: StateProbabilities, listed: Sequence[Listed]) -> tuple[Li
 
 
 def _ordered(study: HazardStudy, causes: Sequence[Cause], dynamics: Dynamics) -> tuple[Cause, ...]:
-    network, found = study.tree.network, list(causes)
-    constant = {name for name in dynamics.events if is_decided_at_first(network, name)}
+    found = list(causes)
     tied = [at for at, cause in enumerate(causes) if not dynamics.tied.isdisjoint(cause.failed)]
-    for start in range(0, len(tied), _CAUSES_AT_ONCE):
-        tried: dict[int, list[tuple[str, ...]]] = {}
-        steps = []
-        for at in tied[start : start + _CAUSES_AT_ONCE]:
-            first = [name for name in causes[at].failed if name in constant]
-            later = [name for name in causes[at].failed if name not in constant]
-            if len(later) > _MOST_FAILURES:
-                found[at] = replace(causes[at], orders=(), more_orders=True)
-                continue
-            tried[at] = [(*first, *order) for order in permutations(later)]
-            steps += [[first, *([name] for name in order)] for order in permutations(later)]
-        histories = Histories(network, steps, dynamics.nodes)
-        gives = f"{histories.values[study.tree.top] & histories.possible:0{len(steps)}b}"
-        digits = reversed(gives)
-        for at, orders in tried.items():
-            kept = tuple(order for order in orders if next(digits) == "1")
-            found[at] = replace(causes[at], orders=None if len(kept) == len(orders) else kept)
+    sets = [causes[at].failed for at in tied]
+    for at, (orders, tried) in zip(tied, orders_of(study.tree, dynamics, sets), strict=True):
+        is_any = tried and len(orders) == tried
+        found[at] = replace(causes[at], orders=None if is_any else orders, more_orders=not tried)
     return tuple(found)
+
+
+def _less_impossible(
+    study: HazardStudy, outcome: Outcome, impossible: Sequence[Events], kept: Sequence[Events]
+) -> Outcome:
+    (result, effects), gone = outcome, set(map(frozenset, impossible))
+    free = study.tree.network.circumstances
+    order_of = {c: len(set(c) - free) for c in (*impossible, *kept)}
+
+    def less(family: Family) -> Family:
+        listed = tuple(each for each in family.listed if frozenset(each.failed) not in gone)
+        if family.by_order is None:
+            return replace(family, listed=listed)  # type: ignore[arg-type]
+        counts = Counter(family.by_order) - Counter(map(order_of.__getitem__, impossible))
+        return replace(family, listed=listed, count=counts.total(), by_order=dict(counts))  # type: ignore[arg-type]
+
+    order = min(map(order_of.__getitem__, kept), default=None)
+    singles = sorted({e for cause in kept if order_of[cause] == 1 for e in cause} - free)
+    result = replace(
+        result,
+        impossible_causes=tuple(sorted(impossible)),
+        min_order=order,
+        min_order_above=None,
+        single_points=tuple(singles),
+        causes=result.causes and less(result.causes),
+        implicants=result.implicants and less(result.implicants),
+    )
+    further, known = {}, study.data.probabilities
+    ranked = sorted(kept, key=lambda c: (-prod(known[e][0] for e in c if e in known), len(c)))
+    for event, others in effects.further.items():
+        if likeliest := next((cause for cause in ranked if event in cause), None):
+            is_gone = frozenset({event, *others}) in gone
+            further[event] = tuple(e for e in likeliest if e != event) if is_gone else others
+    direct = effects.direct.intersection(event for cause in kept for event in cause)
+    return result, replace(effects, direct=direct, further=further)
+
+
+def hidden_partners(study: HazardStudy, dynamics: Dynamics, result: HazardResult) -> dict[str, str]:
+    """Why the LFM is not judged, if a single point needs a fault that stands in no cause."""
+    metrics, events = result.hardware_metrics, study.brief.events
+    classes = metrics.classes if metrics else {}
+    singles = [e for e in sorted(dynamics.tied) if classes.get(e) in _OF_ONE_FAULT]
+    singles = [event for event in singles if (event,) not in result.impossible_causes]
+    given = [name for name in dynamics.events if not events[name].is_fault]
+    network = study.tree.network
+    steps = [instants_of(network, [*first, e]) for e in singles for first in ((), given)]
+    histories = Histories(network, steps, dynamics.nodes)
+    gives = histories.values[study.tree.top] & histories.possible
+    if names := [event for at, event in enumerate(singles) if not gives >> 2 * at & 3]:
+        return {"lfm": f"another fault, which may be latent, must come before {some(names, 3)}"}
+    return {}

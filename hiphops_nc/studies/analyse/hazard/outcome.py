@@ -69,7 +69,7 @@ def _compute(study: HazardStudy) -> Outcome:
     if dynamics := study.encoding.dynamics:
         from hiphops_nc.studies.analyse.hazard.orders import with_orders
 
-        result = with_orders(study, result, dynamics)
+        result, effects = with_orders(study, (result, effects), dynamics)
     if study.settings.reliability or not OF_RELIABILITY.isdisjoint(study.hazard.target):
         from hiphops_nc.studies.analyse.hazard.reliability import with_reliability
 

@@ -37,6 +37,11 @@ def with_standard_figures(
             "hardware metrics", 1, partial(_metrics, brief.elements, by_phase)
         )
         result = replace(result, hardware_metrics=metrics or HardwareMetrics(reason=_STOPPED))
+        if dynamics := study.encoding.dynamics:
+            from hiphops_nc.studies.analyse.hazard.orders import hidden_partners
+
+            unjudged = hidden_partners(study, dynamics, result)
+            result = replace(result, not_judged={**unjudged, **result.not_judged})
     subject = Subject(result, [brief.events[name] for name in events], brief.is_time_assumed)
     reasons = {**result.not_judged, **not_judged(subject)}
     result = _with_rates(replace(result, not_judged=reasons), figures)
