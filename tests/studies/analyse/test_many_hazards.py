@@ -180,3 +180,24 @@ def test_processes_under_a_time_limit_give_the_same(read, monkeypatch):
     apart = analyse(model, Settings(jobs=2, time_limit=3600), progress=steps.append)
     assert any("processes" in step for step in steps)
     assert apart.hazards == analyse(model).hazards
+
+
+def test_a_standby_hazard_takes_the_same_steps_in_a_larger_model(read, monkeypatch):
+    steps, compute = [], outcome._compute
+
+    def counted(one):
+        found = compute(one)
+        steps.append(one.parts.budget.steps)
+        return found
+
+    monkeypatch.setattr(outcome, "_compute", counted)
+    for pairs in (1, 30):
+        events = "".join(
+            f"  a{n}: {{rate: 1}}\n  b{n}: {{rate: 1, active: a{n}, dormancy: 0}}\n"
+            for n in range(pairs)
+        )
+        hazards = "".join(f"  H{n}: a{n} AND b{n}\n" for n in range(pairs))
+        model = read(f"mission_time: 1\nmalfunctions:\n{events}hazards:\n{hazards}")
+        [cause] = analyse(model, Settings(hazards=["H0"])).hazards[0].causes.listed
+        assert cause.probability == pytest.approx(1 - 2 / math.e)
+    assert steps[0] == steps[1]

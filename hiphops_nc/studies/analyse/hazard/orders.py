@@ -82,9 +82,9 @@ def _less_impossible(
     def less(family: Family) -> Family:
         listed = tuple(each for each in family.listed if frozenset(each.failed) not in gone)
         if family.by_order is None:
-            return replace(family, listed=listed)  # type: ignore[arg-type]
+            return replace(family, listed=listed)
         counts = Counter(family.by_order) - Counter(map(order_of.__getitem__, impossible))
-        return replace(family, listed=listed, count=counts.total(), by_order=dict(counts))  # type: ignore[arg-type]
+        return replace(family, listed=listed, count=counts.total(), by_order=dict(counts))
 
     order = min(map(order_of.__getitem__, kept), default=None)
     singles = sorted({e for cause in kept if order_of[cause] == 1 for e in cause} - free)
