@@ -82,3 +82,16 @@ def full_of_markup() -> Model:
         "-UP": Hazard(logic="c"),
     }
     return Model(name=MARKUP, system=system, hazards=hazards, mission_time=1)
+
+
+def shared_supplies(users: int = 12) -> Model:
+    """A grid feeds two buses. Each unit has both, but the first has one of them twice."""
+    unit = Component(inputs=["a", "b"], outputs=["out"], deviations={"O-out": "O-a AND O-b"})
+    components = {"Grid": stage(), "A": stage(), "B": stage()}
+    components |= {f"U{number}": unit for number in range(users)}
+    wires = ["Grid.out -> A.in, B.in", "A.out -> U0.a, U0.b"]
+    wires += [f"{bus}.out -> U{n}.{bus.lower()}" for bus in "AB" for n in range(1, users)]
+    hazards = {f"U{number} lost": Hazard(logic=f"O-U{number}.out") for number in range(users)}
+    hazards["U5 lost"] = Hazard(logic="O-U5.out", target={"unavailability": 1e-9})
+    system = Component(components=components, connections=wires)
+    return Model(system=system, hazards=hazards, mission_time=10)

@@ -8,7 +8,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from hiphops_nc.formats.yaml.stock_library import portable
-from hiphops_nc.messages import count_text, counted, printable, some
+from hiphops_nc.messages import FEW_HAZARDS, count_text, counted, printable, some
 from hiphops_nc.reports.wording import hazard as hazard_words
 from hiphops_nc.reports.wording.numbers import duration, number, per
 
@@ -41,5 +41,6 @@ def _environment() -> Environment:
         figure=number, counted=counted, count_text=count_text, portable=portable
     )
     environment.globals.update(some=some, words=hazard_words, duration=duration, per=per)
+    environment.globals.update(few_hazards=FEW_HAZARDS)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment

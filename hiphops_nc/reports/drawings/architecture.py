@@ -1,27 +1,29 @@
 """The architecture as block diagrams: one or more sheets for the system and each subsystem."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, takewhile
 from typing import NamedTuple
 
-import networkx as nx
-
 from hiphops_nc.elaboration.system import Instance, Port, System, Wire
 from hiphops_nc.formats.yaml.stock_library import portable
 from hiphops_nc.reports.allowance import Allowance
-from hiphops_nc.reports.drawings.layout import Layout, Point, Route, lay_out, text_width, wrap
+from hiphops_nc.reports.drawings.block_layout import in_rows, joined, left_to_right
+from hiphops_nc.reports.drawings.layout import Point, Route, text_width, wrap
+from hiphops_nc.reports.drawings.nets import nets_of
 from hiphops_nc.reports.drawings.svg_document import Sheet
 from hiphops_nc.reports.templating import render
 
 # These keep a sheet readable, and the time that Graphviz takes for it short.
-_BLOCKS, _STUBS, _LABELLED_LINKS, _CURVED_LINKS = 24, 8, 16, 120
-_MARGIN = 14
+_MOST_BLOCKS, _MOST_LINKS, _BLOCKS_OF_A_PIECE, _STUBS, _LABELLED_LINKS = 160, 300, 12, 8, 16
+_MARGIN, _NET_ROW = 14, 15
+# Beside the name of a net, for the deviation that it carries.
+_ROOM_FOR_A_CLASS = 62
 
 
 class Mark(NamedTuple):
-    """An integrity level to show on a component: its number, from 0 to 4, and its letter."""
+    """What to show on a component, such as an integrity level: a shade from 0 to 4, and a word."""
 
     level: int
     letter: str
@@ -29,7 +31,10 @@ class Mark(NamedTuple):
 
 @dataclass(eq=False)
 class _Block:
-    """A component, a port of the enclosing one, or a stub for what is on other sheets."""
+    """A component, a port of the enclosing one, or a stub for what is on other sheets.
+
+    `nets` has the wires that come to it from each net, and `users` counts those of its own nets.
+    """
 
     kind: str
     lines: list[str]
@@ -38,11 +43,21 @@ class _Block:
     path: str | None = None
     opens: int | None = None
     centre: Point = (0, 0)
+    nets: dict[tuple[Port, str], list[Wire]] = field(default_factory=dict)
+    users: dict[Port, int] = field(default_factory=dict)
+
+    @property
+    def head(self) -> int:
+        """The height of its own words."""
+        return 14 * (len(self.lines) + bool(self.note)) + 16
 
     @property
     def size(self) -> Point:
-        longest = max(text_width(self.note, 9), *(text_width(line, 13) for line in self.lines))
-        return round(max(longest + 26, 60)), 14 * (len(self.lines) + bool(self.note)) + 16
+        widths = [text_width(self.note, 9), *(text_width(line, 13) for line in self.lines)]
+        widths += [text_width(name, 10) + _ROOM_FOR_A_CLASS for _, name in self.nets]
+        widths += [_ROOM_FOR_A_CLASS] * bool(self.users)
+        rows = len(self.nets) + bool(self.users)
+        return round(max(max(widths) + 26, 60)), self.head + _NET_ROW * rows
 
 
 @dataclass
@@ -56,12 +71,12 @@ class _Level:
 
 
 class ArchitectureDrawing:
-    """The sheets of a system, outermost first."""
+    """The sheets of a system, outermost first. `edited` has a word to write on some wires."""
 
-    def __init__(self, system: System) -> None:
-        self._system = system
-        self._layouts: dict[int, Layout] = {}
-        self._levels = list(_levels(system))
+    def __init__(self, system: System, edited: Mapping[Wire, str] | None = None) -> None:
+        self._system, self._edited = system, edited or {}
+        self._nets = nets_of(system)
+        self._levels = list(_levels(system, self._nets))
         self._home = {path: n for n, level in enumerate(self._levels) for path in level.members}
         self._inside = {level.owner.path: n for n, level in reversed([*enumerate(self._levels)])}
         for wire in system.wires:
@@ -81,34 +96,43 @@ class ArchitectureDrawing:
         marks: Mapping[str, Mark] | None = None,
         allowance: Allowance | None = None,
     ) -> list[Sheet]:
-        """The first `limit` sheets, or all of them. `marks` colour components, by their paths.
+        """The first `limit` sheets, or all of them. `marks` colour components, by their paths."""
+        return self.some(range(len(self))[:limit], marks or {}, allowance or Allowance())
 
-        Those after the first are drawn for as long as the allowance lasts.
-        """
-        levels = takewhile(
-            lambda each: not each[0] or not allowance or allowance.grants(),
-            enumerate(self._levels[:limit]),
-        )
-        return [self._draw(number, level, marks or {}) for number, level in levels]
+    def some(
+        self, numbers: Iterable[int], marks: Mapping[str, Mark], allowance: Allowance
+    ) -> list[Sheet]:
+        """These sheets. All but the system's first are drawn for as long as the allowance lasts."""
+        allowed = takewhile(lambda number: not number or allowance.grants(), numbers)
+        return [self._draw(number, self._levels[number], marks) for number in allowed]
+
+    def sheets_with(self, paths: Collection[str]) -> list[int]:
+        """The numbers of the sheets that show one of these components, or an edited wire."""
+        return [
+            number
+            for number, level in enumerate(self._levels)
+            if any(path in paths for path in level.members)
+            or any(wire in self._edited for wire in level.wires)
+        ]
 
     def _draw(self, number: int, level: _Level, marks: Mapping[str, Mark]) -> Sheet:
         blocks: dict[object, _Block] = {path: self._component(path) for path in level.members}
         links = defaultdict(list)
         for wire in level.wires:
-            ends = (self._end(port, number, blocks) for port in (wire.source, wire.target))
-            links[tuple(ends)].append(wire)
+            if (wire.owner, wire.source) in self._nets and wire.target.component != wire.owner:
+                self._add_to_net(wire, number, blocks)
+            else:
+                ends = (self._end(port, number, blocks) for port in (wire.source, wire.target))
+                links[tuple(ends)].append(wire)
+        labels = {
+            ends: self._edit(wires) or (_label(wires) if len(links) <= _LABELLED_LINKS else "")
+            for ends, wires in links.items()
+        }
         index = {block: n for n, block in enumerate(blocks.values())}
-        labels = {ends: _label(wires) for ends, wires in links.items()}
-        if len(links) > _LABELLED_LINKS:
-            labels = dict.fromkeys(links, "")
-        layout = self._layouts.get(number) or lay_out(
-            "rankdir=LR; nodesep=0.25; ranksep=0.45; nslimit=20; mclimit=0.5; "
-            f"splines={'true' if len(links) <= _CURVED_LINKS else 'line'}; "
-            "edge [arrowhead=none]",
-            [block.size for block in index],
-            [(index[a], index[b], _room_for(label)) for (a, b), label in labels.items()],
-        )
-        self._layouts[number] = layout
+        sizes = tuple(block.size for block in index)
+        edges = tuple((index[a], index[b], _room_for(label)) for (a, b), label in labels.items())
+        has_nets = any(block.nets for block in index)
+        layout = in_rows(sizes, edges) if has_nets else left_to_right(sizes, edges)
         for block, n in index.items():
             block.centre = layout.centres[n]
         drawn = [
@@ -120,11 +144,30 @@ class ArchitectureDrawing:
             blocks=list(index),
             links=drawn,
             marks=marks,
+            edit=self._edit,
             margin=_MARGIN,
+            net_row=_NET_ROW,
             up=self._home.get(level.owner.path) if level.owner.path else None,
         )
         width, height = (round(side) + 2 * _MARGIN for side in (layout.width, layout.height))
         return Sheet(level.title, width, height, body)
+
+    def _edit(self, wires: Sequence[Wire]) -> str:
+        edited = [wire for wire in wires if wire in self._edited]
+        if not edited:
+            return ""
+        part = f" ({len(edited)} of {len(wires)})" if len(edited) < len(wires) else ""
+        return self._edited[edited[0]] + part
+
+    def _add_to_net(self, wire: Wire, number: int, blocks: dict[object, _Block]) -> None:
+        source, name = wire.source, wire.source.name
+        if source.component != wire.owner:
+            part = self._system.instances[source.component]
+            name = f"{part.name}.{name}" if part.outputs[1:] else part.name
+        if source.component in blocks or source.component == wire.owner:
+            self._end(source, number, blocks).users[source] = self._nets[wire.owner, source]
+        if user := blocks.get(wire.target.component):
+            user.nets.setdefault((source, wrap(name, 24, 1)[0]), []).append(wire)
 
     def _component(self, path: str) -> _Block:
         part = self._system.instances[path]
@@ -148,14 +191,17 @@ class ArchitectureDrawing:
         return blocks.setdefault(home, _Block("stub", [f"sheet {home + 1}"], opens=home))
 
 
-def _levels(system: System) -> Iterator[_Level]:
+def _levels(system: System, nets: Collection[tuple[str, Port]]) -> Iterator[_Level]:
     wires = defaultdict(list)
     for wire in system.wires:
-        wires[wire.owner].append(wire)
+        if (wire.owner, wire.source) not in nets:
+            wires[wire.owner].append(wire)
     owners = [system.instances[""]]
     for owner in owners:
-        members = _neighbours_together(owner.children, wires[owner.path]) or [owner.path]
-        size = _BLOCKS if len(members) <= _BLOCKS else _BLOCKS // 2
+        members, size = list(owner.children) or [owner.path], _MOST_BLOCKS
+        links = {(wire.source.component, wire.target.component) for wire in wires[owner.path]}
+        if len(members) > _MOST_BLOCKS or len(links) > _MOST_LINKS:
+            members, size = _neighbours_together(members, wires[owner.path]), _BLOCKS_OF_A_PIECE
         starts = range(0, len(members), size)
         for number, start in enumerate(starts, 1):
             part = f" ({number} of {len(starts)})" if len(starts) > 1 else ""
@@ -167,20 +213,10 @@ def _levels(system: System) -> Iterator[_Level]:
 
 def _neighbours_together(paths: Sequence[str], wires: Sequence[Wire]) -> list[str]:
     """An order in which cutting the list into sheets cuts few wires."""
-    if len(paths) <= _BLOCKS:
-        return list(paths)
-    graph: nx.Graph[str] = nx.Graph()
-    graph.add_nodes_from(paths)
+    place = {path: number for number, path in enumerate(paths)}
     ends = ((wire.source.component, wire.target.component) for wire in wires)
-    graph.add_edges_from((a, b) for a, b in ends if a in graph and b in graph)
-    # A supply that feeds everything says nothing about what belongs together.
-    hubs = [path for path in paths if len(graph[path]) > _BLOCKS // 2]
-    graph.remove_nodes_from(hubs)
-    ordered: dict[str, None] = {}
-    for start in graph:
-        if start not in ordered:
-            ordered |= dict.fromkeys([start, *(b for _, b in nx.bfs_edges(graph, start))])
-    return list(chain(hubs, ordered))
+    pairs = [(place[a], place[b]) for a, b in ends if a in place and b in place]
+    return [paths[number] for number in chain.from_iterable(joined(place.values(), pairs))]
 
 
 def _label(wires: Sequence[Wire]) -> str:

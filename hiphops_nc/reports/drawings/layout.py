@@ -26,6 +26,18 @@ class Layout:
     centres: dict[int, Point]
     routes: dict[tuple[int, int], Route]
 
+    def moved(self, across: float, down: float) -> "Layout":
+        """The same, somewhere else."""
+
+        def to(point: Point) -> Point:
+            return round(point[0] + across, 1), round(point[1] + down, 1)
+
+        routes = {
+            ends: Route(tuple(map(to, route.points)), route.label and to(route.label))
+            for ends, route in self.routes.items()
+        }
+        return Layout(self.width, self.height, {n: to(c) for n, c in self.centres.items()}, routes)
+
 
 def lay_out(settings: str, sizes: Iterable[Point], edges: Iterable[tuple[int, int, str]]) -> Layout:
     """Lay out boxes of these sizes with `dot`. An edge is its ends and its DOT attributes."""

@@ -13,6 +13,7 @@ def network_data(network: Network) -> dict[str, object]:
     return {
         "nodes": [_node_data(node) for node in network.nodes],
         "during": [(i, n.phase) for i, n in nodes if isinstance(n, Constant) and n.phase],
+        "lastPhase": network.phases[-1].name if network.phases else None,
         "exclusive": network.exclusive,
         "orders": [(order.kind, order.inputs) for order in network.orders],
         "ordered": [(i, n.order.number) for i, n in nodes if isinstance(n, Gate) and n.order],

@@ -3,7 +3,7 @@
 from bisect import bisect, bisect_left
 from collections.abc import Mapping, Sequence
 from functools import partial
-from itertools import accumulate, pairwise
+from itertools import accumulate, islice, pairwise
 
 from markupsafe import Markup
 
@@ -13,6 +13,7 @@ from hiphops_nc.reports.allowance import Allowance
 from hiphops_nc.reports.drawings.architecture import ArchitectureDrawing, Mark
 from hiphops_nc.reports.drawings.charts import Series, line_chart
 from hiphops_nc.reports.drawings.fault_tree import TreeDrawing
+from hiphops_nc.reports.drawings.nets import shared_resources
 from hiphops_nc.reports.drawings.svg_document import Sheet
 from hiphops_nc.reports.html.allocation import AllocationSection
 from hiphops_nc.reports.html.network_data import network_data
@@ -30,7 +31,10 @@ from hiphops_nc.studies.explain.repair_advice import RepairAdvice
 # What all hazards together may put on the page, so that it opens quickly. It says what it leaves
 # to the other files.
 _TREE_CHARACTERS, _IMPLICANTS, _IMPORTANCE_ROWS = 5_500_000, 3000, 1000
+# Trees give way, down to the second figure, to keep the page within the first.
+_PAGE_CHARACTERS, _LEAST_FOR_TREES = 14_000_000, 2_000_000
 _ARCHITECTURE_SHEETS, _FMEA_ROWS = 500, 5000
+_SHARING_TABLES, _SHARING_ROWS, _SHARING_COLUMNS = 8, 200, 60
 # Where what is known last goes. Users' text is escaped, so it cannot hold these.
 _DATA, _LEFT_OUT = Markup("<!--data-->"), Markup("<!--left out-->")
 
@@ -46,6 +50,8 @@ def page_text(
 ) -> str:
     """The page with no drawings yet. The allowance is for each hazard's details."""
     hazards = analysis.hazards
+    levels = shared_resources(analysis.system, _SHARING_COLUMNS)
+    sharing = list(islice(levels, _SHARING_TABLES + 1))
     page = render(
         "report.html",
         analysis=analysis,
@@ -65,9 +71,13 @@ def page_text(
         curves=partial(_curves, analysis),
         severity={hazard.name: hazard.severity for hazard in hazards},
         fmea=sorted(analysis.fmea or (), key=lambda row: (row.component, row.event)),
-        most_implicants=max(20, _IMPLICANTS // max(1, len(hazards))),
+        most_implicants=max(12, _IMPLICANTS // max(1, len(hazards))),
         most_importance=max(12, _IMPORTANCE_ROWS // max(1, len(hazards))),
         most_fmea=_FMEA_ROWS,
+        sharing=sharing[:_SHARING_TABLES],
+        more_sharing=bool(sharing[_SHARING_TABLES:]),
+        most_functions=_SHARING_ROWS,
+        most_resources=_SHARING_COLUMNS,
     )
     return str(page)
 
@@ -103,7 +113,8 @@ def whole_page(
     left_out: Sequence[str],
 ) -> str:
     """The page's text with the sheets that are drawn, and what a time limit has left out."""
-    shares = _sheets_that_fit(trees)
+    room = _PAGE_CHARACTERS - len(text) - len(script_json(architecture))
+    shares = _sheets_that_fit(trees, min(_TREE_CHARACTERS, max(room, _LEAST_FOR_TREES)))
     hazards = [
         {
             "name": name,
@@ -119,9 +130,8 @@ def whole_page(
     return text.replace(_LEFT_OUT, notices, 1).replace(_DATA, data, 1)
 
 
-def _sheets_that_fit(trees: Mapping[str, TreeDrawing]) -> dict[str, int]:
+def _sheets_that_fit(trees: Mapping[str, TreeDrawing], room: int) -> dict[str, int]:
     """Share the room evenly, passing on what small trees do not need. Each gets its first sheet."""
-    room = _TREE_CHARACTERS
     counts: dict[str, int] = {}
     for name in sorted(trees, key=lambda name: len(trees[name].drawn)):
         sizes = list(accumulate(len(sheet.body) for sheet in trees[name].drawn)) or [0]

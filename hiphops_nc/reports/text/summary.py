@@ -1,6 +1,5 @@
 """The verdicts of an analysis, and many hazards on one screen with the worst first."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
@@ -14,7 +13,6 @@ from hiphops_nc.studies.analyse.targets import AT_LEAST, JUDGED_ON
 
 _MOST_IN_TROUBLE = 50
 _MOST_SINGLE_POINTS = 10
-_MISSED, _OPEN, _SOUND = range(3)
 _VERDICT_HEADINGS = ("Hazard", "Target", "Value", "Verdict")
 
 
@@ -36,15 +34,15 @@ def closing_summary(analysis: Analysis) -> Iterator[Part]:
 
 def worst_first(analysis: Analysis) -> Iterator[Part]:
     """A row for each of the worst hazards, and what needs attention among them all."""
-    hazards, top = sorted(analysis.hazards, key=_rank), analysis.settings.top
-    in_trouble = sum(_standing(hazard) == _MISSED for hazard in hazards)
+    hazards, top = sorted(analysis.hazards, key=words.worst_first), analysis.settings.top
+    in_trouble = sum(words.standing(hazard) == words.MISSED for hazard in hazards)
     most = top and max(top, min(in_trouble, _MOST_IN_TROUBLE))
     yield from section(f"{counted(len(hazards), 'hazard')}, the worst first", "bold cyan")
     shown = hazards if most is None else _first(hazards, most)
     yield from _hazards(shown, analysis)
     listed = {hazard.name for hazard in shown}
     if rest := [hazard for hazard in hazards if hazard.name not in listed]:
-        missed = sum(_standing(hazard) == _MISSED for hazard in rest)
+        missed = sum(words.standing(hazard) == words.MISSED for hazard in rest)
         of_which = f", of which {missed:,} miss a target" if missed else ""
         yield line(f"And {len(rest):,} more{of_which}; --top all lists them.")
     if unknown := [hazard.name for hazard in hazards if hazard.unknown_events]:
@@ -72,7 +70,7 @@ def how_to_see_more(analysis: Analysis) -> Iterator[Part]:
     """The way to the details, by the example of the worst hazard."""
     from shlex import quote
 
-    worst = quote(min(analysis.hazards, key=_rank).name)
+    worst = quote(min(analysis.hazards, key=words.worst_first).name)
     yield from section(
         f"--hazard {worst} gives the causes, importances and FMEA of one hazard, and --details "
         "those of all.",
@@ -87,27 +85,10 @@ def incomplete(analysis: Analysis) -> Iterator[Part]:
         yield from section(f"INCOMPLETE: a limit stopped part of the work on {stopped}.", "yellow")
 
 
-def _standing(hazard: HazardResult) -> int:
-    unmet = [verdict for verdict in hazard.targets if not verdict.met]
-    if any(verdict.value is not None for verdict in unmet):
-        return _MISSED
-    return _OPEN if unmet or hazard.stopped else _SOUND
-
-
-def _rank(hazard: HazardResult) -> tuple[float, ...]:
-    """A figure that is not known may be the worst. Ties keep the model's order."""
-    measures = "mission_failure" if hazard.phases else "unavailability", "failure_intensity"
-    ranges = map(hazard.range_of, measures)
-    figures = (-float(f"{each.upper:.9g}") if each else -math.inf for each in ranges)
-    severity = -math.inf if hazard.severity is None else hazard.severity
-    order = math.inf if hazard.min_order is None else hazard.min_order
-    return _standing(hazard), -severity, *figures, order, -len(hazard.single_points or ())
-
-
 def _first(hazards: Sequence[HazardResult], most: int) -> list[HazardResult]:
     """Those that a limit left with no figure must not crowd out all that have one."""
     blank = [h for h in hazards if h.stopped and not h.range_of("unavailability")]
-    blank = [hazard for hazard in blank if _standing(hazard) != _MISSED]
+    blank = [hazard for hazard in blank if words.standing(hazard) != words.MISSED]
     room = max(most // 4, 1, most - (len(hazards) - len(blank)))
     left_out = {hazard.name for hazard in blank[room:]}
     return [hazard for hazard in hazards if hazard.name not in left_out][:most]
@@ -147,7 +128,7 @@ def _hazards(hazards: Sequence[HazardResult], analysis: Analysis) -> Iterator[Pa
 
 def _state(hazard: HazardResult) -> str:
     states = ["impossible"] if hazard.is_impossible else []
-    if _standing(hazard) == _MISSED:
+    if words.standing(hazard) == words.MISSED:
         states.append("target MISSED")
     elif hazard.targets:
         states.append("target met" if all(each.met for each in hazard.targets) else "NOT JUDGED")

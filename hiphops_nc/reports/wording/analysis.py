@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from hiphops_nc import __version__
-from hiphops_nc.messages import count_text, counted, some
+from hiphops_nc.messages import FEW_HAZARDS, count_text, counted, some
 from hiphops_nc.quantification.laws import has_intensity, known_over_time
-from hiphops_nc.reports.wording.hazard import ESTIMATES, judged_value
+from hiphops_nc.reports.wording.hazard import ESTIMATES, judged_value, worst_first
 from hiphops_nc.reports.wording.numbers import duration, number
 from hiphops_nc.reports.wording.standards import MEASURES, data_words
 from hiphops_nc.studies.analyse.results import Analysis, FmeaRow, HazardResult, Implicants, Verdict
@@ -40,6 +40,19 @@ def overall(analysis: Analysis) -> Status:
         return Status("bad" if "bad" in tones else "warn", " ".join(words))
     tone = "muted" if present in ([], ["good", "muted"]) else present[0]
     return Status(tone, " ".join(words))
+
+
+def register(analysis: Analysis) -> list[tuple[int, HazardResult]]:
+    """The hazards with their numbers from 1. Of many, the worst come first."""
+    numbered = list(enumerate(analysis.hazards, 1))
+    if len(numbered) > FEW_HAZARDS:
+        numbered.sort(key=lambda each: worst_first(each[1]))
+    return numbered
+
+
+def events_without_data(analysis: Analysis) -> list[str]:
+    """Those that leave some hazard's numbers unknown."""
+    return sorted({event for hazard in analysis.hazards for event in hazard.unknown_events})
 
 
 def left_out(analysis: Analysis) -> list[str]:

@@ -1,5 +1,6 @@
 """One hazard's figures and causes in words."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -19,6 +20,7 @@ _MOST_READABLE = 200
 _MOST_ORDERS = 12
 _KEPT = "none; kept, as repairs or other failures may give one"
 
+MISSED, _OPEN, _SOUND = range(3)
 PHASE_HEADINGS = ("Phase", "Ends at", "Q then", "First failure", "Single points")
 ESTIMATES = "estimates: the criticalities are lower bounds, and the rest is worked out from them"
 
@@ -127,3 +129,21 @@ def unless(cause: Cause, most: int | None = None, joint: str = " · ") -> str:
         return "not worked out"
     more = ["…"] if cause.more_unless or len(shown) < len(cause.unless) else []
     return "; ".join([*(joint.join(mask) for mask in shown), *more])
+
+
+def standing(hazard: HazardResult) -> int:
+    """Whether it misses a target, is left open or is sound, in that order."""
+    unmet = [verdict for verdict in hazard.targets if not verdict.met]
+    if any(verdict.value is not None for verdict in unmet):
+        return MISSED
+    return _OPEN if unmet or hazard.stopped else _SOUND
+
+
+def worst_first(hazard: HazardResult) -> tuple[float, ...]:
+    """A key to sort by. An unknown figure may be the worst. Ties keep the model's order."""
+    measures = "mission_failure" if hazard.phases else "unavailability", "failure_intensity"
+    ranges = map(hazard.range_of, measures)
+    figures = (-float(f"{each.upper:.9g}") if each else -math.inf for each in ranges)
+    severity = -math.inf if hazard.severity is None else hazard.severity
+    order = math.inf if hazard.min_order is None else hazard.min_order
+    return standing(hazard), -severity, *figures, order, -len(hazard.single_points or ())

@@ -5,6 +5,8 @@ import pytest
 from hiphops_nc import analyse, load, report
 from tests import report_models as models
 
+CELLS = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+
 
 @pytest.fixture(scope="module")
 def standby_report(tmp_path_factory):
@@ -147,6 +149,45 @@ def test_a_transfer_leads_to_its_gate(visit, tmp_path):
 def test_users_text_stays_text(visit, tmp_path):
     page = visit(models.write_report(models.full_of_markup(), tmp_path))
     assert page.text_content("h1") == models.MARKUP.replace("\x01", "\ufffd")
+    for row in page.locator(".current .implicants tbody tr").all():
+        row.click()
+        page.click(".current .try")
+        page.click(".present summary")
+        page.wait_for_selector(".present li")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("img, b").count() == 0
     assert page.locator("script").count() == 2
+
+
+def test_a_crowded_model_has_nets_a_table_of_sharing_a_register_and_ways(visit, tmp_path):
+    page = visit(
+        models.write_report(models.shared_supplies(30), tmp_path, only=["causes", "probability"])
+    )
+    assert page.locator("#what-if .viewer option").count() == 1
+    assert page.locator("#what-if .link:not(.net)").count() == 2
+    page.focus("#what-if [data-path=B]")
+    assert page.locator("#what-if .net.kin").count() == 29
+    rows = page.locator(".sharing tr").evaluate_all(CELLS)
+    assert rows[:3] == [["Part", "A", "B"], ["U0", "2", ""], ["U1", "1", "1"]]
+
+    names = page.locator("#hazards tbody tr:visible th a")
+    assert names.all_text_contents()[:2] == ["U5 lost", "U0 lost"]
+    for _ in range(2):
+        page.press("#hazards button:has-text('Unavailability')", "Enter")
+    assert names.first.text_content() == "U0 lost"
+    page.fill("[aria-label='Filter the hazards']", "u17")
+    names.press("Enter")
+    page.wait_for_selector(".current h2:has-text('U17 lost')")
+
+    page.press(".current .causes tr:has([data-event='Grid.failed'])", "Enter")
+    way = page.locator(".current .way")
+    assert sorted(way.locator(".part").all_text_contents()) == ["A", "B", "Grid", "U17", "U17 lost"]
+    assert way.locator(".line").count() == 5
+    assert way.locator(".carried").all_text_contents() == ["Omission"] * 4
+
+
+def test_the_way_crosses_levels(visit, tmp_path):
+    page = visit(models.write_report(models.nested(), tmp_path))
+    page.click(".current .implicants tr:has([data-event='Tank.failed'])")
+    parts = page.locator(".current .way .part").all_text_contents()
+    assert parts == ["No flow", "Unit.Pump", "Unit.Valve", "Tank"]

@@ -17,6 +17,10 @@ function implicantOf(row) {
   return { failed: new Set(names(".failed")), working: new Set(names(".working")) };
 }
 
+function failuresOf(row) {
+  return row.dataset.order ? JSON.parse(row.dataset.order) : [...implicantOf(row).failed];
+}
+
 function openHazard(article, { top, tree }) {
   if (!article.querySelector(".tree")) return;
   const treeViewer = openViewer(article.querySelector(".tree"), tree);
@@ -36,13 +40,16 @@ function openHazard(article, { top, tree }) {
       row.ariaCurrent = "true";
       blockViewer.seekFailure();
     }
-    tryIt.hidden = !trace;
+    article.querySelector(".chosen").hidden = !trace;
+    if (trace) {
+      const scenario = new Scenario(network, failuresOf(row), data.lastPhase);
+      article.querySelector(".way").replaceChildren(wayFigure(scenario, top));
+    }
   }
-  const tryIt = article.querySelector(".try");
-  tryIt.addEventListener("click", () => {
+  article.querySelector(".try").addEventListener("click", () => {
     const row = article.querySelector("[aria-current]");
     if (whatIf.phase) whatIf.phase.selectedIndex = whatIf.phase.length - 1;
-    whatIf.fail(JSON.parse(row.dataset.order ?? "null") ?? [...implicantOf(row).failed]);
+    whatIf.fail(failuresOf(row));
   });
   for (const table of article.querySelectorAll(".implicants, .causes")) {
     table.addEventListener("click", choose);

@@ -93,7 +93,9 @@ class Scenario {
     }
     for (const { component, port, gates } of this.network.ports.values()) {
       if (!gates.some((gate) => this.values[gate])) continue;
-      if (!this.network.isInput(component, port)) enclosing(component).forEach((path) => trace.components.add(path));
+      if (this.network.isInput(component, port)) continue;
+      trace.components.add(component);
+      if (!trace.states.has(component)) trace.states.set(component, "deviating");
     }
     trace.classesOn = ([from, output]) => this.network.classesAt(from, output, (gate) => this.values[gate]);
     return trace;

@@ -139,6 +139,10 @@ function portKey(component, port) {
 function lightWires(link, wires, { carries, classesOn }) {
   const classes = [...new Set(classesOn ? wires.flatMap(classesOn) : [])];
   link.classList.toggle("lit", carries ? wires.some(carries) : classes.length > 0);
+  if (link.classList.contains("net")) {
+    link.querySelector(".class").textContent = classes.length > 1 ? classes.map((name) => name.slice(0, 3)).join(",") : classes.join();
+    return;
+  }
   link.carried?.remove();
   if (!classes.length) return;
   const path = link.querySelector("path");
@@ -163,6 +167,6 @@ function light(element, trace) {
   element.classList.toggle("lit", lit);
   for (const name of ["failed", "working"]) element.classList.toggle(name, state === name);
   const mark = element.querySelector(".state");
-  if (mark) mark.textContent = { failed: "✕", working: "✓" }[state] ?? "";
+  if (mark) mark.textContent = { failed: "✕", working: "✓", deviating: "!" }[state] ?? "";
 }
 

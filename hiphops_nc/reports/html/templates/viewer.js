@@ -18,7 +18,7 @@ class Viewer {
     Object.assign(this, { root, sheets, total, elements: [], history: [], matches: [] });
     this.canvas = root.querySelector(".canvas");
     this.largest = root.classList.contains("tree") ? 1.1 : 1.4;
-    this.choosable = `.gate, [data-sheet]${root.closest("#what-if") ? ", [data-path]" : ""}`;
+    this.choosable = `.gate, [data-sheet], .block[data-nets]${root.closest("#what-if") ? ", [data-path]" : ""}`;
     this.stage = this.canvas.firstElementChild;
     this.choice = root.querySelector("select");
     this.status = root.querySelector("output");
@@ -34,6 +34,10 @@ class Viewer {
     this.canvas.style.display = sheets.length ? "" : "none";
     this.listenToToolbar();
     this.listenToPointer();
+    for (const kind of ["pointerover", "focusin"]) {
+      this.canvas.addEventListener(kind, ({ target }) => this.lightNets(target.closest("[data-nets]")));
+    }
+    root.viewer = this;
   }
 
   element(index) {
@@ -70,6 +74,16 @@ class Viewer {
     this.canvas.classList.toggle("tracing", Boolean(trace));
     for (const element of this.stage.querySelectorAll("[data-node], [data-path], [data-wires]")) {
       light(element, trace ?? NO_TRACE);
+    }
+  }
+
+  // Marks the source and all the users of the nets of a block or a label.
+  lightNets(element) {
+    const nets = JSON.parse(element?.dataset.nets ?? "[]");
+    if (!element && !this.hasLitNets) return;
+    this.hasLitNets = Boolean(element);
+    for (const other of this.stage.querySelectorAll("[data-nets]")) {
+      other.classList.toggle("kin", JSON.parse(other.dataset.nets).some((net) => nets.includes(net)));
     }
   }
 

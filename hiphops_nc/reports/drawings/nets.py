@@ -1,0 +1,71 @@
+"""Supplies and buses that so many parts share that their wires would hide the rest."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from hiphops_nc.elaboration.system import Port, System, Wire
+
+# A level with more parts than the first is crowded. There, so many users make a source a net.
+_UNCROWDED, _USERS_OF_A_NET = 12, 4
+
+
+class Sharing(NamedTuple):
+    """For each function of a level, the inputs that each of its shared resources leads to."""
+
+    owner: str
+    resources: list[str]
+    functions: dict[str, dict[str, list[str]]]
+
+
+def nets_of(system: System) -> dict[tuple[str, Port], int]:
+    """The number of users of each net, by the component that has its wires and by its source."""
+    users = defaultdict(set)
+    for wire in system.wires:
+        is_crowded = len(system.instances[wire.owner].children) > _UNCROWDED
+        if is_crowded and wire.target.component != wire.owner:
+            users[wire.owner, wire.source].add(wire.target.component)
+    return {net: len(parts) for net, parts in users.items() if len(parts) >= _USERS_OF_A_NET}
+
+
+def shared_resources(system: System, most: int) -> Iterator[Sharing]:
+    """The sharing in each level with nets. Any other part that a net leads to is a function.
+
+    Only the first `most` resources of a level are followed.
+    """
+    sources: dict[str, set[str]] = defaultdict(set)
+    for owner, source in nets_of(system):
+        sources[owner].add(_name(source, owner))
+    wires = defaultdict(list)
+    for wire in system.wires:
+        if wire.owner in sources and wire.target.component != wire.owner:
+            wires[wire.owner].append(wire)
+    for owner, resources in sources.items():
+        children = system.instances[owner].children
+        place = {path: number for number, path in enumerate(children)}
+        ordered = sorted(resources, key=lambda name: (place.get(name, -1), name))
+        functions = [path for path in children if path not in resources]
+        yield Sharing(owner, ordered, _inputs_reached(ordered[:most], wires[owner], functions))
+
+
+def _name(source: Port, owner: str) -> str:
+    return str(source) if source.component == owner else source.component
+
+
+def _inputs_reached(
+    resources: Sequence[str], wires: Sequence[Wire], parts: Sequence[str]
+) -> dict[str, dict[str, list[str]]]:
+    leaving = defaultdict(list)
+    for wire in wires:
+        leaving[_name(wire.source, wire.owner)].append(wire.target)
+    found: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for resource in resources:
+        pending, reached = [resource], {resource}
+        for part in pending:
+            for target in leaving[part]:
+                if target.name not in (inputs := found[target.component][resource]):
+                    inputs.append(target.name)
+                if target.component not in reached:
+                    reached.add(target.component)
+                    pending.append(target.component)
+    return {part: dict(found[part]) for part in parts if part in found}
