@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 from click.testing import CliRunner
@@ -26,3 +27,13 @@ def start(*arguments, **environment):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
     )
+
+
+@contextmanager
+def serving(model):
+    """The address of `watch --serve`, which runs in a process of its own."""
+    with start("watch", model, "--serve") as process:
+        try:
+            yield process.stderr.readline().decode().split()[-1]
+        finally:
+            process.kill()

@@ -94,6 +94,27 @@ def write_report(
     progress: Progress | None = None,
 ) -> Report:
     """The same within a budget. `allocation` is one that is made, or the choices for making it."""
+    made, contents = report_in_memory(analysis, budget, allocation, verify, progress)
+    return made._replace(paths=write_contents(contents, directory, analysis))
+
+
+def write_contents(
+    contents: Mapping[str, bytes], directory: str | os.PathLike[str], analysis: Analysis
+) -> tuple[Path, ...]:
+    """Write the files of this analysis's report, and give their paths."""
+    files = {Path(directory, name): content for name, content in contents.items()}
+    write_files(files, inputs=analysis.system.model.sources)
+    return tuple(files)
+
+
+def report_in_memory(
+    analysis: Analysis,
+    budget: Budget,
+    allocation: Allocation | Mapping[str, Any],
+    verify: bool = False,
+    progress: Progress | None = None,
+) -> tuple[Report, dict[str, bytes]]:
+    """A report with no paths, and its files by name."""
     tell, system, verification = progress or (lambda _: None), analysis.system, None
     studies = budget.share(_FOR_THE_STUDIES[bool(verify)])
     if isinstance(allocation, Allocation):
@@ -112,9 +133,7 @@ def write_report(
     tell("Drawing the report")
     outcome = verification_html(verification) if verification else ""
     contents, left_out = _contents(analysis, advice, allocations, outcome, budget)
-    files = {Path(directory, name): content for name, content in contents.items()}
-    write_files(files, inputs=system.model.sources)
-    return Report(analysis, allocations, verification, tuple(files), tuple(left_out))
+    return Report(analysis, allocations, verification, (), tuple(left_out)), contents
 
 
 def _contents(

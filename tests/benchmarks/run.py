@@ -268,7 +268,8 @@ def aadl(folder):
 
 
 def watch(folder):
-    return ((label, f"{seconds:.2f} s") for label, seconds in watching.measure().items())
+    figures = watching.measure() | {"a save on the live page": watching.seconds_to_the_page()}
+    return ((label, f"{seconds:.2f} s") for label, seconds in figures.items())
 
 
 def explore(folder):

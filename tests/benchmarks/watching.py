@@ -1,6 +1,7 @@
 """How long `watch` takes, from the save of a changed rate to the printed difference."""
 
 import re
+import shutil
 import statistics
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from tests.benchmarks.models import stages
+from tests.commands import ROOT, serving
 
 COMPONENTS = 1000
 RATES = ("1.1e-5", "1.2e-5", "1.3e-5", "1.4e-5", "1.5e-5")
@@ -21,6 +23,28 @@ def measure() -> dict[str, float]:
     saves = [re.sub(r"\brate: [\d.][\d.e+-]*", f"rate: {rate}", text, count=1) for rate in RATES]
     first, *delays = seconds_of_saves([text, *saves])
     return {"first result": first, "changed rate": statistics.median(delays)}
+
+
+def seconds_to_the_page() -> float:
+    """The median from a save of the standby system until Chromium shows its change."""
+    from playwright.sync_api import sync_playwright
+
+    text, delays = (ROOT / "systems" / "standby.yaml").read_text(encoding="utf-8"), []
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        model = Path(folder, "model.yaml")
+        model.write_text(text, encoding="utf-8")
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        with serving(model) as address:
+            page.goto(address)
+            for hours in range(501, 506):
+                time.sleep(0.5)
+                started = time.perf_counter()
+                saved = re.sub(r"mission_time: .*", f"mission_time: {hours} h", text)
+                model.write_text(saved, encoding="utf-8")
+                page.wait_for_selector(f"#summary >> text=mission of {hours} h")
+                page.wait_for_load_state()
+                delays.append(time.perf_counter() - started)
+    return statistics.median(delays)
 
 
 def seconds_of_saves(texts: list[str], *flags: str) -> list[float]:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from hiphops_nc.budget import Budget
 from hiphops_nc.cli.console import Status, progress, say, show_diagnostics, show_json
 from hiphops_nc.cli.options import (
     TOP_IN_TABLES,
@@ -51,7 +53,15 @@ tolerance_option = click.option(
 @limit_options
 @json_option
 @markdown_option
-def command(fail_on_worse: bool, as_json: bool, markdown: bool, **options: Any) -> None:
+@click.option(
+    "--html",
+    "page",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Also write a page with the change on the drawing.",
+)
+def command(
+    fail_on_worse: bool, as_json: bool, markdown: bool, page: Path | None, **options: Any
+) -> None:
     """Show what a design change did.
 
     Gives new single points of failure, numbers before and after, the edits, and the prime
@@ -61,12 +71,15 @@ def command(fail_on_worse: bool, as_json: bool, markdown: bool, **options: Any) 
 
     refuse_two_forms(as_json, markdown)
     settings = settings_from(options) if as_json else settings_from(options, top=TOP_IN_TABLES)
+    budget = Budget(settings.time_limit)
     difference = _compare(options, settings)
     show_diagnostics(difference.new.warnings)
     if as_json:
         show_json(difference)
     else:
         show_outline(difference_outline(difference, settings.top), markdown=markdown)
+    if page:
+        _write_page(difference, page, settings.top, budget)
     status = _status(difference, fail_on_worse)
     if status and (as_json or markdown):
         for objection in objections(difference):
@@ -104,6 +117,17 @@ def _compare(options: dict[str, Any], settings: Settings) -> Difference:
                 except ModelError as error:
                     raise in_version(error, options[side]) from None
             raise
+
+
+def _write_page(difference: Difference, page: Path, top: int | None, budget: Budget) -> None:
+    from hiphops_nc.formats.files.output import write_files
+    from hiphops_nc.reports.allowance import Allowance
+    from hiphops_nc.reports.html.difference import difference_page
+
+    inputs = *difference.old.system.model.sources, *difference.new.system.model.sources
+    text = difference_page(difference, top, Allowance(budget))
+    write_files({page: text.encode()}, inputs=inputs)
+    say(f"Wrote {page}")
 
 
 def _status(difference: Difference, gate: bool) -> Status:

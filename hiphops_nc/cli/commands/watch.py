@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import gc
+import sys
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,11 +32,13 @@ from hiphops_nc.messages import some
 from hiphops_nc.reports.text.terminal import line
 
 if TYPE_CHECKING:
-    from hiphops_nc.studies.analyse.results import Analysis
+    from hiphops_nc.cli.live_server import LiveServer
     from hiphops_nc.studies.watch.updates import Update
 
 # A difference shows no FMEA, so none is worked out unless the report or --only asks for it.
 _PARTS_SHOWN = ("probability", "implicants", "causes", "importance")
+# Of the time limit for the report.
+_FOR_THE_CHANGE = 0.1
 # At Python's usual pace, each run would spend long on looking through all that is kept for reuse.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
@@ -50,10 +53,21 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
     type=click.Path(file_okay=False, path_type=Path),
     help="Write the report here after each good run.",
 )
+@click.option(
+    "--serve",
+    is_flag=True,
+    help="Show the report in a browser on this computer, and update it on each save.",
+)
+@click.option(
+    "--port",
+    metavar="N",
+    type=click.IntRange(1, 65535),
+    help="The port for --serve. By default, any that is free.",
+)
 @analysis_options
 @details_option
 @tolerance_option
-def command(directory: Path | None, **options: Any) -> None:
+def command(directory: Path | None, serve: bool, port: int | None, **options: Any) -> None:
     """Analyse again on each save of the model, its libraries or its tables.
 
     Prints the difference from the last good run. A broken save shows its errors, and watching goes
@@ -61,20 +75,33 @@ def command(directory: Path | None, **options: Any) -> None:
     """
     from hiphops_nc.studies.watch.updates import watch
 
+    if port and not serve:
+        raise click.UsageError("--port is for --serve")
+    has_report = serve or directory is not None
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     in_tables = settings_from(options, top=TOP_IN_TABLES, only=_PARTS_SHOWN)
-    settings = settings_from(options, coherent_approximation=True) if directory else in_tables
+    settings = settings_from(options, coherent_approximation=True) if has_report else in_tables
     with suppress(HiphopsError):  # the first run shows it
-        if not directory and is_summarised(load_model(options), options):
+        if not has_report and is_summarised(load_model(options), options):
             settings = for_a_summary(settings)
     overrides = {key: options[key] for key in ("mission_time", "parameters", "search")}
     overrides |= table_options(options)
     overrides |= {"aadl": aadl_options(options), "tolerance": options["tolerance"] or 0.0}
-    for update in watch(*options["paths"], settings=settings, **overrides):
-        _show(update, in_tables.top, asks_for_details(options))
-        if directory and update.analysis:
-            _write_report(update.analysis, directory)
-        say(f"Watching for the next save (that run took {update.seconds:.2f} s). Ctrl-C ends.")
+    with ExitStack() as stack:
+        server = None
+        if serve:
+            from hiphops_nc.cli.live_server import serving
+
+            server = stack.enter_context(serving(port or 0))
+            say(f"The report is at {server.address}")
+            if sys.stdout.isatty():
+                click.launch(server.address)
+        reports = _Reports(directory, server, in_tables.top)
+        for update in watch(*options["paths"], settings=settings, **overrides):
+            _show(update, in_tables.top, asks_for_details(options))
+            if has_report:
+                reports.renew(update)
+            say(f"Watching for the next save (that run took {update.seconds:.2f} s). Ctrl-C ends.")
 
 
 def _show(update: Update, top: int | None, details: bool) -> None:
@@ -95,16 +122,45 @@ def _show(update: Update, top: int | None, details: bool) -> None:
         show_parts(analysis_tables(update.analysis, details=details))
 
 
-def _write_report(analysis: Analysis, directory: Path) -> None:
-    from hiphops_nc.reports.bundle import report
+class _Reports:
+    """Keeps the last good report, and gives it to a folder, a server or both."""
 
-    try:
-        with progress("Writing the report"):
-            report(analysis, directory)
-    except HiphopsError as error:
-        _show_error(error)
-    else:
-        say(f"Wrote {directory / 'index.html'}")
+    def __init__(self, directory: Path | None, server: LiveServer | None, top: int | None) -> None:
+        self._directory, self._server, self._top = directory, server, top
+        self._files: dict[str, bytes] = {}
+
+    def renew(self, update: Update) -> None:
+        from hiphops_nc.budget import Budget
+        from hiphops_nc.reports.allowance import Allowance
+        from hiphops_nc.reports.bundle import report_in_memory, write_contents
+        from hiphops_nc.reports.html.difference import change_html
+
+        if not (analysis := update.analysis) or update.error:
+            return self._publish(None, update.error)
+        budget, change = Budget(analysis.settings.time_limit, analysis.settings.memory_limit), None
+        try:
+            with progress("Drawing the report"):
+                if self._server and update.difference:
+                    allowance = Allowance(budget.share(_FOR_THE_CHANGE))
+                    change = change_html(update.difference, self._top, allowance)
+                _, self._files = report_in_memory(analysis, budget, {})
+        except HiphopsError as error:
+            _show_error(error)
+            return self._publish(None, error)
+        self._publish(change, None)
+        if self._directory:
+            try:
+                say(f"Wrote {write_contents(self._files, self._directory, analysis)[0]}")
+            except HiphopsError as error:
+                _show_error(error)
+        return None
+
+    def _publish(self, change: str | None, error: HiphopsError | None) -> None:
+        from hiphops_nc.reports.html.live import live_page
+
+        if self._server:
+            page = self._files["index.html"].decode() if self._files else None
+            self._server.publish(self._files | {"index.html": live_page(page, change, error)})
 
 
 def _show_error(error: HiphopsError) -> None:
