@@ -1,6 +1,6 @@
 // Draws just the parts through which some failures reach a hazard, across all levels.
 
-const WAY = { width: 126, gapAcross: 66, gapDown: 12, line: 13, letters: 19, mostParts: 150 };
+const WAY = { width: 126, gapAcross: 66, gapDown: 12, line: 13, letters: 17, mostParts: 150 };
 
 // The parts, each with its failed events, and what passes from one to another.
 function partsOnTheWay(scenario, top) {
@@ -40,6 +40,12 @@ function partsOnTheWay(scenario, top) {
   return [...parts.values()];
 }
 
+// Lines that fit a box, broken after a dot, a dash or a space where there is one.
+function wrapped(text) {
+  const most = WAY.letters;
+  return text.match(new RegExp(`.{1,${most}}$|.{5,${most - 1}}[-._ ]|.{1,${most}}`, "gsu")) ?? [];
+}
+
 // Columns from the hazard leftwards. A wire that skips columns has a bend in each.
 function inColumns([hazard]) {
   const order = [];
@@ -56,8 +62,9 @@ function inColumns([hazard]) {
   }
   for (const part of order) {
     const events = [...part.events].map((event) => `✕ ${event.replace(`${part.title}.`, "")}`);
-    part.lines = [part.title, ...(part.events.has(part.title) ? ["✕ has failed"] : events)];
-    part.height = 12 + WAY.line * part.lines.length;
+    part.heading = wrapped(part.title);
+    part.lines = (part.events.has(part.title) ? ["✕ has failed"] : events).flatMap(wrapped);
+    part.height = 12 + WAY.line * (part.heading.length + part.lines.length);
     part.next = [];
   }
   const columns = [];
@@ -108,13 +115,12 @@ function wayWire({ part, source, bends }) {
   return svgElement("path", { class: "line", d, "marker-end": "url(#hh-arrow)" });
 }
 
-function wayPart({ x, y, height, lines, events }, number) {
+function wayPart({ x, y, height, title, heading, lines, events }, number) {
   const kind = events.size ? "failed" : number ? "lit" : "goal";
   const box = svgElement("g", { class: `head ${kind}`, transform: `translate(${x} ${y - height / 2})` });
-  box.append(svgText(lines.join("\n"), {}, "title"), svgElement("rect", { width: WAY.width, height, rx: 3 }));
-  lines.forEach((line, row) => {
-    const short = line.length > WAY.letters ? `${line.slice(0, 7)}…${line.slice(8 - WAY.letters)}` : line;
-    box.append(svgText(short, { class: row ? "" : "part", x: WAY.width / 2, y: 16 + WAY.line * row }));
+  box.append(svgText(title, {}, "title"), svgElement("rect", { width: WAY.width, height, rx: 3 }));
+  [...heading, ...lines].forEach((line, row) => {
+    box.append(svgText(line, { class: row < heading.length ? "part" : "", x: WAY.width / 2, y: 16 + WAY.line * row }));
   });
   return box;
 }
