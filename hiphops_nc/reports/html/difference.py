@@ -26,7 +26,7 @@ _INSIDE = Mark(0, "edits inside")
 def difference_page(difference: Difference, top: int | None, allowance: Allowance) -> str:
     """One file that needs no network."""
     change = change_html(difference, top, allowance)
-    return str(render("difference.html", difference=difference, change=change))
+    return str(render("changes/difference.html", difference=difference, change=change))
 
 
 def change_html(difference: Difference, top: int | None, allowance: Allowance) -> Markup:
@@ -34,7 +34,7 @@ def change_html(difference: Difference, top: int | None, allowance: Allowance) -
     blocks = list(difference_outline(difference, top))
     verdicts = [each for each in blocks if isinstance(each, Sentence) and each.tone != "plain"]
     return render(
-        "change.html",
+        "changes/change.html",
         verdicts=verdicts,
         drawings=list(_drawings(difference, allowance)),
         blocks=[each for each in blocks if each not in verdicts],

@@ -53,7 +53,7 @@ def page_text(
     levels = shared_resources(analysis.system, _SHARING_COLUMNS)
     sharing = list(islice(levels, _SHARING_TABLES + 1))
     page = render(
-        "report.html",
+        "report/report.html",
         analysis=analysis,
         criticality=criticality,
         wording=wording,
@@ -125,7 +125,7 @@ def whole_page(
         }
         for name, tree in trees.items()
     ]
-    notices = render("left_out.html", left_out=left_out)
+    notices = render("report/left_out.html", left_out=left_out)
     data = printable(script_json({**architecture, "hazards": hazards}))
     return text.replace(_LEFT_OUT, notices, 1).replace(_DATA, data, 1)
 

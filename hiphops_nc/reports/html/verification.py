@@ -9,4 +9,4 @@ from hiphops_nc.studies.verify.results import Verification
 
 def verification_html(verification: Verification) -> Markup:
     """The verdict, the false claims, and every check in a table that unfolds."""
-    return render("verification.html", verification=verification, wording=wording)
+    return render("report/verification.html", verification=verification, wording=wording)
