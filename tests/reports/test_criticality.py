@@ -64,3 +64,24 @@ def test_a_local_effect_keeps_to_order_and_to_its_phases(tmp_path):
         "A.b": "Omission-A.out",
     }
     assert fmea_rows(tmp_path)[0]["Share is of"].startswith("mission failure")
+
+
+def test_a_circumstance_is_no_second_failure_in_a_local_effect(tmp_path):
+    weather = ", ".join(f"{name}: {{probability: 0.1, failure: false}}" for name in "pqrstu")
+    text = f"""
+    components:
+      A:
+        outputs: [out]
+        malfunctions: {{a: {{}}, b: {{}}, {weather}}}
+        exclusive: [p, q]
+        deviations: {{O-out: a AND p OR b AND p AND q, V-out: r AND NOT a, C-out: b AND q AND r}}
+      B:
+        outputs: [out]
+        malfunctions: {{a: {{}}, {weather}}}
+        deviations: {{O-out: a AND p AND q AND r AND s AND t AND u}}
+    hazards: {{H: O-A.out}}
+    """
+    found = column(text, tmp_path, "Local effect")
+    assert found["A.a"] == "Omission-A.out (given A.p); clears Value-A.out (given A.r)"
+    assert found["A.b"] == "Commission-A.out (given A.q, A.r)"
+    assert found["B.a"] == "not all circumstances tried"

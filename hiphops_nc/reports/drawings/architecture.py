@@ -1,9 +1,9 @@
 """The architecture as block diagrams: one or more sheets for the system and each subsystem."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, takewhile
+from itertools import takewhile
 from typing import NamedTuple
 
 from hiphops_nc.elaboration.system import Instance, Port, System, Wire
@@ -17,6 +17,8 @@ from hiphops_nc.reports.templating import render
 
 # These keep a sheet readable, and the time that Graphviz takes for it short.
 _MOST_BLOCKS, _MOST_LINKS, _BLOCKS_OF_A_PIECE, _STUBS, _LABELLED_LINKS = 160, 300, 12, 8, 16
+# Groups that only nets join share a sheet up to this size, which can be read when it is printed.
+_BLOCKS_OF_GROUPS = 48
 _MARGIN, _NET_ROW = 14, 15
 # Beside the name of a net, for the deviation that it carries.
 _ROOM_FOR_A_CLASS = 62
@@ -198,25 +200,37 @@ def _levels(system: System, nets: Collection[tuple[str, Port]]) -> Iterator[_Lev
             wires[wire.owner].append(wire)
     owners = [system.instances[""]]
     for owner in owners:
-        members, size = list(owner.children) or [owner.path], _MOST_BLOCKS
-        links = {(wire.source.component, wire.target.component) for wire in wires[owner.path]}
-        if len(members) > _MOST_BLOCKS or len(links) > _MOST_LINKS:
-            members, size = _neighbours_together(members, wires[owner.path]), _BLOCKS_OF_A_PIECE
-        starts = range(0, len(members), size)
-        for number, start in enumerate(starts, 1):
-            part = f" ({number} of {len(starts)})" if len(starts) > 1 else ""
-            title = (owner.path or system.name) + part
-            yield _Level(owner, members[start : start + size], title)
+        pieces = _pieces(list(owner.children) or [owner.path], wires[owner.path])
+        for number, members in enumerate(pieces, 1):
+            part = f" ({number} of {len(pieces)})" if pieces[1:] else ""
+            yield _Level(owner, members, (owner.path or system.name) + part)
         inner = (system.instances[path] for path in owner.children)
         owners += [part for part in inner if part.children]
 
 
-def _neighbours_together(paths: Sequence[str], wires: Sequence[Wire]) -> list[str]:
-    """An order in which cutting the list into sheets cuts few wires."""
+def _pieces(paths: Sequence[str], wires: Sequence[Wire]) -> list[Sequence[str]]:
+    """The members of each sheet of a level. Parts that wires join stay together if they fit."""
+    links = dict.fromkeys((wire.source.component, wire.target.component) for wire in wires)
+    if len(paths) <= _MOST_BLOCKS and len(links) <= _MOST_LINKS:
+        return [paths]
     place = {path: number for number, path in enumerate(paths)}
-    ends = ((wire.source.component, wire.target.component) for wire in wires)
-    pairs = [(place[a], place[b]) for a, b in ends if a in place and b in place]
-    return [paths[number] for number in chain.from_iterable(joined(place.values(), pairs))]
+    pairs = [(place[a], place[b]) for a, b in links if a in place and b in place]
+    leaving = Counter(a for a, _ in pairs)
+    pieces: list[Sequence[str]] = []
+    room = 0
+    for group in joined(place.values(), pairs):
+        members = [paths[number] for number in group]
+        if len(group) > _MOST_BLOCKS or sum(leaving[each] for each in group) > _MOST_LINKS:
+            starts = range(0, len(group), _BLOCKS_OF_A_PIECE)
+            pieces += [members[start : start + _BLOCKS_OF_A_PIECE] for start in starts]
+            room = 0
+        elif len(group) <= room:
+            pieces[-1] = [*pieces[-1], *members]
+            room -= len(group)
+        else:
+            pieces.append(members)
+            room = _BLOCKS_OF_GROUPS - len(group)
+    return pieces
 
 
 def _label(wires: Sequence[Wire]) -> str:

@@ -17,6 +17,14 @@ class Sharing(NamedTuple):
     resources: list[str]
     functions: dict[str, dict[str, list[str]]]
 
+    def by_input(self, function: str) -> dict[str, list[str]]:
+        """The resources that lead to each of its inputs."""
+        found = defaultdict(list)
+        for resource, inputs in self.functions[function].items():
+            for name in inputs:
+                found[name].append(resource)
+        return dict(sorted(found.items()))
+
 
 def nets_of(system: System) -> dict[tuple[str, Port], int]:
     """The number of users of each net, by the component that has its wires and by its source."""
@@ -29,7 +37,7 @@ def nets_of(system: System) -> dict[tuple[str, Port], int]:
 
 
 def shared_resources(system: System, most: int) -> Iterator[Sharing]:
-    """The sharing in each level with nets. Any other part that a net leads to is a function.
+    """The sharing in each level with nets. A part that another's net leads to is a function.
 
     Only the first `most` resources of a level are followed.
     """
@@ -44,8 +52,7 @@ def shared_resources(system: System, most: int) -> Iterator[Sharing]:
         children = system.instances[owner].children
         place = {path: number for number, path in enumerate(children)}
         ordered = sorted(resources, key=lambda name: (place.get(name, -1), name))
-        functions = [path for path in children if path not in resources]
-        yield Sharing(owner, ordered, _inputs_reached(ordered[:most], wires[owner], functions))
+        yield Sharing(owner, ordered, _inputs_reached(ordered[:most], wires[owner], children))
 
 
 def _name(source: Port, owner: str) -> str:
@@ -63,6 +70,8 @@ def _inputs_reached(
         pending, reached = [resource], {resource}
         for part in pending:
             for target in leaving[part]:
+                if target.component == resource:
+                    continue
                 if target.name not in (inputs := found[target.component][resource]):
                     inputs.append(target.name)
                 if target.component not in reached:

@@ -15,8 +15,12 @@ _LINES_PER_CHART = 6
 def to_html(result: Exploration | Sweep) -> str:
     """One page that needs no other file."""
     if isinstance(result, Exploration):
-        return render("exploration/front.html", result=result, words=words, charts=_front_charts(result))
-    return render("exploration/sweep.html", result=result, words=words, charts=_sweep_charts(result))
+        return render(
+            "exploration/front.html", result=result, words=words, charts=_front_charts(result)
+        )
+    return render(
+        "exploration/sweep.html", result=result, words=words, charts=_sweep_charts(result)
+    )
 
 
 def _front_charts(result: Exploration) -> list[tuple[str, Markup]]:

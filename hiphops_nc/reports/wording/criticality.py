@@ -3,7 +3,7 @@
 from hiphops_nc.model.laws import Fixed, constant_rate, own_laws
 from hiphops_nc.reports.wording.analysis import missing, rank
 from hiphops_nc.studies.analyse.results import Analysis, FmeaRow
-from hiphops_nc.studies.explain.local_effects import LocalEffect, local_effects
+from hiphops_nc.studies.explain.local_effects import LocalEffect, LocalEffects, local_effects
 
 
 class Criticality:
@@ -12,7 +12,9 @@ class Criticality:
     def __init__(self, analysis: Analysis) -> None:
         self._analysis = analysis
         self._events = {event.name: event for event in analysis.events}
-        self._local = local_effects(analysis.system, analysis.network) if analysis.fmea else {}
+        self._local = LocalEffects({}, set())
+        if analysis.fmea:
+            self._local = local_effects(analysis.system, analysis.network)
 
     def rate(self, event: str) -> float | str:
         """How often it fails while it is working and active."""
@@ -31,7 +33,8 @@ class Criticality:
 
     def local(self, event: str) -> list[str]:
         """What it does, as the only failure, at its own component's outputs."""
-        return [_effect_words(effect) for effect in self._local.get(event, ())]
+        found = [_effect_words(effect) for effect in self._local.found.get(event, ())]
+        return found + ["not all circumstances tried"] * (event in self._local.unfinished)
 
     def share(self, event: str, hazard: str) -> float | str:
         """How much of the hazard would go if the event never failed."""
@@ -59,4 +62,5 @@ class Criticality:
 
 def _effect_words(effect: LocalEffect) -> str:
     during = f" (during {', '.join(effect.phases)})" if effect.phases else ""
-    return f"{'' if effect.present else 'clears '}{effect.deviation}{during}"
+    given = f" (given {', '.join(effect.given)})" if effect.given else ""
+    return f"{'' if effect.present else 'clears '}{effect.deviation}{given}{during}"

@@ -3,25 +3,41 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
+from itertools import chain, combinations, islice
+from operator import or_
 from typing import NamedTuple
 
 from hiphops_nc.elaboration.system import Equation, Logic, Symbol, System, TopEvent
 from hiphops_nc.synthesis.histories import Histories, instants_of
-from hiphops_nc.synthesis.network import Gate, Network
+from hiphops_nc.synthesis.network import Event, Gate, Network
 from hiphops_nc.synthesis.traversal import synthesise
 
-_EVENTS_AT_ONCE = 8192
+_TRIALS_AT_ONCE, _MOST_CIRCUMSTANCES = 8192, 5
+# For each event, the gates of the output deviations of each component that it belongs to.
+_Watched = Mapping[str, Sequence[Mapping[str, int]]]
 
 
 class LocalEffect(NamedTuple):
-    """A deviation that an event brings on, or takes away. `phases` are given unless all have it."""
+    """A deviation that an event brings on, or takes away. `phases` are given unless all have it.
+
+    `given` are circumstances that it needs.
+    """
 
     deviation: str
     present: bool
     phases: tuple[str, ...] = ()
+    given: tuple[str, ...] = ()
 
 
-def local_effects(system: System, network: Network) -> dict[str, list[LocalEffect]]:
+class LocalEffects(NamedTuple):
+    """By event. For those `unfinished`, more circumstances may matter than were tried."""
+
+    found: dict[str, list[LocalEffect]]
+    unfinished: set[str]
+
+
+def local_effects(system: System, network: Network) -> LocalEffects:
     """The effects of each event that has any, whether or not they lead to a hazard.
 
     Those of a common cause are at the outputs of its members' components.
@@ -32,7 +48,7 @@ def local_effects(system: System, network: Network) -> dict[str, list[LocalEffec
         if symbol.kind == "deviation" and symbol.name in system.instances[symbol.component].outputs
     ]
     if not outputs:
-        return {}
+        return LocalEffects({}, set())
     whole = replace(_network_of(system, outputs), events=network.events)
     # Of the copies of a deviation in a solved loop, the last is its fixed point.
     gates = {n.name: i for i, n in enumerate(whole.nodes) if isinstance(n, Gate) and n.port}
@@ -44,16 +60,27 @@ def local_effects(system: System, network: Network) -> dict[str, list[LocalEffec
         name: [own[path] for path in sorted({owner[m] for m in event.members} or {event.component})]
         for name, event in system.events.items()
     }
+    watched = {event: components for event, components in watched.items() if any(components)}
+    relevant = _circumstances(whole.as_written, watched)
+    trials = [
+        (event, given)
+        for event in watched
+        for given in _situations(network, event, relevant.get(event, [])[:_MOST_CIRCUMSTANCES])
+    ]
     phases = [span.name for span in system.phases]
-    found: dict[tuple[str, str, bool], list[str]] = defaultdict(list)
+    found: dict[tuple[str, str, bool, tuple[str, ...]], list[str]] = defaultdict(list)
     for phase in phases or [""]:
-        for change in _changes(whole.in_phase(phase) if phase else whole, watched):
-            found[change].append(phase)
+        least: dict[tuple[str, str, bool], list[set[str]]] = defaultdict(list)
+        for change, given in _changes(whole.in_phase(phase) if phase else whole, watched, trials):
+            if not any(fewer.issubset(given) for fewer in least[change]):
+                least[change].append(set(given))
+                found[(*change, given)].append(phase)
     effects = defaultdict(list)
-    for (event, deviation, present), during in found.items():
+    for (event, deviation, present, given), during in found.items():
         only = tuple(during) if len(during) < len(phases) else ()
-        effects[event].append(LocalEffect(deviation, present, only))
-    return dict(effects)
+        effects[event].append(LocalEffect(deviation, present, only, given))
+    unfinished = {event for event, names in relevant.items() if names[_MOST_CIRCUMSTANCES:]}
+    return LocalEffects(dict(effects), unfinished)
 
 
 def _network_of(system: System, outputs: Sequence[Symbol]) -> Network:
@@ -66,17 +93,60 @@ def _network_of(system: System, outputs: Sequence[Symbol]) -> Network:
     return synthesise(logic)
 
 
+def _circumstances(network: Network, watched: _Watched) -> dict[str, list[str]]:
+    """For each event, those behind its watched deviations, up to one more than are tried.
+
+    Those of its own component come first.
+    """
+    if not (names := sorted(network.circumstances)):
+        return {}
+    bit = {name: 1 << number for number, name in enumerate(names)}
+    of_component: dict[str, int] = defaultdict(int)
+    for name in names:
+        of_component[network.events[name].component] |= bit[name]
+    below: dict[int, int] = defaultdict(int)
+    for index, node in enumerate(network.nodes):
+        if isinstance(node, Gate):
+            below[index] = reduce(or_, (below[child] for child in node.inputs), 0)
+        elif isinstance(node, Event):
+            below[index] = bit.get(node.name, 0)
+
+    def named(bits: int) -> Iterator[str]:
+        while bits:
+            yield names[(bits & -bits).bit_length() - 1]
+            bits &= bits - 1
+
+    found = {}
+    for event, components in watched.items():
+        gates = (gate for deviations in components for gate in deviations.values())
+        bits = reduce(or_, (below[gate] for gate in gates)) & ~bit.get(event, 0)
+        own = bits & of_component[network.events[event].component]
+        found[event] = list(islice(chain(named(own), named(bits ^ own)), _MOST_CIRCUMSTANCES + 1))
+    return found
+
+
+def _situations(network: Network, event: str, names: Sequence[str]) -> Iterator[tuple[str, ...]]:
+    """The sets of these circumstances that can hold beside the event, the smallest first."""
+    yield ()
+    for size in range(1, len(names) + 1):
+        for given in combinations(names, size):
+            together = {event, *given}
+            if all(len(together.intersection(g)) == 1 for g in network.groups_of(together)):
+                yield given
+
+
 def _changes(
-    network: Network, watched: Mapping[str, Sequence[Mapping[str, int]]]
-) -> Iterator[tuple[str, str, bool]]:
-    """Each event with each of its watched deviations that it changes, and the new value."""
-    events = [event for event, components in watched.items() if any(components)]
-    for start in range(0, len(events), _EVENTS_AT_ONCE):
-        some = events[start : start + _EVENTS_AT_ONCE]
-        # Bit 0 is the history in which nothing fails.
-        values = Histories(network, [[], *(instants_of(network, [each]) for each in some)]).values
-        for bit, event in enumerate(some, 1):
+    network: Network, watched: _Watched, trials: Sequence[tuple[str, tuple[str, ...]]]
+) -> Iterator[tuple[tuple[str, str, bool], tuple[str, ...]]]:
+    """Each event with a watched deviation that it changes and the new value, and what was given."""
+    for start in range(0, len(trials), _TRIALS_AT_ONCE):
+        some = trials[start : start + _TRIALS_AT_ONCE]
+        # The first bits are the histories in which nothing fails.
+        before = {given: bit for bit, given in enumerate(dict.fromkeys(g for _, g in some))}
+        orders = [*before, *((*given, event) for event, given in some)]
+        values = Histories(network, [instants_of(network, order) for order in orders]).values
+        for bit, (event, given) in enumerate(some, len(before)):
             for deviations in watched[event]:
                 for deviation, gate in deviations.items():
-                    if (now := values[gate] >> bit & 1) != values[gate] & 1:
-                        yield event, deviation, bool(now)
+                    if (now := values[gate] >> bit & 1) != values[gate] >> before[given] & 1:
+                        yield (event, deviation, bool(now)), given

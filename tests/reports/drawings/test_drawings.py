@@ -7,12 +7,17 @@ from itertools import pairwise
 import pytest
 from lxml import etree
 
+from hiphops_nc import Component, Hazard, Model
+from hiphops_nc.elaboration.elaborate import elaborate
+from hiphops_nc.reports.drawings.architecture import ArchitectureDrawing
 from hiphops_nc.reports.drawings.charts import Series, line_chart
 from hiphops_nc.reports.drawings.fault_tree import TreeDrawing
 from hiphops_nc.reports.drawings.folding import FoldedTrees
+from hiphops_nc.reports.drawings.nets import shared_resources
 from hiphops_nc.reports.drawings.svg_document import stack
 from hiphops_nc.reports.drawings.transfers import cut_into_sheets
 from hiphops_nc.synthesis.network import Event, Gate, Network
+from tests.report_models import stage
 
 
 def tree_of(nodes):
@@ -94,3 +99,35 @@ def test_a_log_chart_spaces_decades_evenly_and_owns_up_to_zero():
 def test_a_narrow_log_axis_has_marks_between_its_decades():
     chart = line_chart([Series("Q", [1, 2], [0.02, 0.06])], x_label="t", y_label="Q", y_log=True)
     assert {"0.01", "0.02", "0.05", "0.1"} <= set(etree.fromstring(chart).itertext())
+
+
+def lanes(count, length):
+    """A bus feeds the head of each chain of parts."""
+    parts = [f"P{lane}_{place}" for lane in range(count) for place in range(length)]
+    wires = [f"Bus.out -> {part}.in" for part in parts[::length]]
+    wires += [f"{a}.out -> {b}.in" for a, b in pairwise(parts) if not b.endswith("_0")]
+    components = dict.fromkeys(["Bus", *parts], stage())
+    system = Component(components=components, connections=wires)
+    return elaborate(Model(system=system, hazards={"H": Hazard(logic="O-P0_0.out")}))
+
+
+def test_a_level_too_large_for_a_sheet_is_cut_only_at_its_nets():
+    system = lanes(20, 9)
+    sheets = ArchitectureDrawing(system).sheets()
+    assert len(sheets) == 4
+    assert sum(sheet.body.count("data-path=") for sheet in sheets) == 181
+    assert sum(sheet.body.count("data-wires=") for sheet in sheets) == len(system.wires)
+    assert not any("stub" in sheet.body for sheet in sheets)
+
+
+def test_a_resource_that_hangs_twice_on_another_has_a_row():
+    users = [f"U{number}" for number in range(12)]
+    twice = Component(inputs=["a", "b"], outputs=["out"], deviations={"O-out": "O-a AND O-b"})
+    components = {"Bus": stage(), "Computer": twice} | dict.fromkeys(users, stage())
+    wires = ["Bus.out -> Computer.a, Computer.b", "U0.out -> Bus.in"]
+    wires += [f"{'Bus' if n % 2 else 'Computer'}.out -> U{n}.in" for n in range(12)]
+    system = Component(components=components, connections=wires)
+    model = Model(system=system, hazards={"H": Hazard(logic="O-U1.out")})
+    (level,) = shared_resources(elaborate(model), 60)
+    assert level.functions["Computer"] == {"Bus": ["a", "b"]}
+    assert level.by_input("Bus") == {"in": ["Computer"]}

@@ -5,7 +5,7 @@ import pytest
 from hiphops_nc import analyse, load, report
 from tests import report_models as models
 
-CELLS = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+CELLS = "rows => rows.map(row => [...row.cells].map(cell => cell.innerText.trim()))"
 
 
 @pytest.fixture(scope="module")
@@ -169,6 +169,10 @@ def test_a_crowded_model_has_nets_a_table_of_sharing_a_register_and_ways(visit, 
     assert page.locator("#what-if .net.kin").count() == 29
     rows = page.locator(".sharing tr").evaluate_all(CELLS)
     assert rows[:3] == [["Part", "A", "B"], ["U0", "2", ""], ["U1", "1", "1"]]
+    page.press(".sharing summary:text-is('U1')", "Enter")
+    inputs = page.locator(".sharing details div:visible").all_text_contents()
+    assert inputs == ["a ← A", "b ← B"]
+    assert page.locator(".hazard h2").count() == 1
 
     names = page.locator("#hazards tbody tr:visible th a")
     assert names.all_text_contents()[:2] == ["U5 lost", "U0 lost"]

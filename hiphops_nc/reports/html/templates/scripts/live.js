@@ -53,15 +53,18 @@ function readPlace() {
   const [key, element] = landmarks.findLast(([, each]) => each.getBoundingClientRect().top <= 0) ?? landmarks[0];
   return {
     hazard: document.querySelector(".hazard.current")?.dataset.name,
+    seen: [...opened].map((index) => articles[index].dataset.name),
     landmark: [key, element.getBoundingClientRect().top],
     states: Object.entries(KEPT).map(([selector, [read]]) =>
       [...keyed(selector)].map(([name, each]) => [name, read(each)]).filter(([, state]) => state)),
   };
 }
 
-function returnTo({ hazard, landmark: [key, top], states }) {
-  const index = articles.findIndex(({ dataset }) => dataset.name === hazard);
-  if (index >= 0) showHazard(index);
+function returnTo({ hazard, seen, landmark: [key, top], states }) {
+  for (const name of [...seen, hazard]) {
+    const index = articles.findIndex(({ dataset }) => dataset.name === name);
+    if (index >= 0) showHazard(index);
+  }
   Object.entries(KEPT).forEach(([selector, [, restore]], kind) => {
     const elements = keyed(selector);
     for (const [name, state] of states[kind]) if (elements.has(name)) restore(elements.get(name), state);

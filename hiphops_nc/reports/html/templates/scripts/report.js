@@ -57,7 +57,21 @@ function openHazard(article, { top, tree }) {
   }
 }
 
+function enliven(root) {
+  root.querySelectorAll(".sortable").forEach(makeSortable);
+  root.querySelectorAll(".filtered").forEach(makeFilterable);
+}
+
+// Makes a hazard's tables from their markup, in which users' text is escaped.
+function fill(article) {
+  const waiting = article.querySelector("noscript");
+  if (!waiting) return;
+  article.innerHTML = waiting.textContent;
+  enliven(article);
+}
+
 function showHazard(index) {
+  fill(articles[index]);
   articles.forEach((article, at) => article.classList.toggle("current", at === index));
   hazardChoice.selectedIndex = index;
   if (!opened.has(index)) openHazard(articles[index], data.hazards[index]);
@@ -71,8 +85,7 @@ function followAddress() {
   articles[index].scrollIntoView();
 }
 
-document.querySelectorAll(".sortable").forEach(makeSortable);
-document.querySelectorAll(".filtered").forEach(makeFilterable);
+enliven(document);
 const whatIf = new WhatIf(document.getElementById("what-if"), network, data);
 const levelViewers = [...document.querySelectorAll(".allocation .viewer")]
   .map((root) => [root, data.allocations[root.closest("section").id]]);
@@ -88,10 +101,11 @@ addEventListener("beforeprint", () => {
   preparePrint(document.getElementById("architecture"), data.architecture);
   for (const each of levelViewers) preparePrint(...each);
   articles.forEach((article, at) => {
+    fill(article);
     const root = article.querySelector(".tree");
     if (root) preparePrint(root, data.hazards[at].tree);
   });
-  for (const details of document.querySelectorAll("details")) details.open = true;
+  for (const details of document.querySelectorAll("details:not(.sharing *)")) details.open = true;
   // Paper has no filter box to show that rows are missing.
   for (const input of document.querySelectorAll(".filtered input")) {
     input.value = "";
