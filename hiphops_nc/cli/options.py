@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any, TypeVar
 
 import click
@@ -315,11 +315,6 @@ def is_summarised(model: Model, options: Mapping[str, Any]) -> bool:
         chosen = chosen_hazards(list(map(str, names)), options["hazards"])
         return len(chosen) > FEW_HAZARDS and not asks_for_details(options)
     return False
-
-
-def for_a_summary(settings: Settings) -> Settings:
-    """The settings without the parts that a summary does not show."""
-    return replace(settings, only=[p for p in settings.only if p in ("probability", "importance")])
 
 
 def settings_from(options: Mapping[str, Any], **defaults: Any) -> Settings:

@@ -206,14 +206,15 @@ def _gained_and_lost(old: Encoding, new: Encoding) -> list[CompiledHazard]:
 
 def _by_data(form: Form, values: Floats, budget: Budget, *, of_intensity: bool) -> Floats:
     """Bounds on the change of Q or of w in each column, given the old and the new q, p, w and v."""
-    q, p, w, v = np.concatenate([*values, values.max(axis=0)], axis=2)
+    # The three sets of one time lie side by side, where layers can share the work on them.
+    q, p, w, v = np.stack([*values, values.max(axis=0)], axis=3).reshape(4, -1, 3 * values.shape[3])
     if isinstance(form, LayeredForm):
         layers = form.intensity if of_intensity else form.probability
         assert layers is not None
-        certain, unknown = masses(layers, q, p, w, v, budget).reshape(2, 3, -1)
+        certain, unknown = masses(layers, q, p, w, v, budget).reshape(2, -1, 3).swapaxes(1, 2)
     else:
         exact = form.flow(q, p, w, v, budget)[1] if of_intensity else form.presence(q, p, budget)
-        certain, unknown = exact.reshape(3, -1), np.zeros((3, 1))
+        certain, unknown = exact.reshape(-1, 3).T, np.zeros((3, 1))
     beyond = np.array([unknown[1] - unknown[2], unknown[2] - unknown[0]])
     rounding = _ROUNDING * (certain[0] + certain[1] + unknown[2])
     return np.asarray(certain[1] - certain[0] + beyond + rounding * _OUTWARDS)

@@ -18,13 +18,13 @@ from hiphops_nc.cli.options import (
     analysis_options,
     asks_for_details,
     details_option,
-    for_a_summary,
     is_summarised,
     json_option,
     load_model,
     model_options,
     settings_from,
 )
+from hiphops_nc.studies.analyse.settings import numbers_only
 
 
 @click.command("analyse")
@@ -55,7 +55,7 @@ def command(as_json: bool, **options: Any) -> None:
         model = load_model(options)
         output = AS_DATA if as_json else AS_TABLES
         if not as_json and is_summarised(model, options):
-            settings, output = for_a_summary(settings), AS_A_SUMMARY
+            settings, output = numbers_only(settings), AS_A_SUMMARY
         output = output._replace(imports=importing)
         tell("Synthesising fault trees")
         analysis = analyse_reusing(None, model, settings, tell, output=output)

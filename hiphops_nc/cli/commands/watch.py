@@ -19,7 +19,6 @@ from hiphops_nc.cli.options import (
     analysis_options,
     asks_for_details,
     details_option,
-    for_a_summary,
     is_summarised,
     load_model,
     model_options,
@@ -30,6 +29,7 @@ from hiphops_nc.cli.outlines import show_outline
 from hiphops_nc.errors import HiphopsError, ModelError
 from hiphops_nc.messages import some
 from hiphops_nc.reports.text.terminal import line
+from hiphops_nc.studies.analyse.settings import numbers_only
 
 if TYPE_CHECKING:
     from hiphops_nc.cli.live_server import LiveServer
@@ -83,10 +83,11 @@ def command(directory: Path | None, serve: bool, port: int | None, **options: An
     settings = settings_from(options, coherent_approximation=True) if has_report else in_tables
     with suppress(HiphopsError):  # the first run shows it
         if not has_report and is_summarised(load_model(options), options):
-            settings = for_a_summary(settings)
+            settings = numbers_only(settings)
     overrides = {key: options[key] for key in ("mission_time", "parameters", "search")}
     overrides |= table_options(options)
     overrides |= {"aadl": aadl_options(options), "tolerance": options["tolerance"] or 0.0}
+    overrides["differences_only"] = not (has_report or options["only"])
     with ExitStack() as stack:
         server = None
         if serve:

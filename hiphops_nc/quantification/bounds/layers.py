@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.arrays import Floats, Rows
 
 # More cases or cells at once would fall out of the processor's cache.
-_CASES_AT_ONCE, _CELLS_AT_ONCE = 32, 2_000_000
+_CASES_AT_ONCE, _CELLS_AT_ONCE = 36, 2_000_000
 # With fewer products than this in a pass, it is not worth making sparse matrices.
 _WORTH_MATRICES = 10_000_000
 STEPS_OF_AN_EDGE, _STEPS_OF_A_LAYER = 0.003, 10
@@ -46,7 +46,7 @@ class Layer:
         """
         flow = values.take(self.source, 0)
         flow *= weights.take(self.weight, 0)
-        if by_matrix:
+        if by_matrix or "_sums" in self.__dict__:
             return np.asarray(self._sums @ flow)
         cases = flow.shape[1]
         cells = self.target[:, None] * np.intp(cases) + np.arange(cases)
@@ -67,7 +67,8 @@ def _ones_and_starts(bits: int) -> tuple[Floats, Rows]:
     return np.ones(1 << bits), np.arange(1 << bits, dtype=np.int32)
 
 
-class Segment(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Segment:
     """The `inner` layers lead from `patterns` to outcomes, which weight each `outer` layer."""
 
     patterns: int
@@ -78,6 +79,23 @@ class Segment(NamedTuple):
     def edges(self) -> int:
         """The products that one case takes."""
         return sum(len(layer.source) for layer in (*self.inner, *self.outer))
+
+    @cached_property
+    def _weights_read(self) -> Rows:
+        read = np.concatenate([np.zeros(0, np.int32), *(layer.weight for layer in self.inner)])
+        return np.flatnonzero(np.bincount(read)).astype(np.int32)
+
+    def outcomes(self, weights: Floats, *, by_matrix: bool) -> Floats:
+        """Those of each case. Cases that differ only in other segments' events are run once."""
+        firsts: dict[bytes, int] = {}
+        own = weights[self._weights_read].T
+        twins = [firsts.setdefault(case.tobytes(), number) for number, case in enumerate(own)]
+        if has_twins := len(firsts) < len(twins):
+            weights = weights.take(list(firsts.values()), 1)
+        values = np.ones((self.patterns, len(firsts)))
+        for layer in self.inner:
+            values = layer.forward(values, weights, by_matrix=by_matrix)
+        return values.take(np.searchsorted([*firsts.values()], twins), 1) if has_twins else values
 
     def steps(self, cases: int) -> float:
         """The work of this many cases."""
@@ -155,9 +173,7 @@ class Layers:
             values = np.ones((1, some.shape[1]))
             for segment in self.segments:
                 budget.spend(segment.steps(some.shape[1]))
-                outcomes = np.ones((segment.patterns, some.shape[1]))
-                for layer in segment.inner:
-                    outcomes = layer.forward(outcomes, some, by_matrix=by_matrix)
+                outcomes = segment.outcomes(some, by_matrix=by_matrix)
                 for layer in segment.outer:
                     values = layer.forward(values, outcomes, by_matrix=by_matrix)
             parts.append(np.array([values[last].sum(0) for last in (self.certain, self.unknown)]))

@@ -83,7 +83,7 @@ def integrate(
         rough |= _adds_most_error(panels, rule.tolerance * slack, noise * timeline.lengths.sum())
         if not rough.any():
             sums = panels["integrals"].sum(axis=0), panels["errors"].sum(axis=0)
-            return Integrals(*sums, _true_peaks(sample, panels, peaks))
+            return Integrals(*sums, _true_peaks(sample, timeline, panels, peaks))
         if len(panels) > most_panels:
             break
         panels = np.concatenate([panels[~rough], _measured(sample, _halves(panels[rough]), rule)])
@@ -207,11 +207,14 @@ def _adds_most_error(panels: Panels, tolerance: Floats, floors: Floats) -> NDArr
     return np.bincount(ranked[is_beyond], minlength=len(panels)) > 0
 
 
-def _true_peaks(sample: Sampler, panels: Panels, peaks: Floats) -> Floats:
+def _true_peaks(sample: Sampler, timeline: Timeline, panels: Panels, peaks: Floats) -> Floats:
     if len(peaks) > _MOST_PEAKS_COMPUTED:
         is_sound = panels["summit_error"] <= FINE.peak_tolerance * peaks
         return np.asarray(np.maximum(peaks, (panels["summit"] * is_sound).max(axis=0)))
     higher = panels["summit"] + panels["summit_error"] > peaks * (1 + 1e-10)
+    # The values at the spans' ends are among the peaks already.
+    lengths = timeline.lengths[np.searchsorted(timeline.starts, panels["start"])]
+    higher &= panels["summit_at"] < lengths[:, None] * (1 - 1e-12)
     if higher.any():
         offsets = np.maximum(panels["summit_at"][higher], math.ulp(0))
         values = sample(panels["start"][higher.nonzero()[0]], offsets)[: len(peaks)]

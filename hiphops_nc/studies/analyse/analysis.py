@@ -53,6 +53,7 @@ def analyse_reusing(
     progress: Progress | None = None,
     *,
     is_compared: bool = False,
+    with_estimates: bool = True,
     output: Output = AS_DATA,
 ) -> Analysis:
     """The same, with a cache that carries work over to the next call."""
@@ -73,6 +74,7 @@ def analyse_reusing(
         system.mission_time_assumed,
         is_compared,
         output.has_curves,
+        with_estimates,
     )
     seconds = settings.time_limit
     if seconds:

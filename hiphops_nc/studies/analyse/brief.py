@@ -13,6 +13,7 @@ class Brief:
     """`hazards` are those that were asked for, and `events` all of the model.
 
     With `is_compared`, the result is for `diff`, which narrows the intensities as far as it must.
+    Importances from bounds take long, and are made only `with_estimates`.
     """
 
     hazards: Mapping[str, TopEvent]
@@ -23,6 +24,7 @@ class Brief:
     is_time_assumed: bool = False
     is_compared: bool = False
     with_curves: bool = True
+    with_estimates: bool = True
 
     @cached_property
     def elements(self) -> Elements:

@@ -1,7 +1,7 @@
 """What an analysis is asked to do."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Literal
 
@@ -80,3 +80,8 @@ def check_settings(settings: Settings) -> None:
             problems.append(f"`{name}` is True or False, not {value!r}")
     if problems:
         raise ModelError(Diagnostic("bad-setting", problem) for problem in problems)
+
+
+def numbers_only(settings: Settings) -> Settings:
+    """The settings without the parts that neither a summary nor a difference shows."""
+    return replace(settings, only=[p for p in settings.only if p in ("probability", "importance")])

@@ -19,7 +19,7 @@ from hiphops_nc.model.definitions import Quantity
 from hiphops_nc.studies.analyse.analysis import analyse_reusing
 from hiphops_nc.studies.analyse.cache import Cache
 from hiphops_nc.studies.analyse.results import Analysis
-from hiphops_nc.studies.analyse.settings import Settings, check_settings
+from hiphops_nc.studies.analyse.settings import Settings, check_settings, numbers_only
 from hiphops_nc.studies.diff.difference import TIME_FOR_THE_NEW, check_tolerance, compare, time_left
 from hiphops_nc.studies.diff.results import Difference
 
@@ -57,11 +57,13 @@ def watch(
     aadl: AadlOptions | None = None,
     tolerance: float = 0.0,
     search: Paths = (),
+    differences_only: bool = False,
 ) -> Generator[Update, None, None]:
     """Yield an update at once, and another after each save, until `stop` is set.
 
     Hazards whose logic and data are unchanged are not analysed again, and a change of data alone
-    reuses the compiled hazards and the implicants. `tolerance` is that of `diff`.
+    reuses the compiled hazards and the implicants. `tolerance` is that of `diff`. With
+    `differences_only`, each analysis after the first has no more than its difference needs.
     """
     check_tolerance(tolerance)
     cache = Cache()
@@ -84,11 +86,15 @@ def watch(
                 search=search,
             )
             check_settings(settings)
+            if is_brief := differences_only and last_good is not None:
+                settings = numbers_only(settings)
             loaded, limit = time.monotonic(), settings.time_limit
             limited = replace(
                 settings, time_limit=time_left(limit, loaded, TIME_FOR_THE_NEW if last_good else 1)
             )
-            analysis = analyse_reusing(cache, model, limited, progress, is_compared=True)
+            analysis = analyse_reusing(
+                cache, model, limited, progress, is_compared=True, with_estimates=not is_brief
+            )
             analysis = replace(analysis, settings=settings)
             if last_good:
                 difference = compare(

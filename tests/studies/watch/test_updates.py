@@ -145,3 +145,16 @@ def test_watching_goes_on_without_notices(model, stop, monkeypatch, error):
     next(updates)
     model.with_name("parts.yaml").write_text(PART % 0.2)
     assert value(next(updates)) == 0.2
+
+
+def test_a_run_for_its_difference_alone_has_the_same_verdict(tmp_path):
+    path, text = tmp_path / "model.yaml", "malfunctions: {a: {rate: 1e-5}, b: {rate: 1e-5}}\n"
+    path.write_text(f"{text}hazards: {{H: a AND b}}")
+    updates = watch(path, differences_only=True)
+    assert next(updates).analysis.hazard("H").implicants.count == 1
+    path.write_text(f"{text}hazards: {{H: a OR b}}")
+    update = next(updates)
+    changed = update.difference.hazard("H")
+    assert update.analysis.hazard("H").implicants is None
+    assert (changed.new_single_points, changed.added.count) == (("a", "b"), 2)
+    assert changed.new.mean_unavailability > changed.old.mean_unavailability

@@ -83,6 +83,8 @@ def with_numbers(
         return result, found
     if result.unknown_events:
         return replace(result, importance=dict.fromkeys(events, Importance())), found
+    if result.bounds and not study.brief.with_estimates:
+        return result, found
     parts.tell("importance")
     budget = parts.budget.share(0.6)
     rows, is_estimated, stop = compiled.importance(
