@@ -247,6 +247,15 @@ def report(folder):
     yield "1,000 components", f"{run}; the page has {size:.1f} MB"
 
 
+def register(folder):
+    model, page = folder / "model.yaml", folder / "index.html"
+    model.write_text(changing.each_function(100), "utf-8")
+    run = timed(sys.executable, "-m", "hiphops_nc", "report", model, "-o", folder)
+    require(run.status, 0, 0)
+    yield "200 hazards", f"{run}; the page has {page.stat().st_size / 1e6:.1f} MB"
+    yield "opening the page", f"{watching.seconds_to_open(page):.2f} s"
+
+
 def samples(folder):
     """Trees of Aralia, each of whose events gets a lognormal deviate."""
     deviate = r'<lognormal-deviate>\g<0><float value="3"/><float value="0.95"/></lognormal-deviate>'
@@ -333,6 +342,7 @@ ROWS = (
     modes,
     both,
     report,
+    register,
     aadl,
     watch,
     changes,

@@ -47,6 +47,24 @@ def seconds_to_the_page() -> float:
     return statistics.median(delays)
 
 
+def seconds_to_open(report: Path) -> float:
+    """The median until Chromium has run the page's script and painted it."""
+    from playwright.sync_api import sync_playwright
+
+    delays = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        for _ in range(3):
+            page = browser.new_page(viewport={"width": 1400, "height": 900})
+            started = time.perf_counter()
+            page.goto(report.as_uri())
+            page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+            delays.append(time.perf_counter() - started)
+            assert page.locator(".current .tree .gate").count()
+            page.close()
+    return statistics.median(delays)
+
+
 def seconds_of_saves(texts: list[str], *flags: str) -> list[float]:
     """From the start to the result for the first text, and from saving each other to its own."""
     with tempfile.TemporaryDirectory() as folder:

@@ -92,6 +92,11 @@ class ArchitectureDrawing:
     def __len__(self) -> int:
         return len(self._levels)
 
+    @property
+    def is_cut(self) -> bool:
+        """Whether some level takes several sheets."""
+        return len(self._levels) > len(self._inside)
+
     def sheets(
         self,
         limit: int | None = None,

@@ -1,6 +1,6 @@
 """Supplies and buses that so many parts share that their wires would hide the rest."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -16,6 +16,12 @@ class Sharing(NamedTuple):
     owner: str
     resources: list[str]
     functions: dict[str, dict[str, list[str]]]
+
+    def leading(self, most: int) -> list[str]:
+        """Those with the most inputs on one resource, in the model's order."""
+        worst = {name: max(map(len, row.values())) for name, row in self.functions.items()}
+        kept = set(sorted(worst, key=lambda name: -worst[name])[:most])
+        return [name for name in self.functions if name in kept]
 
     def by_input(self, function: str) -> dict[str, list[str]]:
         """The resources that lead to each of its inputs."""
@@ -62,19 +68,20 @@ def _name(source: Port, owner: str) -> str:
 def _inputs_reached(
     resources: Sequence[str], wires: Sequence[Wire], parts: Sequence[str]
 ) -> dict[str, dict[str, list[str]]]:
-    leaving = defaultdict(list)
+    """Each wire into a port that has several, such as a voter's, is an input of its own."""
+    leaving, arriving = defaultdict(list), Counter(wire.target for wire in wires)
     for wire in wires:
-        leaving[_name(wire.source, wire.owner)].append(wire.target)
+        source = str(wire.source).removeprefix(f"{wire.owner}.")
+        name = wire.target.name + f" (from {source})" * (arriving[wire.target] > 1)
+        leaving[_name(wire.source, wire.owner)].append((wire.target.component, name))
     found: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for resource in resources:
         pending, reached = [resource], {resource}
         for part in pending:
-            for target in leaving[part]:
-                if target.component == resource:
-                    continue
-                if target.name not in (inputs := found[target.component][resource]):
-                    inputs.append(target.name)
-                if target.component not in reached:
-                    reached.add(target.component)
-                    pending.append(target.component)
+            for target, name in leaving[part]:
+                if target != resource:
+                    found[target][resource].append(name)
+                if target not in reached:
+                    reached.add(target)
+                    pending.append(target)
     return {part: dict(found[part]) for part in parts if part in found}

@@ -34,6 +34,8 @@ _TREE_CHARACTERS, _IMPLICANTS, _IMPORTANCE_ROWS = 5_500_000, 3000, 1000
 # Trees give way, down to the second figure, to keep the page within the first.
 _PAGE_CHARACTERS, _LEAST_FOR_TREES = 14_000_000, 2_000_000
 _ARCHITECTURE_SHEETS, _FMEA_ROWS = 500, 5000
+# A longer table of events is made when it comes into view.
+_ROWS_MADE_AT_ONCE = 1000
 _SHARING_TABLES, _SHARING_ROWS, _SHARING_COLUMNS = 8, 200, 60
 # Where what is known last goes. Users' text is escaped, so it cannot hold these.
 _DATA, _LEFT_OUT = Markup("<!--data-->"), Markup("<!--left out-->")
@@ -74,6 +76,7 @@ def page_text(
         most_implicants=max(12, _IMPLICANTS // max(1, len(hazards))),
         most_importance=max(12, _IMPORTANCE_ROWS // max(1, len(hazards))),
         most_fmea=_FMEA_ROWS,
+        are_tables_long=len(analysis.events) > _ROWS_MADE_AT_ONCE,
         sharing=sharing[:_SHARING_TABLES],
         more_sharing=bool(sharing[_SHARING_TABLES:]),
         most_functions=_SHARING_ROWS,
@@ -91,7 +94,7 @@ def architecture_data(
     def sheets(marks: Mapping[str, Mark]) -> dict[str, object]:
         drawn = drawing.sheets(_ARCHITECTURE_SHEETS, marks, allowance)
         is_stopped = len(drawn) < min(len(drawing), _ARCHITECTURE_SHEETS)
-        return _drawing_data(drawn, len(drawing), is_stopped)
+        return _drawing_data(drawn, len(drawing), is_stopped) | {"cut": drawing.is_cut}
 
     return {
         **network_data(analysis.network),

@@ -131,3 +131,17 @@ def test_a_resource_that_hangs_twice_on_another_has_a_row():
     (level,) = shared_resources(elaborate(model), 60)
     assert level.functions["Computer"] == {"Bus": ["a", "b"]}
     assert level.by_input("Bus") == {"in": ["Computer"]}
+
+
+def test_each_lane_into_one_port_of_a_voter_counts():
+    components = dict.fromkeys(["A", "B", *(f"U{n}" for n in range(12)), "Voter"], stage())
+    wires = [f"{'A' if n < 8 else 'B'}.out -> U{n}.in" for n in range(12)]
+    wires += [f"U{n}.out -> Voter.in" for n in (0, 1, 11)]
+    system = Component(components=components, connections=wires)
+    model = Model(system=system, hazards={"H": Hazard(logic="O-Voter.out")})
+    (level,) = shared_resources(elaborate(model), 60)
+    assert level.functions["Voter"] == {
+        "A": ["in (from U0.out)", "in (from U1.out)"],
+        "B": ["in (from U11.out)"],
+    }
+    assert level.leading(2) == ["U0", "Voter"]

@@ -195,3 +195,13 @@ def test_the_way_crosses_levels(visit, tmp_path):
     page.click(".current .implicants tr:has([data-event='Tank.failed'])")
     parts = page.locator(".current .way .part").all_text_contents()
     assert parts == ["No flow", "Unit.Pump", "Unit.Valve", "Tank"]
+
+
+def test_a_long_table_is_made_when_it_is_reached(visit, tmp_path, monkeypatch):
+    monkeypatch.setattr("hiphops_nc.reports.html.report._ROWS_MADE_AT_ONCE", 0)
+    page = visit(models.write_report(models.standby(), tmp_path))
+    assert page.locator("#fmea table").count() == 0
+    page.press("nav >> text=FMEA", "Enter")
+    page.press("#fmea button:has-text('Single point')", "Enter")
+    flags = page.locator("#fmea tbody td:nth-child(3)").all_text_contents()
+    assert flags == ["no"] * 3 + ["yes"] * 5

@@ -53,6 +53,7 @@ function readPlace() {
   const [key, element] = landmarks.findLast(([, each]) => each.getBoundingClientRect().top <= 0) ?? landmarks[0];
   return {
     hazard: document.querySelector(".hazard.current")?.dataset.name,
+    filled: eventTables.map((table) => !table.querySelector("noscript")),
     seen: [...opened].map((index) => articles[index].dataset.name),
     landmark: [key, element.getBoundingClientRect().top],
     states: Object.entries(KEPT).map(([selector, [read]]) =>
@@ -60,7 +61,8 @@ function readPlace() {
   };
 }
 
-function returnTo({ hazard, seen, landmark: [key, top], states }) {
+function returnTo({ hazard, seen, filled, landmark: [key, top], states }) {
+  eventTables.filter((_, at) => filled[at]).forEach(fill);
   for (const name of [...seen, hazard]) {
     const index = articles.findIndex(({ dataset }) => dataset.name === name);
     if (index >= 0) showHazard(index);

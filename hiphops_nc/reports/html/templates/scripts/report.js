@@ -4,6 +4,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const network = new Network(data);
 const articles = [...document.querySelectorAll(".hazard")];
 const hazardChoice = document.getElementById("hazard-choice");
+const eventTables = [...document.querySelectorAll(":is(#fmea, #failure-data) .scroll")];
 const opened = new Set();
 
 function openViewer(root, drawing) {
@@ -27,6 +28,10 @@ function openHazard(article, { top, tree }) {
   const blockViewer = openViewer(article.querySelector(".architecture"), data.architecture);
   const whole = network.trace(top);
   blockViewer.highlight(whole);
+  // A level of several sheets opens at the part that is nearest the hazard.
+  const nearest = [...whole.components].find(Boolean);
+  const home = data.architecture.sheets.findIndex(({ body }) => body.includes(`data-path="${nearest}"`));
+  if (home > 0) blockViewer.show(home, false);
 
   function choose({ target }) {
     const row = target.closest("tbody tr");
@@ -62,12 +67,12 @@ function enliven(root) {
   root.querySelectorAll(".filtered").forEach(makeFilterable);
 }
 
-// Makes a hazard's tables from their markup, in which users' text is escaped.
-function fill(article) {
-  const waiting = article.querySelector("noscript");
+// Makes a hazard's details or a long table from its markup, in which users' text is escaped.
+function fill(root) {
+  const waiting = root.querySelector("noscript");
   if (!waiting) return;
-  article.innerHTML = waiting.textContent;
-  enliven(article);
+  root.innerHTML = waiting.textContent;
+  enliven(root);
 }
 
 function showHazard(index) {
@@ -86,6 +91,10 @@ function followAddress() {
 }
 
 enliven(document);
+const nearby = new IntersectionObserver((entries) => {
+  for (const { target, isIntersecting } of entries) if (isIntersecting) fill(target);
+}, { rootMargin: "200px" });
+eventTables.forEach((table) => nearby.observe(table));
 const whatIf = new WhatIf(document.getElementById("what-if"), network, data);
 const levelViewers = [...document.querySelectorAll(".allocation .viewer")]
   .map((root) => [root, data.allocations[root.closest("section").id]]);
@@ -98,6 +107,7 @@ hazardChoice?.addEventListener("change", () => {
 });
 
 addEventListener("beforeprint", () => {
+  eventTables.forEach(fill);
   preparePrint(document.getElementById("architecture"), data.architecture);
   for (const each of levelViewers) preparePrint(...each);
   articles.forEach((article, at) => {

@@ -14,7 +14,7 @@ function svgElement(name, attributes, markup = "") {
 }
 
 class Viewer {
-  constructor(root, { sheets, total, stopped }) {
+  constructor(root, { sheets, total, stopped, cut }) {
     Object.assign(this, { root, sheets, total, elements: [], history: [], matches: [] });
     this.canvas = root.querySelector(".canvas");
     this.largest = root.classList.contains("tree") ? 1.1 : 1.4;
@@ -23,6 +23,7 @@ class Viewer {
     this.choice = root.querySelector("select");
     this.status = root.querySelector("output");
     sheets.forEach(({ title }, index) => this.choice.add(new Option(`${index + 1}. ${title}`)));
+    if (cut) root.querySelector(".cut").hidden = false;
     const partial = root.querySelector(".partial");
     partial.hidden = sheets.length === total;
     partial.firstChild.textContent = `This page holds ${sheets.length} of ${total} sheets.`;
