@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from hiphops_nc.cli.commands.diff import tolerance_option
 from hiphops_nc.cli.console import progress, say, show_diagnostics, show_parts, stdout
@@ -77,6 +78,8 @@ def command(directory: Path | None, serve: bool, port: int | None, **options: An
 
     if port and not serve:
         raise click.UsageError("--port is for --serve")
+    if click.get_current_context().get_parameter_source("only") is ParameterSource.DEFAULT:
+        options["only"] = ()
     has_report = serve or directory is not None
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     in_tables = settings_from(options, top=TOP_IN_TABLES, only=_PARTS_SHOWN)
