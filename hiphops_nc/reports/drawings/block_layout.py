@@ -33,6 +33,9 @@ def in_rows(sizes: Sequence[Point], edges: Sequence[tuple[int, int, str]]) -> La
         parts.append((group, left_to_right(tuple(sizes[block] for block in group), inner)))
     area = sum((part.width + _GAP) * (part.height + _GAP) for _, part in parts)
     room = max(_LEAST_WIDTH, (_ASPECT * area) ** 0.5)
+    # Like groups that just fail to fit side by side would make one tall column.
+    widest = max(part.width for _, part in parts) + _GAP
+    room = max(room, round(room / widest) * widest)
     centres: dict[int, Point] = {}
     routes: dict[tuple[int, int], Route] = {}
     left = top = width = height = 0.0

@@ -82,6 +82,12 @@ def _letter_width(letter: str) -> float:
     return 0.3 if letter in "Ifijlrt .-" else 0.7 if letter.isupper() else 0.56
 
 
+def _pieces(word: str, width: int) -> list[str]:
+    """A long word, broken before its capitals and wherever else it must be."""
+    parts = re.split(r"(?<=[a-z])(?=[A-Z])", word)
+    return [piece for part in parts for piece in textwrap.wrap(part, width)]
+
+
 def wrap(text: str, width: int, lines: int) -> list[str]:
     """A name on at most so many lines, broken at dots, dashes and spaces where it can be.
 
@@ -89,10 +95,12 @@ def wrap(text: str, width: int, lines: int) -> list[str]:
 
     >>> wrap("Omission-Brake.Motor.out", 16, 3)
     ['Omission-Brake.', 'Motor.out']
+    >>> wrap("AnnunciatedBrakingLoss", 19, 3)
+    ['AnnunciatedBraking', 'Loss']
     """
     rows = [""]
     for word in re.split(r"(?<=[-._ ])", text):
-        for piece in [word] if len(word) <= width else textwrap.wrap(word, width):
+        for piece in [word] if len(word) <= width else _pieces(word, width):
             if len(rows[-1]) + len(piece.rstrip()) > width:
                 rows.append("")
             rows[-1] += piece

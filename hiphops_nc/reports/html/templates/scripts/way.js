@@ -1,6 +1,6 @@
 // Draws just the parts through which some failures reach a hazard, across all levels.
 
-const WAY = { width: 126, gapAcross: 66, gapDown: 12, line: 13, letters: 17, mostParts: 150 };
+const WAY = { width: 126, gapAcross: 66, gapDown: 12, line: 13, letters: 17, lettersOnAWire: 10, mostParts: 150 };
 
 // The parts, each with its failed events, and what passes from one to another.
 function partsOnTheWay(scenario, top) {
@@ -40,10 +40,9 @@ function partsOnTheWay(scenario, top) {
   return [...parts.values()];
 }
 
-// Lines that fit a box, broken after a dot, a dash or a space where there is one.
-function wrapped(text) {
-  const most = WAY.letters;
-  return text.match(new RegExp(`.{1,${most}}$|.{5,${most - 1}}[-._ ]|.{1,${most}}`, "gsu")) ?? [];
+// Lines that fit a box, broken after a dot, a dash or a space, or else before a capital.
+function wrapped(text, most = WAY.letters) {
+  return text.match(new RegExp(`.{1,${most}}$|.{5,${most - 1}}[-._ ]|.{2,${most - 1}}[a-z](?=[A-Z])|.{1,${most}}`, "gsu")) ?? [];
 }
 
 // Columns from the hazard leftwards. A wire that skips columns has a bend in each.
@@ -63,7 +62,7 @@ function inColumns([hazard]) {
   for (const part of order) {
     const events = [...part.events].map((event) => `✕ ${event.replace(`${part.title}.`, "")}`);
     part.heading = wrapped(part.title);
-    part.lines = (part.events.has(part.title) ? ["✕ has failed"] : events).flatMap(wrapped);
+    part.lines = (part.events.has(part.title) ? ["✕ has failed"] : events).flatMap((text) => wrapped(text));
     part.height = 12 + WAY.line * (part.heading.length + part.lines.length);
     part.next = [];
   }
@@ -138,7 +137,7 @@ function wayFigure(scenario, top) {
   figure.append(...wires.map(wayWire), ...parts.map(wayPart));
   for (const part of parts) {
     const labels = new Set(wires.filter(({ source }) => source === part).flatMap((wire) => [...wire.labels]));
-    [...labels].filter(Boolean).forEach((label, row) => {
+    [...labels].flatMap((label) => wrapped(label, WAY.lettersOnAWire)).reverse().forEach((label, row) => {
       figure.append(svgText(label, { class: "carried label", x: part.x + WAY.width + 4, y: part.y - 5 - 11 * row }));
     });
   }
