@@ -6,7 +6,7 @@ from pathlib import Path
 from hiphops_nc import Component, Hazard, Malfunction, Model, Settings, analyse, load, report
 
 STANDBY = Path(__file__).parent / "cases" / "standby.yaml"
-MARKUP = "</script><!--<script><img src=x onerror=alert(1)>&amp; \"'{{7*7}}]]>\x01"
+MARKUP = "</noscript></script><!--<script><img src=x onerror=alert(1)>&amp; \"'{{7*7}}]]>\x01"
 
 
 def standby() -> Model:
@@ -79,7 +79,7 @@ def full_of_markup() -> Model:
     hazards = {
         MARKUP: Hazard(logic=f"`=1+1` AND NOT b OR `{name}`.f", description=MARKUP),
         "../../up": Hazard(logic="b"),
-        "-UP": Hazard(logic="c"),
+        "-UP": Hazard(logic="c", description=MARKUP),
     }
     return Model(name=MARKUP, system=system, hazards=hazards, mission_time=1)
 
