@@ -6,6 +6,7 @@ import gc
 import sys
 import time
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -78,11 +79,12 @@ def command(directory: Path | None, serve: bool, port: int | None, **options: An
 
     if port and not serve:
         raise click.UsageError("--port is for --serve")
-    if click.get_current_context().get_parameter_source("only") is ParameterSource.DEFAULT:
-        options["only"] = ()
+    has_parts = click.get_current_context().get_parameter_source("only") != ParameterSource.DEFAULT
     has_report = serve or directory is not None
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    in_tables = settings_from(options, top=TOP_IN_TABLES, only=_PARTS_SHOWN)
+    in_tables = settings_from(options, top=TOP_IN_TABLES)
+    if not has_parts:
+        in_tables = replace(in_tables, only=_PARTS_SHOWN)
     settings = settings_from(options, coherent_approximation=True) if has_report else in_tables
     with suppress(HiphopsError):  # the first run shows it
         if not has_report and is_summarised(load_model(options), options):
@@ -90,7 +92,7 @@ def command(directory: Path | None, serve: bool, port: int | None, **options: An
     overrides = {key: options[key] for key in ("mission_time", "parameters", "search")}
     overrides |= table_options(options)
     overrides |= {"aadl": aadl_options(options), "tolerance": options["tolerance"] or 0.0}
-    overrides["differences_only"] = not (has_report or options["only"])
+    overrides["differences_only"] = not (has_report or has_parts)
     with ExitStack() as stack:
         server = None
         if serve:

@@ -45,7 +45,10 @@ _FOR_IMPLICANTS, _FOR_A_PROOF, _FOR_CAUSES, _FOR_THE_CHANGE = 15, 2, 1.5, 6
 class Comparison:
     """Two analyses, with the old one's events under their new names."""
 
-    def __init__(self, old: Analysis, new: Analysis, cache: Cache, tolerance: float) -> None:
+    def __init__(
+        self, old: Analysis, new: Analysis, cache: Cache, tolerance: float, effort: float
+    ) -> None:
+        self._effort = effort
         self.renames = find_renames(old.system, new.system)
         self.data = DataChanges(old.system, new.system, self.renames)
         self._old, self._new, self._cache, self._tolerance = old, new, cache, tolerance
@@ -140,7 +143,7 @@ class Comparison:
             or self._new.network.phases
         ):
             return logic, None
-        share = budget.share(0.2).by_default(_FOR_CAUSES)
+        share = budget.share(0.2).by_default(self._effort * _FOR_CAUSES)
         return logic, compare_causes(self._renamed, self._new, name, share)
 
     def _narrowed(
@@ -159,7 +162,7 @@ class Comparison:
 
         if is_settled():
             return rises
-        budget = budget.by_default(_FOR_THE_CHANGE)
+        budget = budget.by_default(self._effort * _FOR_THE_CHANGE)
         stop = budget.out_of_time()
         try:
             change = self._change(rises) if budget.remaining and wanted() else None

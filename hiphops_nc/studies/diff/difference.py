@@ -91,11 +91,19 @@ def check_tolerance(tolerance: float) -> None:
 
 
 def compare(
-    old: Analysis, new: Analysis, cache: Cache, seconds: float | None, tolerance: float
+    old: Analysis,
+    new: Analysis,
+    cache: Cache,
+    seconds: float | None,
+    tolerance: float,
+    effort: float = 1,
 ) -> Difference:
-    """Compare two finished analyses, whose compiled hazards are in the cache."""
+    """Compare two finished analyses, whose compiled hazards are in the cache.
+
+    With no time limit, a hazard with only bounds gets this share of the usual `effort`.
+    """
     budget = Budget(seconds, new.settings.memory_limit)
-    comparison = Comparison(old, new, cache, tolerance)
+    comparison = Comparison(old, new, cache, tolerance, effort)
     before = {hazard.name: hazard for hazard in old.hazards}
     after = {hazard.name: hazard for hazard in new.hazards}
     names = list(after | before)

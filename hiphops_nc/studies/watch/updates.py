@@ -28,6 +28,8 @@ _QUIET_MILLISECONDS = 40
 # Notices miss saves made before the listener started, and those on some network drives.
 _LOOK_AGAIN_MILLISECONDS = 300
 _DEFAULTS = Settings()
+# Someone is waiting, and `diff` can settle what this share of its effort leaves open.
+_EFFORT = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,7 +100,7 @@ def watch(
             analysis = replace(analysis, settings=settings)
             if last_good:
                 difference = compare(
-                    last_good, analysis, cache, time_left(limit, loaded), tolerance
+                    last_good, analysis, cache, time_left(limit, loaded), tolerance, _EFFORT
                 )
             last_good = analysis
         except HiphopsError as caught:
