@@ -65,7 +65,7 @@ def test_workbook_and_json_of_a_report(model):
     assert ("Rack.Monitor", "D", 4) in [row[:3] for row in book["ASIL allocation"].values]
     assert ("Rack.Main", "C", 18) in [row[:3] for row in book["DAL allocation"].values]
     assert json.loads((folder / "dal-allocation.json").read_text())["cost"] == 22
-    assert "<b>=Lamp" not in (folder / "index.html").read_text("utf-8").partition("<script")[0]
+    assert "<b>=Lamp" not in (folder / "index.html").read_text("utf-8").partition("<script type")[0]
 
 
 def test_levels_from_a_table_and_beside_one(model):

@@ -156,7 +156,7 @@ def test_users_text_stays_text(visit, tmp_path):
         page.wait_for_selector(".present li")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("img, b").count() == 0
-    assert page.locator("script").count() == 2
+    assert page.locator("script").count() == 3
 
 
 def test_a_crowded_model_has_nets_a_table_of_sharing_a_register_and_ways(visit, tmp_path):
