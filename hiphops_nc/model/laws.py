@@ -32,7 +32,9 @@ class _Data:
         )
 
     def __hash__(self) -> int:
-        return hash(self._values())
+        values = self._values()
+        # Many distributions can have one mean.
+        return hash(tuple(map(identity, values)) if Varied in map(type, values) else values)
 
 
 _getter = cache(lambda names: attrgetter(*names))

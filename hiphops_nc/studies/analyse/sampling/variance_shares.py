@@ -7,6 +7,7 @@ distributions. Only the variance of what the fit leaves over is taken from the s
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ _SHAPES = np.array(
 )
 _PIECES = 2, 4, 8, 16, 32, 64
 _SWEEPS = 4
+_LINES_KEPT = 1024
 # More samples would cost more time than drawing them did, and move the shares little.
 _MOST_SAMPLES = 100_000
 _FEWEST_SAMPLES = 10
@@ -173,8 +175,16 @@ def _best_curve(sums: _Sums, price: float) -> Floats:
 
 def _broken_line(sums: _Sums, pieces: int) -> tuple[Floats, Floats]:
     """The least-squares line with so many pieces, and the leverage of a sample in each band."""
-    reach = special.ndtri(1 - 1 / sums.counts.sum())
+    basis, inverse, leverages = _lines(sums.counts.tobytes(), pieces)
+    return (basis @ sums.totals) @ inverse, leverages
+
+
+@lru_cache(_LINES_KEPT)
+def _lines(packed_counts: bytes, pieces: int) -> tuple[Floats, Floats, Floats]:
+    """What depends on a distribution's draws alone, and so serves every fit."""
+    counts = np.frombuffer(packed_counts)
+    reach = special.ndtri(1 - 1 / counts.sum())
     corners = np.linspace(-reach, reach, pieces + 1)[1:-1]
     basis = np.vstack([np.ones(_BANDS), _SCORES, np.maximum(0, _SCORES - corners[:, None])])
-    inverse = np.linalg.pinv((basis * sums.counts) @ basis.T, 1e-14, hermitian=True) @ basis
-    return (basis @ sums.totals) @ inverse, (basis * inverse).sum(axis=0)
+    inverse = np.linalg.pinv((basis * counts) @ basis.T, 1e-14, hermitian=True) @ basis
+    return basis, inverse, (basis * inverse).sum(axis=0)
