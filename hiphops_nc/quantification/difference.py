@@ -23,7 +23,7 @@ from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuit import Circuit
 from hiphops_nc.diagrams.divergence import divergence
 from hiphops_nc.model.laws import Fixed
-from hiphops_nc.quantification.bounds.form import LayeredForm, masses
+from hiphops_nc.quantification.bounds.form import OUTWARDS, LayeredForm, masses
 from hiphops_nc.quantification.compiled import CompiledHazard
 from hiphops_nc.quantification.data_sets import DataSets, SetTable
 from hiphops_nc.quantification.encoding import Encoding
@@ -45,7 +45,6 @@ _ROUNDING = 1e-12
 _TIMES_AT_ONCE, _MOST_LEVELS = 64, 5
 # A variable that is never true, and marks the part that conditioning takes first.
 _LEADER = "\0\0edited"
-_OUTWARDS = np.array([[-1], [1]])
 
 
 @dataclass(frozen=True)
@@ -120,7 +119,7 @@ class Change:
                 History(f, self._between, budget).presence(times, offsets)[[0, -1], 0]
                 for f in (gained, lost)
             )
-            change = change + gain - loss[::-1] + _ROUNDING * (gain[1] + loss[1]) * _OUTWARDS
+            change = change + gain - loss[::-1] + _ROUNDING * (gain[1] + loss[1]) * OUTWARDS
         return change
 
     def _data_step(
@@ -217,14 +216,14 @@ def _by_data(form: Form, values: Floats, budget: Budget, *, of_intensity: bool) 
         certain, unknown = exact.reshape(-1, 3).T, np.zeros((3, 1))
     beyond = np.array([unknown[1] - unknown[2], unknown[2] - unknown[0]])
     rounding = _ROUNDING * (certain[0] + certain[1] + unknown[2])
-    return np.asarray(certain[1] - certain[0] + beyond + rounding * _OUTWARDS)
+    return np.asarray(certain[1] - certain[0] + beyond + rounding * OUTWARDS)
 
 
 def _integrated(sample: Sampler, timeline: Timeline, known: Floats, peaks: Floats) -> Floats:
     """Bounds on the integral of a change, given its bounds at some times, and then any `peaks`."""
     noise = np.full(2, _RULE.tolerance**2 * abs(known).max())
     found = integrate(lambda *at: sample(*at)[::-1], timeline, _RULE, peaks, noise, np.ones(2))
-    bounds = found.values[::-1] + found.errors[::-1] * _OUTWARDS[:, 0]
+    bounds = found.values[::-1] + found.errors[::-1] * OUTWARDS[:, 0]
     return np.concatenate([bounds, found.peaks + _RULE.peak_tolerance * abs(found.peaks)])
 
 

@@ -172,6 +172,10 @@ class Network:
         """The basic events that `roots` depend on."""
         return [node for index in self.cone(roots) if isinstance(node := self.nodes[index], Event)]
 
+    def in_each_phase(self) -> list["Network"]:
+        """The network during each phase, or itself if the mission has none."""
+        return [self.in_phase(phase.name) for phase in self.phases] or [self]
+
     def tree(self, hazard: str) -> "FaultTree":
         """The fault tree of one hazard."""
         return FaultTree(self, hazard)

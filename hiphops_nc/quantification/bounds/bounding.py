@@ -11,7 +11,7 @@ from hiphops_nc.budget import STEPS_PER_SECOND, Budget
 from hiphops_nc.diagrams.circuit import Circuit
 from hiphops_nc.errors import LimitError
 from hiphops_nc.model.laws import During, Exponential, Law, Mode, PeriodicTest, parts_of
-from hiphops_nc.quantification.bounds.form import ROUNDING, LayeredForm
+from hiphops_nc.quantification.bounds.form import OUTWARDS, ROUNDING, LayeredForm
 from hiphops_nc.quantification.bounds.layers import STEPS_OF_AN_EDGE
 from hiphops_nc.quantification.bounds.narrowing import GROWTH, Goal, Narrowing, Typical
 from hiphops_nc.quantification.data_sets import DataSets, SetTable
@@ -38,7 +38,6 @@ _MOST_TYPICAL_TIMES, _MOST_TYPICAL_SETS = 50, 64
 # The error of `FINE`, and the share of a gap that is left to coarser integrals.
 _FINE_ERROR, _SHARE_FOR_INTEGRALS, _COARSEST = 2e-6, 0.05, 1e-2
 _AT_AN_INSTANT = ("unavailability", "initial_unavailability", "failure_intensity")
-_OUTWARDS = np.array([[-1], [1]])
 
 
 class Bounding:
@@ -276,7 +275,7 @@ def _widened(ranges: Ranges, rule: Rule) -> Ranges:
         slack = rule.slack if measure in OF_INTENSITY else 1
         error = max(rule.tolerance * slack, _FINE_ERROR) if is_rough else ROUNDING
         # The availability is 1 − Q, and so has the rounding of Q.
-        wider = ends * (1 + error * _OUTWARDS) + ROUNDING * _OUTWARDS * (
+        wider = ends * (1 + error * OUTWARDS) + ROUNDING * OUTWARDS * (
             measure == "mean_availability"
         )
         is_exact = (ends[0] == ends[1]) & (rule is FINE or not is_rough)

@@ -11,6 +11,8 @@ from hiphops_nc.quantification.forms import Presence
 
 # Far more than the rounding of sums and products of positive numbers can reach.
 ROUNDING = 1e-10
+# The way in which a lower and an upper bound move to get wider.
+OUTWARDS = np.array([[-1], [1]])
 _COLUMNS_AT_ONCE = 256
 
 

@@ -77,8 +77,7 @@ def _of_logic(
 
 
 def _is_present_at_rest(hazard: str, network: Network) -> bool:
-    networks = [network.in_phase(phase.name) for phase in network.phases] or [network]
-    return any(top_value(each.tree(hazard), {}, 1) for each in networks)
+    return any(top_value(each.tree(hazard), {}, 1) for each in network.in_each_phase())
 
 
 def _of_bypasses(result: HazardResult, hazard: str, network: Network) -> Iterator[_Remark]:
@@ -97,8 +96,7 @@ def _of_bypasses(result: HazardResult, hazard: str, network: Network) -> Iterato
         )
         for name, t in tests.items()
     }
-    networks = [network.in_phase(phase.name) for phase in network.phases] or [network]
-    for each in networks if tests else ():
+    for each in network.in_each_phase() if tests else ():
         if present := top_value(each.tree(result.name), out, len(times)):
             names = sorted(name for name in out if out[name] & present & -present)
             message = f"{some(names, 3)} are bypassed together, which brings {hazard} about"

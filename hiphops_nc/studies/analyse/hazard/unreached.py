@@ -36,7 +36,7 @@ def single_points_of_all(
     """Each event is failed by itself in one pass over the network. No limit stops that."""
     found: dict[str, set[str]] = defaultdict(set)
     at_rest, unknown, budget = set(), set(), budget.share(_FOR_CIRCUMSTANCES)
-    for phase in [network.in_phase(span.name) for span in network.phases] or [network]:
+    for phase in network.in_each_phase():
         resting = node_values(phase, {}, 1)
         at_rest |= {name for name in hazards if resting[phase.tops[name]]}
         plain = [name for name in hazards if not resting[phase.tops[name]]]
