@@ -169,6 +169,11 @@ def parts_of(laws: Iterable[Law]) -> list[Plain | During | Mode]:
     return parts
 
 
+def each_once(laws: Iterable[Law]) -> list[Law]:
+    """Without the repeats of one object, which all instances of a type share. Hashing is slower."""
+    return list({id(law): law for law in laws}.values())
+
+
 def own_law(law: Law) -> Whole:
     """The event's own data at the mission's start, whatever it competes with."""
     return own_laws(law)[0]

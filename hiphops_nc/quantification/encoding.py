@@ -123,7 +123,7 @@ class Encoding:
         # The variable of a bypassed event stands for its failure alone.
         literals, failures = dict(modes), {}
         part_of = {mode: group[0] for group in self.groups for mode in group}
-        for event in network.events_below([tree.top]):
+        for event in tree.events:
             if event.law and (bypass := bypass_of(event.law)):
                 if (name := event.name) not in modes:
                     literals[name], failures[name] = circuit.event(name), without_bypass(event.law)

@@ -52,7 +52,7 @@ def importance(
     with np.errstate(all="ignore"):
         # An event that is never critical adds nothing, even at an infinite intensity.
         intensity = np.where(failure > 0, failure * w, 0.0) + repair * v
-        if not all(map(known_over_time, laws)):
+        if not known_over_time(*laws):
             intensity[:] = np.nan
         measures = {
             "birnbaum_failure": failure,

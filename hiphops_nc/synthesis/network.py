@@ -179,6 +179,12 @@ class Network:
         """The basic events that `roots` depend on."""
         return [node for index in self.cone(roots) if isinstance(node := self.nodes[index], Event)]
 
+    def events_of(self, hazard: str) -> tuple[Event, ...]:
+        """The basic events that a hazard depends on."""
+        if hazard not in self._events_by_hazard:
+            self._events_by_hazard[hazard] = tuple(self.events_below([self.tops[hazard]]))
+        return self._events_by_hazard[hazard]
+
     def in_each_phase(self) -> list["Network"]:
         """The network during each phase, or itself if the mission has none."""
         return [self.in_phase(phase.name) for phase in self.phases] or [self]
@@ -189,6 +195,10 @@ class Network:
 
     @cached_property
     def _by_phase(self) -> dict[str, "Network"]:
+        return {}
+
+    @cached_property
+    def _events_by_hazard(self) -> dict[str, tuple[Event, ...]]:
         return {}
 
     @cached_property
@@ -214,11 +224,16 @@ class FaultTree:
         return self.network.tops[self.hazard]
 
     @property
+    def events(self) -> tuple[Event, ...]:
+        """The basic events that it depends on."""
+        return self.network.events_of(self.hazard)
+
+    @property
     def exclusive(self) -> list[tuple[str, ...]]:
         """Each group of which the tree mentions several modes, with just those."""
         if not self.network.exclusive:
             return []
-        mentioned = {event.name for event in self.network.events_below([self.top])}
+        mentioned = {event.name for event in self.events}
         whole = self.network.groups_of(mentioned)
         groups = (tuple(mode for mode in group if mode in mentioned) for group in whole)
         return [group for group in groups if len(group) > 1]

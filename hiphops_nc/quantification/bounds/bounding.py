@@ -39,6 +39,8 @@ _PATIENCE_FOR_BOUNDS, _SHARE_FOR_LAYERS = 0.65, 0.4
 _NEARLY_ALL = 0.9
 # Making layers takes as long as this many columns. Several may be in memory, at 12 bytes an edge.
 _COLUMNS_TO_BUILD, _BYTES_OF_AN_EDGE = 50, 60
+# Compacting them takes about as long as it saves on this many columns and the importances.
+_COLUMNS_TO_COMPACT = 24
 # The hazard, and the states that it gained and lost.
 _FORMS_OF_A_CHANGE = 3
 # The share of the time that layers are planned to take, since their cost is only estimated.
@@ -131,10 +133,11 @@ class Bounding:
         for of_intensity in sorted(gaps):
             goal = Goal(gaps[of_intensity], is_enough)
             gap = self.narrowing.keep(typical, goal, edges, budget, of_intensity=of_intensity)
-            form = self.narrowing.form
-            self._is_short_of_memory = bool(is_enough and form and GROWTH * form.size > in_memory)
+            self._is_short_of_memory = is_enough and GROWTH * self.narrowing.edges > in_memory
             if not of_intensity and gap > max(goal.gap, WIDEST_FOR_THE_MISSION):
                 return None
+        if columns >= _COLUMNS_TO_COMPACT:
+            self.narrowing.compact(budget)
         return self.narrowing.form
 
     def at_level(
@@ -172,7 +175,7 @@ class Bounding:
     def _add_kept(self, found: Figures, data: DataSets, question: Question, budget: Budget) -> None:
         """Evaluate all the sets, and then again on wider layers those that are not close enough."""
         laws, wanted = data.laws_of(self._variables), question.gaps
-        if not all(map(known_over_time, laws)):
+        if not known_over_time(*laws):
             found.leave_undefined(wanted.keys() - {"unavailability"})
             wanted = {"unavailability": wanted["unavailability"]}
         # Each kind of layers gets the closest gap of its measures.
@@ -228,7 +231,7 @@ class Bounding:
     def _add_implied(self, found: Figures, data: DataSets) -> None:
         """What follows from Q at the start and at the end, and then the rates."""
         laws = data.laws_of(self._variables)
-        if not all(map(known_over_time, laws)):
+        if not known_over_time(*laws):
             return
         last, has_not = found.ranges["unavailability"], bool(self.narrowing.repairable)
         may_fall = has_not or any(

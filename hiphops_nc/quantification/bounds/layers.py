@@ -70,7 +70,7 @@ class Layer:
         return by_values.astype(np.float64), by_weights.astype(np.float64)
 
 
-def layer_of(source: Indices, target: Indices, weight: Indices, size: int) -> Layer:
+def layer_of(source: Indices, target: Indices, weight: Indices | Rows, size: int) -> Layer:
     """A layer that takes half the memory of these arrays."""
     return Layer(source.astype(np.int32), target.astype(np.int32), weight.astype(np.int32), size)
 

@@ -18,10 +18,11 @@ from hiphops_nc.diagrams.arrays import Floats
 from hiphops_nc.diagrams.circuits.circuit import Circuit
 from hiphops_nc.diagrams.circuits.directions import FALLS, directions_of_events
 from hiphops_nc.diagrams.circuits.simplification import simplify
+from hiphops_nc.quantification.bounds.compaction import compacted
 from hiphops_nc.quantification.bounds.conditioning import Outcome, condition
 from hiphops_nc.quantification.bounds.form import LayeredForm
 from hiphops_nc.quantification.bounds.intervals import interval_bounds
-from hiphops_nc.quantification.bounds.layers import Layers, weights_of
+from hiphops_nc.quantification.bounds.layers import WEIGHTS_OF_AN_EVENT, Layers, weights_of
 from hiphops_nc.quantification.bounds.schedule import Schedule, schedules
 from hiphops_nc.quantification.bounds.states import words_for
 from hiphops_nc.quantification.measures import Bounds
@@ -68,9 +69,13 @@ class Goal(NamedTuple):
 
 
 class _Kept(NamedTuple):
+    """`edges` are those that the run made, by which the cost of a wider one is judged."""
+
     layers: Layers
     width: int
     ranked_by: bytes
+    edges: int
+    is_compact: bool = False
 
 
 @dataclass
@@ -102,6 +107,20 @@ class Narrowing:
         events, probability = self._schedule.events, self._kept[PROBABILITY].layers
         return LayeredForm(events, self.repairable, probability, intensity)
 
+    @property
+    def edges(self) -> int:
+        """Those that the runs made, of both kinds of layers."""
+        return sum(kept.edges for kept in self._kept.values())
+
+    def compact(self, budget: Budget) -> None:
+        """Make what has been kept quicker to evaluate."""
+        assert self._schedule is not None
+        one = WEIGHTS_OF_AN_EVENT * len(self._schedule.events)
+        for kind, kept in self._kept.items():
+            if not kept.is_compact:
+                layers = compacted(kept.layers, one, budget)
+                self._kept[kind] = kept._replace(layers=layers, is_compact=True)
+
     def keep(
         self, typical: Typical, goal: Goal, most_edges: float, budget: Budget, *, of_intensity: bool
     ) -> float:
@@ -114,13 +133,13 @@ class Narrowing:
         run = partial(self._run, weights, budget, of_intensity)
         kept = self._kept.get(of_intensity)
         most_kept = _EXCESS_OF_KEPT_LAYERS * most_edges
-        if kept and (kept.width == FIRST_WIDTH or kept.layers.edges <= most_kept):
+        if kept and (kept.width == FIRST_WIDTH or kept.edges <= most_kept):
             certain, unknown = kept.layers.masses(weights[None], budget)[:, 0].tolist()
             last = Outcome(certain, unknown, not len(kept.layers.unknown), kept.layers)
         else:
             last = run(FIRST_WIDTH)
         while _wants_more(last.gap, goal, (kept := self._kept[of_intensity]).width, schedule):
-            room = min(most_edges / (kept.layers.edges + 1), widest(schedule, budget) / kept.width)
+            room = min(most_edges / (kept.edges + 1), widest(schedule, budget) / kept.width)
             if (growth := min(_growth(last.gap, goal), room)) < _LEAST_GROWTH:
                 return last.gap if kept.ranked_by == weights.tobytes() else run(kept.width).gap
             before, last = last.unknown, run(int(kept.width * growth))
@@ -136,7 +155,7 @@ class Narrowing:
         schedule = self._schedule or self._choose(typical, Goal(math.inf, True), budget)
         width = min(FIRST_WIDTH * GROWTH**level, widest(schedule, budget))
         if kept := self._kept.get(of_intensity):
-            width = min(width, int(kept.width * most_edges / (kept.layers.edges + 1)))
+            width = min(width, int(kept.width * most_edges / (kept.edges + 1)))
             if width < _LEAST_GROWTH * kept.width or not len(kept.layers.unknown):
                 return
         self._run(_weights(schedule, typical), budget, of_intensity, width)
@@ -148,8 +167,7 @@ class Narrowing:
         outcome = condition(
             self._schedule, weights, width, budget, repairable=pairs, keep_layers=True
         )
-        assert outcome.layers is not None
-        self._kept[of_intensity] = _Kept(outcome.layers, width, weights.tobytes())
+        self._kept[of_intensity] = _kept_of(outcome, width, weights)
         return outcome
 
     def close_in(
@@ -184,14 +202,18 @@ class Narrowing:
         for schedule in schedules(self.circuit, self.top, budget):
             weights = _weights(schedule, typical)
             outcome = condition(schedule, weights, FIRST_WIDTH, budget, keep_layers=True)
-            assert outcome.layers is not None
             if outcome.unknown < least:
                 self._schedule, least = schedule, outcome.unknown
-                self._kept[PROBABILITY] = _Kept(outcome.layers, FIRST_WIDTH, weights.tobytes())
+                self._kept[PROBABILITY] = _kept_of(outcome, FIRST_WIDTH, weights)
             if outcome.gap <= _WITHIN_REACH * goal.gap or budget.steps > last_step:
                 break
         assert self._schedule is not None
         return self._schedule
+
+
+def _kept_of(outcome: Outcome, width: int, weights: Floats) -> _Kept:
+    assert outcome.layers is not None
+    return _Kept(outcome.layers, width, weights.tobytes(), outcome.layers.edges)
 
 
 def _wants_more(gap: float, goal: Goal, width: int, schedule: Schedule) -> bool:

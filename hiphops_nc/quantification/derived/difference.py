@@ -84,14 +84,16 @@ class Change:
         self._has_new_data = any(law != self._between.laws[n] for n, law in new.data.laws.items())
         self._states = _gained_and_lost(old.encoding, new.encoding)
         self._can_count = not self._states or old.encoding.agrees_with(new.encoding)
-        self._laws = [*new.data.laws.values(), *old.data.laws.values()]
+        # A law that both have counts once, since the sum of the rates sets the timeline's scale.
+        others = (law for name, law in old.data.laws.items() if law != new.data.laws.get(name))
+        self._laws = [*new.data.laws.values(), *others]
 
     def narrowing(self, budget: Budget, wants_onsets: Callable[[], bool]) -> Iterator[Changes]:
         """Ever more and closer bounds, the cheapest first, until a limit raises `LimitError`.
 
         The expected failures cost most, so they are bounded only while they are wanted.
         """
-        is_timed = all(map(known_over_time, self._laws))
+        is_timed = known_over_time(*self._laws)
         for level in range(_MOST_LEVELS):
             forms = self._forms(level, budget, with_intensity=False)
             yield {"unavailability": _bounds(self._presence(forms, [self._new.time], 0.0, budget))}

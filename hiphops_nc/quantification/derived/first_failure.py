@@ -47,7 +47,7 @@ class FirstFailures:
         self._events, self._ends = events, np.array([phase.end for phase in network.phases])
         self._laws = {event: law for event in events if (law := network.events[event].law)}
         self._parts = [*filter(None, groups), *([e] for e in events if e not in grouped)]
-        mentioned = (event.name for event in network.events_below([tree.top]))
+        mentioned = (event.name for event in tree.events)
         by_phase = [never := dict.fromkeys(mentioned, 0), *(dict(never) for _ in self._ends[1:])]
         for part in self._parts:
             steps = [(phase, mode) for phase in range(len(by_phase)) for mode in part]

@@ -25,6 +25,7 @@ from hiphops_nc.model.laws import (
     Plain,
     Weibull,
     bypass_of,
+    each_once,
     own_laws,
     parts_of,
     unscaled,
@@ -62,14 +63,15 @@ def has_intensity(law: Law) -> bool:
     )
 
 
-def known_over_time(law: Law) -> bool:
-    """Whether the law holds throughout the mission, and not only at its end."""
-    return not any(isinstance(part, Fixed) and part.frequency is None for part in parts_of([law]))
+def known_over_time(*laws: Law) -> bool:
+    """Whether the laws hold throughout the mission, and not only at its end."""
+    parts = parts_of(each_once(laws) if len(laws) > 1 else laws)
+    return not any(isinstance(part, Fixed) and part.frequency is None for part in parts)
 
 
 def is_constant(laws: Sequence[Law]) -> bool:
     """Whether nothing changes with time."""
-    return all(isinstance(part, Fixed) for part in parts_of(laws))
+    return all(isinstance(part, Fixed) for part in parts_of(each_once(laws)))
 
 
 def is_never_repaired(laws: Sequence[Law]) -> bool:
@@ -78,7 +80,7 @@ def is_never_repaired(laws: Sequence[Law]) -> bool:
         isinstance(law, PeriodicTest | During)
         or (isinstance(law, Exponential) and law.repair_rate)
         or (isinstance(law, Fixed) and law.frequency != 0)
-        for law in parts_of(laws)
+        for law in parts_of(each_once(laws))
     )
 
 
@@ -134,7 +136,8 @@ class LawTable:
     def __init__(self, laws: Sequence[Law], numbers: Means | None = None) -> None:
         numbers = numbers or Means()
         row_of: dict[Law, int] = {}
-        self._rows = np.array([row_of.setdefault(law, len(row_of)) for law in laws], dtype=np.intp)
+        by_id = {id(law): row_of.setdefault(law, len(row_of)) for law in each_once(laws)}
+        self._rows = np.array([by_id[id(law)] for law in laws], dtype=np.intp)
         self._distinct, self._width = len(row_of), numbers.width
         members = defaultdict(list)
         self._modes = []

@@ -60,7 +60,7 @@ def mission_figures(
     out or the integrals do not settle.
     """
     laws = data.laws_of(form.events)
-    if not all(map(known_over_time, laws)):
+    if not known_over_time(*laws):
         return Mission({})
     if data.numbers.have_own_instants(laws):
         sets = (data.alone(position, form.events) for position in range(data.count))

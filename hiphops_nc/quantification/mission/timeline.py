@@ -15,6 +15,7 @@ from hiphops_nc.model.laws import (
     Mode,
     PeriodicTest,
     Weibull,
+    each_once,
     parts_of,
 )
 from hiphops_nc.quantification.events.chains import ROUNDING
@@ -87,7 +88,7 @@ def schedules_of(law: PeriodicTest | During) -> list[Schedule]:
 
 def schedules_in(laws: Sequence[Law]) -> list[Schedule]:
     """Each schedule of some variables, once."""
-    timed = (law for law in parts_of(laws) if isinstance(law, PeriodicTest | During))
+    timed = (law for law in parts_of(each_once(laws)) if isinstance(law, PeriodicTest | During))
     return list(dict.fromkeys(schedule for law in timed for schedule in schedules_of(law)))
 
 

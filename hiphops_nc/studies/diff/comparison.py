@@ -210,7 +210,7 @@ def _version(side: Analysis, result: HazardResult, renames: Renames) -> Version:
     if network.is_dynamic:
         names = list(reach_of(network, tops).events)
     else:
-        names = [event.name for event in network.events_below(tops)]
+        names = [event.name for event in network.events_of(result.name)]
     events = {renames.event(name): side.system.events[name] for name in names}
     unknown = tuple(map(renames.event, result.unknown_events))
     return Version(side.system, replace(result, unknown_events=unknown), events)

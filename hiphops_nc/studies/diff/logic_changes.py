@@ -101,7 +101,7 @@ class Logics:
 
     def _has_same_data(self, hazard: str) -> bool:
         tree = tree_of(self._new.network, hazard)
-        events = (event.name for event in tree.network.events_below([tree.top]))
+        events = (event.name for event in tree.events)
         missions = [(s.system.mission_time, s.network.phases) for s in (self._old, self._new)]
         return missions[0] == missions[1] and (
             not self._altered or self._altered.isdisjoint(events)

@@ -187,7 +187,7 @@ def _columns(
 
 def _has_data(divided: Sequence[DesignFamily], hazard: str) -> bool:
     networks = (family.network for family in divided)
-    return all(event.law for n in networks for event in n.events_below([n.tops[hazard]]))
+    return all(event.law for n in networks for event in n.events_of(hazard))
 
 
 def _unsure(

@@ -141,7 +141,7 @@ def _is_among(slope: Bounds, trends: Sequence[Bounds]) -> bool:
 
 def _timing(hazard: str, side: Analysed) -> tuple[object, ...]:
     """When the mission and its phases end, and when the hazard's events are tested."""
-    events = side.network.events_below([side.network.tops[hazard]])
+    events = side.network.events_of(hazard)
     laws = parts_of(event.law for event in events if event.law)
     tests = {(t.first_test, t.interval, t.duration) for t in laws if isinstance(t, PeriodicTest)}
     return side.mission_time, side.network.phases, tests

@@ -104,7 +104,7 @@ class Analyst:
         analysis = analyse_reusing(cache, model, settings, use=TO_RANK)
         network, measure, found = analysis.network, ranked_by(analysis.system), {}
         for result in analysis.hazards:
-            events = network.events_below([network.tops[result.name]] if network.phases else [])
+            events = network.events_of(result.name) if network.phases else ()
             laws = [event.law for event in events if event.law]
             found[str(result.name)] = finding_of(result, laws, measure)
         return Analysed(found, analysis.system.mission_time, network)

@@ -50,7 +50,7 @@ def _key_of(study: HazardStudy) -> Hashable:
     settings = repr(replace(study.settings, hazards=None, time_limit=None))
     events: list[BasicEvent] = []
     if hazard.asil or hazard.demand or network.phases:
-        names = {event.name for event in network.events_below([study.tree.top])}
+        names = {event.name for event in study.tree.events}
         # The hardware metrics count the other faults of the hazard's elements too.
         related = brief.elements.beside(names) if hazard.asil else names
         events = [brief.events[name] for name in sorted(related)]

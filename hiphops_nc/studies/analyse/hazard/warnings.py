@@ -113,7 +113,7 @@ def _of_targets(
     judged = {verdict.measure for verdict in result.targets if not verdict.reason}
     if not (result.demand or judged & _ON_UNAVAILABILITY):
         return
-    events = [system.events[e.name] for e in network.events_below([network.tops[result.name]])]
+    events = [system.events[e.name] for e in network.events_of(result.name)]
     if judged & _ON_UNAVAILABILITY and (names := initiators(events)):
         message = f"the unavailability of {hazard} counts nothing for {some(names, 3)}"
         hint = "an initiating event lasts no time; a target on `failure_intensity` counts it"

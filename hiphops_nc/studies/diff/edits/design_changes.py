@@ -91,7 +91,8 @@ def _components(system: System, renames: Renames) -> dict[str, tuple[Instance, l
     events = defaultdict(list)
     for event in system.events.values():
         name, path = renames.event(event.name), renames.component(event.component)
-        events[path].append(replace(event, name=name, component=path))
+        is_renamed = (name, path) != (event.name, event.component)
+        events[path].append(replace(event, name=name, component=path) if is_renamed else event)
     instances = {renames.component(path): each for path, each in system.instances.items()}
     return {path or _SYSTEM: (instance, events[path]) for path, instance in instances.items()}
 

@@ -43,7 +43,7 @@ def single_points_of_all(
         at_rest |= {name for name in hazards if resting[phase.tops[name]]}
         plain = [name for name in hazards if not resting[phase.tops[name]]]
         for name in plain if network.circumstances else ():
-            if any(event.is_circumstance for event in phase.events_below([phase.tops[name]])):
+            if any(event.is_circumstance for event in phase.events_of(name)):
                 singles = _beside_circumstances(phase.tree(name), budget)
                 found[name].update(singles.points or ())
                 if singles.points is None:
@@ -99,7 +99,7 @@ def unreached(tree: FaultTree, brief: Brief, singles: Singles, budget: Budget) -
         not_judged={"hardware_fault_tolerance": STOPPED} if hazard.demand else {},
         stopped=(stop_of("analysis", budget.out_of_time()),),
     )
-    events = {event.name for event in tree.network.events_below([tree.top])}
+    events = {event.name for event in tree.events}
     effects = Effects(direct=frozenset(points or ()), undetermined=frozenset(events))
     verdicts = judge_targets(result, hazard.target, brief.mission_time)
     return Outcome(replace(result, targets=verdicts), effects)
