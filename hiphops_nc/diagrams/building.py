@@ -17,6 +17,8 @@ from hiphops_nc.diagrams.ordering import candidate_orders
 # The limit on nodes in each round of trials, and how many of the best orders are tried in it.
 _TRIALS = ((20_000, 6), (120_000, 3), (600_000, 1))
 _NODES_PER_INPUT = 10
+# A large formula's own nodes can dwarf those limits. A round must allow this many times the last.
+_LEAST_GROWTH = 1.5
 # Early progress says little, so an order of a lower rank must get clearly further.
 _RANK_PENALTY = 0.15
 _TELLING_NODES, _SUBPROBLEM_NODES, _FINAL_NODES = 20_000, 200_000, 8_000_000
@@ -77,9 +79,13 @@ def build(formula: Formula, budget: Budget) -> Built:
                 return outcome
     orders = list(candidate_orders(formula))
     ranking = list(range(len(orders)))
+    tried = 0
     for limit, count in _TRIALS:
         if not has_room_for(limit):
             break
+        if limit + allowance < _LEAST_GROWTH * tried:
+            continue
+        tried = limit + allowance
         gates_left = {}
         for index in ranking[:count]:
             if isinstance(outcome := trial(tuple(orders[index]), limit), Built):
@@ -133,11 +139,14 @@ def _ranked_on_subproblems(
                     least, limit = min(least, made), min(limit, max(_TELLING_NODES, 2 * cost))
                 costs[index] += cost
             ranking[:count] = sorted(ranking[:count], key=costs.__getitem__)
-            if least > _TELLING_NODES:
+            if least == most and share == _SHARES[0]:  # the whole needs more than any part of it
+                return [orders[index] for index in ranking], share
+            # Nodes that grow only with the formula's size say nothing against it.
+            if least > _TELLING_NODES + share * (most - _SUBPROBLEM_NODES):
+                shares.append(share)
                 break
-        # Nodes that grow only with the formula's size say nothing against it.
-        if least > _TELLING_NODES + share * (most - _SUBPROBLEM_NODES):
-            shares.append(share)
+            if least > _TELLING_NODES and share >= _HOPELESS_SHARE:
+                break
     return [orders[index] for index in ranking], max(shares) if shares[1:] else 1
 
 
