@@ -46,19 +46,35 @@ def add_gate_values(
             values[node] = gate_value(cell, values, always)
 
 
+class Overlay(dict[int, int]):
+    """The values of some nodes. Any other has its value of `others` in each state of `always`."""
+
+    def __init__(self, others: Mapping[int, int], always: int = 1) -> None:
+        self._others, self._always = others, always
+
+    def __missing__(self, node: int) -> int:
+        return self._others[node] and self._always
+
+
 def values_in(
-    circuit: Circuit, cone: Sequence[int], states: Sequence[Iterable[int]]
+    circuit: Circuit,
+    cone: Sequence[int],
+    states: Sequence[Iterable[int]],
+    others: Mapping[int, int] | None = None,
 ) -> Iterator[bool]:
     """The value of the cone's last node in each state, which is given by its failed events.
 
-    Thousands of states share each pass over the cone, as the bits of an integer.
+    Thousands of states share each pass over the cone, as the bits of an integer. With the values
+    of the `others`, the cone may leave out the nodes that none of these events reaches.
     """
     for batch in in_batches(states, _STATES_AT_ONCE):
-        values = dict.fromkeys(cone, 0)
+        always = (1 << len(batch)) - 1
+        values = {} if others is None else Overlay(others, always)
+        values.update(dict.fromkeys(cone, 0))
         for bit, failed in enumerate(batch):
             for event in failed:
                 values[event] = values.get(event, 0) | 1 << bit
-        add_gate_values(circuit, cone, values, always=(1 << len(batch)) - 1)
+        add_gate_values(circuit, cone, values, always)
         yield from (digit == "1" for digit in f"{values[cone[-1]]:0{len(batch)}b}"[::-1])
 
 

@@ -36,14 +36,14 @@ A search of order 1 says that it may have left larger sets out. Once b has faile
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
 
 from hiphops_nc.diagrams.circuits.circuit import Circuit
 from hiphops_nc.diagrams.circuits.directions import BOTH, FALLS, RISES, directions_of_nodes
-from hiphops_nc.diagrams.evaluation import add_gate_values, gate_value, values_in
+from hiphops_nc.diagrams.evaluation import Overlay, add_gate_values, gate_value, values_in
 from hiphops_nc.implicants.listed.listed_sets import (
     Events,
     Spend,
@@ -59,6 +59,8 @@ _NONE: frozenset[Events] = frozenset()
 _MOST_INPUTS_IN_TURN = 24
 # A step is about a microsecond, in which several nodes are evaluated or sets are copied.
 _STEPS_OF_A_CHANGED_NODE, _NODES_TO_A_STEP, _SETS_TO_A_STEP = 2, 4, 8
+# With this many nodes for each failed event, it pays to evaluate just the nodes that those reach.
+_NODES_FOR_EACH_OF_FEW = 100
 # What holds an event that can fail, and a node that cannot change: how many of which inputs.
 _BY_ITSELF, _NEVER = (0, ()), (1, ())
 
@@ -127,29 +129,33 @@ class Logic:
 
     def state(self, failed: Events, spend: Spend, within: Collection[int] | None = None) -> State:
         """The state with these events failed, for the nodes of a cone or for all."""
-        above = set(failed)
-        pending = list(failed)
-        for node in pending:
-            for user in self.users.get(node, ()):
-                if user not in above and (within is None or user in within):
-                    above.add(user)
-                    pending.append(user)
+        above = self._above(failed, within)
         spend(_STEPS_OF_A_CHANGED_NODE * len(above))
-        values = _Values(self.rest.values)
+        values = Overlay(self.rest.values)
         for node in sorted(above):
             cell = self.circuit.cells[node]
             values[node] = gate_value(cell, values) if cell.inputs else 1
         return State(failed, values, above)
 
+    def values_of(
+        self, cone: Sequence[int], within: Collection[int], states: Sequence[Events]
+    ) -> Iterator[bool]:
+        """The value of a cone's last node in each state. `within` is the cone as a set."""
+        failed = set().union(*states)
+        if _NODES_FOR_EACH_OF_FEW * len(failed) > len(cone):
+            return values_in(self.circuit, cone, states)
+        reached = sorted(node for node in self._above(failed, within) if node < cone[-1])
+        return values_in(self.circuit, [*reached, cone[-1]], states, self.rest.values)
 
-class _Values(dict[int, int]):
-    """The values of some nodes, before those of all the others."""
-
-    def __init__(self, others: Mapping[int, int]) -> None:
-        self._others = others
-
-    def __missing__(self, node: int) -> int:
-        return self._others[node]
+    def _above(self, events: Collection[int], within: Collection[int] | None) -> set[int]:
+        above = set(events)
+        pending = list(events)
+        for node in pending:
+            for user in self.users.get(node, ()):
+                if user not in above and (within is None or user in within):
+                    above.add(user)
+                    pending.append(user)
+        return above
 
 
 @dataclass
@@ -210,7 +216,7 @@ class Search:
             fitting = self._fitting(waiting.pop(size))
             tried = [s for s in fitting if not holds_any(s, found, range(1, size))]
             self.spend(len(tried) + len(cone) // _NODES_TO_A_STEP)
-            values = values_in(self.logic.circuit, cone, [each + state.failed for each in tried])
+            values = self.logic.values_of(cone, within, [each + state.failed for each in tried])
             for events, value in zip(tried, values, strict=True):
                 if value != state.values[node]:
                     found.add(events)
@@ -265,26 +271,24 @@ class Search:
         """
         at_rest = self._at_rest.setdefault(order, {})
         here: dict[int, Collection[Events]] = {}
-
-        def known(node: int) -> dict[int, Collection[Events]]:
-            return here if node in state.above else at_rest
-
-        pending = [root]
+        above, pending = state.above, [root]
+        begun: dict[int, tuple[int, Sequence[int]]] = {}
         while pending:
             node = pending[-1]
-            if node in known(node):
+            if node in (known := here if node in above else at_rest):
                 pending.pop()
                 continue
-            needed, inputs = self._holding(node, state)
+            needed, inputs = holding = begun.pop(node, None) or self._holding(node, state)
             self.spend(1 + len(inputs))
-            if missing := [each for each in inputs if each not in known(each)]:
-                pending += missing
+            families = [(here if each in above else at_rest).get(each) for each in inputs]
+            if None in families:
+                pending += [each for each, own in zip(inputs, families, strict=True) if own is None]
+                begun[node] = holding
             elif inputs:
-                families = [known(each)[each] for each in inputs]
-                known(node)[node] = self._any_of(needed, families, order)
+                known[node] = self._any_of(needed, list(filter(None, families)), order)
             else:
-                known(node)[node] = _NONE if needed else {(node,)}
-        return known(root)[root]
+                known[node] = _NONE if needed else {(node,)}
+        return (here if root in above else at_rest)[root]
 
     def _holding(self, node: int, state: State) -> tuple[int, Sequence[int]]:
         """How many of which inputs must change for a node to change."""
@@ -311,8 +315,8 @@ class Search:
     def _any_of(
         self, needed: int, families: Sequence[Collection[Events]], order: int
     ) -> Collection[Events]:
-        """The unions of one set from each of any `needed` of the families."""
-        families = sorted(filter(None, families), key=len)
+        """The unions of one set from each of any `needed` of the families, none of them empty."""
+        families = sorted(families, key=len)
         if len(families) < needed or len(families) == 1:
             return families[0] if len(families) == needed else _NONE
         if needed == 1:

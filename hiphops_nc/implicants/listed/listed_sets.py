@@ -23,11 +23,14 @@ _STEPS_AT_ONCE = 4096
 _FEW_EVENTS = 6
 
 
-def holds_any(events: Events, others: Collection[Events], sizes: Iterable[int]) -> bool:
+def holds_any(events: Events, others: set[Events], sizes: Iterable[int]) -> bool:
     """Whether one of `others`, which have these sizes, lies within `events`."""
     if len(events) > _FEW_EVENTS and len(others) < 2 ** len(events):
         return any(map(set(events).issuperset, others))
-    return any(part in others for size in sizes for part in combinations(events, size))
+    for size in sizes:  # noqa: SIM110  (a generator would take most of the time)
+        if not others.isdisjoint(combinations(events, size)):
+            return True
+    return False
 
 
 def minimal(sets: Collection[Events], spend: Spend) -> set[Events]:
@@ -36,6 +39,8 @@ def minimal(sets: Collection[Events], spend: Spend) -> set[Events]:
     >>> sorted(minimal([(1,), (1, 2), (2, 3)], lambda steps: None))
     [(1,), (2, 3)]
     """
+    # The steps are spent first, so that no time goes into a family that they do not last for.
+    spend(len(sets))
     by_size = defaultdict(list)
     for events in sets:
         by_size[len(events)].append(events)
@@ -44,7 +49,7 @@ def minimal(sets: Collection[Events], spend: Spend) -> set[Events]:
     for size, group in sorted(by_size.items()):
         fresh = []
         for batch in in_batches(group, _STEPS_AT_ONCE):
-            spend(len(batch))
+            spend(0)  # for a time limit
             fresh += [s for s in batch if not holds_any(s, kept, sizes)] if sizes else batch
         kept.update(fresh)
         sizes += [size] if fresh else []
