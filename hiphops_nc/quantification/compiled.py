@@ -38,10 +38,13 @@ _TIME_FOR_THE_MISSION = 0.7
 
 
 class CompiledHazard:
-    """A literal of a circuit whose variables are independent, as an `Encoding` gives."""
+    """A literal of a circuit whose variables are independent, as an `Encoding` gives.
 
-    def __init__(self, circuit: Circuit, top: int) -> None:
-        self.circuit, self.top = circuit, top
+    One that `lasts` is kept for later runs, which makes more preparation worth its time.
+    """
+
+    def __init__(self, circuit: Circuit, top: int, *, lasts: bool = False) -> None:
+        self.circuit, self.top, self._lasts = circuit, top, lasts
         self._diagram: DiagramForm | None = None
         self._bounding: Bounding | None = None
         # Why there is no diagram, and whether more than a brief try has shown that.
@@ -82,7 +85,9 @@ class CompiledHazard:
         """Its layers, and the work that narrows them."""
         from hiphops_nc.quantification.bounds.bounding import Bounding
 
-        self._bounding = self._bounding or Bounding(self.circuit, self.top, self._written_variables)
+        self._bounding = self._bounding or Bounding(
+            self.circuit, self.top, self._written_variables, lasts=self._lasts
+        )
         return self._bounding
 
     def structure(self, patience: float, budget: Budget, *, briefly: bool = False) -> Structure:

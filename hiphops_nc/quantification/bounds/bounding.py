@@ -39,8 +39,8 @@ _PATIENCE_FOR_BOUNDS, _SHARE_FOR_LAYERS = 0.65, 0.4
 _NEARLY_ALL = 0.9
 # Making layers takes as long as this many columns. Several may be in memory, at 12 bytes an edge.
 _COLUMNS_TO_BUILD, _BYTES_OF_AN_EDGE = 50, 60
-# Compacting them takes about as long as it saves on this many columns and the importances.
-_COLUMNS_TO_COMPACT = 24
+# Compacting them pays from this many columns. Layers that are kept for new data get several uses.
+_COLUMNS_TO_COMPACT, _USES_OF_LASTING_LAYERS = 120, 5
 # The hazard, and the states that it gained and lost.
 _FORMS_OF_A_CHANGE = 3
 # The share of the time that layers are planned to take, since their cost is only estimated.
@@ -61,9 +61,15 @@ _AT_AN_INSTANT = ("unavailability", "initial_unavailability", "failure_intensity
 
 
 class Bounding:
-    """Chooses how wide the layers of a circuit's literal must be, and evaluates them."""
+    """Chooses how wide the layers of a circuit's literal must be, and evaluates them.
 
-    def __init__(self, circuit: Circuit, top: int, variables: Sequence[str]) -> None:
+    If it `lasts`, later runs will ask it again with other data.
+    """
+
+    def __init__(
+        self, circuit: Circuit, top: int, variables: Sequence[str], *, lasts: bool = False
+    ) -> None:
+        self._uses = _USES_OF_LASTING_LAYERS if lasts else 1
         self.narrowing, self._variables = Narrowing(circuit, top), variables
         self._is_short_of_memory = self._stayed_far_apart = False
 
@@ -136,7 +142,7 @@ class Bounding:
             self._is_short_of_memory = is_enough and GROWTH * self.narrowing.edges > in_memory
             if not of_intensity and gap > max(goal.gap, WIDEST_FOR_THE_MISSION):
                 return None
-        if columns >= _COLUMNS_TO_COMPACT:
+        if self._uses * columns >= _COLUMNS_TO_COMPACT:
             self.narrowing.compact(budget)
         return self.narrowing.form
 

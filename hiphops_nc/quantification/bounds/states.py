@@ -86,10 +86,25 @@ def distinct(states: Words) -> tuple[Words, Indices]:
     last = table.take(place).astype(np.intp)
     clashing = np.flatnonzero((states.take(last, 1) != states).any(axis=0))
     others, among_others = _distinct_by_sorting(states.take(clashing, 1))
-    is_last = last == everyone
-    position = (is_last.cumsum() - 1).take(last)
-    position[clashing] = np.count_nonzero(is_last) + among_others
-    return np.concatenate([states.compress(is_last, 1), others], axis=1), position
+    lasts = np.flatnonzero(last == everyone)
+    position = _positions_among(lasts, count).take(last)
+    position[clashing] = len(lasts) + among_others
+    return _followed_by(states, lasts, others), position
+
+
+def _positions_among(chosen: Indices, count: int) -> Indices:
+    """For each of so many states, its position among the chosen. The others' are left unset."""
+    position = np.empty(count, dtype=np.intp)
+    position[chosen] = np.arange(len(chosen))
+    return position
+
+
+def _followed_by(states: Words, chosen: Indices, others: Words) -> Words:
+    both = np.empty((len(states), len(chosen) + others.shape[1]), dtype=np.uint64)
+    for row, target in zip(states, both, strict=True):
+        row.take(chosen, out=target[: len(chosen)], mode="clip")  # the default mode makes a copy
+    both[:, len(chosen) :] = others
+    return both
 
 
 def _distinct_by_sorting(states: Words) -> tuple[Words, Indices]:
@@ -144,13 +159,16 @@ def narrowed(states: Words, priority: Floats, width: int) -> tuple[Words, Indice
 
 def without(states: Words, dropped: Flags) -> tuple[Words, Indices]:
     """Distinct states with some open ones merged into unknown ones, and where each has gone."""
-    kept = ~dropped
-    tags, among = np.unique(states[-1, dropped] | UNKNOWN, return_inverse=True)
-    unknown = np.zeros((len(states), len(tags)), dtype=np.uint64)
-    unknown[-1] = tags
-    position = kept.cumsum() - 1
-    position[dropped] = np.count_nonzero(kept) + among
-    return np.concatenate([states.compress(kept, 1), unknown], axis=1), position
+    kept, given_up = np.flatnonzero(~dropped), np.flatnonzero(dropped)
+    # A tag is a small number, so counting finds the different ones sooner than sorting.
+    tags = (states[-1].take(given_up) | UNKNOWN).view(np.int64)
+    counts = np.bincount(tags)
+    different = np.flatnonzero(counts)
+    unknown = np.zeros((len(states), len(different)), dtype=np.uint64)
+    unknown[-1] = different
+    position = _positions_among(kept, len(dropped))
+    position[given_up] = len(kept) + _positions_among(different, len(counts)).take(tags)
+    return _followed_by(states, kept, unknown), position
 
 
 def matches(groups: Indices, others: Indices, count: int) -> tuple[Indices, Indices]:

@@ -56,8 +56,8 @@ class Outcome(NamedTuple):
 class Kept:
     """What is known of one circuit whatever its data are, which a cache carries to the next run."""
 
-    def __init__(self, circuit: Circuit, top: int) -> None:
-        self.compiled = CompiledHazard(circuit, top)
+    def __init__(self, circuit: Circuit, top: int, *, lasts: bool) -> None:
+        self.compiled = CompiledHazard(circuit, top, lasts=lasts)
         self.finder: ImplicantFinder | None = None
         # By the highest order that was asked for, and whether the lowest was enough.
         self.cut_sets: dict[tuple[int | None, bool], CutSets] = {}
@@ -76,10 +76,10 @@ class Kept:
 def kept_of(circuit: Circuit, top: int, cache: Cache | None) -> Kept:
     """What the cache has of this circuit."""
     if cache is None:
-        return Kept(circuit, top)
+        return Kept(circuit, top, lasts=False)
     names = tuple(circuit.names.values()), frozenset(circuit.circumstances)
     key = tuple(circuit.cells), top, names, tuple(circuit.exclusive), circuit.ties
-    kept = cache.get(key, lambda: Kept(circuit, top))
+    kept = cache.get(key, lambda: Kept(circuit, top, lasts=True))
     kept.compiled.start_afresh()
     return kept
 
