@@ -8,10 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from hiphops_nc.diagrams.arrays import Floats, Rows, Table
+from hiphops_nc.diagrams.arrays import Floats, Indices, Rows, Table
 
 _CELLS_AT_ONCE = 12_000_000
-_CELLS_IN_CACHE = 500_000
+_CELLS_IN_CACHE = 1_000_000
+# With fewer columns, the time goes into finding each row and not into its products.
+_FEWEST_COLUMNS = 256
 _CELLS_OF_A_BLOCK = 16_000
 
 
@@ -55,12 +57,13 @@ class RootPass:
             layers.append(table.links[:, start:end][:, needed[start:end]])
             needed[layers[-1].ravel()] = True
         moved = np.cumsum(needed) - 1
-        self._layers = [moved[links] for links in reversed(layers)]
+        self._layers = [_for_taking(moved[links]) for links in reversed(layers)]
         self._root, self._size = moved[table.roots[0]], int(needed.sum())
 
     def __call__(self, q: Floats, p: Floats) -> Floats:
         # Narrow batches keep a layer and its children in the processor's cache.
-        step = min(max(32, _CELLS_IN_CACHE // self._size), _CELLS_AT_ONCE // self._size + 1)
+        step = max(_FEWEST_COLUMNS, _CELLS_IN_CACHE // self._size)
+        step = min(step, _CELLS_AT_ONCE // self._size + 1)
         result = np.empty(q.shape[1])
         values = np.zeros((self._size, 0))
         for first in range(0, q.shape[1], step):
@@ -68,14 +71,19 @@ class RootPass:
             if values.shape[1] != len(result[batch]):
                 values = np.zeros((self._size, len(result[batch])))
             values[1], values[2:start:2], values[3:start:2] = 1, q[:, batch], p[:, batch]
-            for high, low, failed, working in self._layers:
-                here = values[start : (start := start + len(high))]
-                np.multiply(values.take(high, 0), values.take(failed, 0), out=here)
-                other = values.take(low, 0)
-                other *= values.take(working, 0)
-                here += other
+            for children, tests in self._layers:
+                terms = values.take(children, 0)
+                terms *= values.take(tests, 0)
+                np.add(terms[0], terms[1], out=values[start : (start := start + terms.shape[1])])
             result[batch] = values[self._root]
         return np.minimum(result, 1)
+
+
+def _for_taking(links: Indices) -> tuple[Indices, Indices]:
+    """A layer's children and its tests, each in one piece. A test of all its rows is taken once."""
+    children, tests = links[:2], links[2:]
+    is_shared = (tests == tests[:, :1]).all()
+    return children.copy(), (tests[:, :1] if is_shared else tests).copy()
 
 
 def _rises(values: Floats, high: Rows, low: Rows, exact: Rows) -> Floats:

@@ -36,11 +36,14 @@ def _histogram(u: Floats, *numbers: Any) -> Floats:
     return np.asarray(np.array(columns[2::2])[bins, np.arange(len(u))])
 
 
-_QUANTILES: dict[str, Callable[..., Any]] = {
-    "lognormal": lambda u, mean, sigma: mean * np.exp(sigma * (special.ndtri(u) - sigma / 2)),
+# A draw's value from its normal score z, or else from its quantile u.
+_BY_SCORE: dict[str, Callable[..., Any]] = {
+    "lognormal": lambda z, mean, sigma: mean * np.exp(sigma * (z - sigma / 2)),
+    "normal": lambda z, mean, std: mean + std * z,
+}
+_BY_QUANTILE: dict[str, Callable[..., Any]] = {
     "uniform": lambda u, low, high: low + u * (high - low),
     "loguniform": lambda u, low, high: low * (high / low) ** u,
-    "normal": lambda u, mean, std: mean + std * special.ndtri(u),
     "gamma": lambda u, shape, scale: scale * special.gammaincinv(shape, u),
     "beta": lambda u, alpha, beta: special.betaincinv(alpha, beta, u),
     "triangular": _triangular,
@@ -51,13 +54,13 @@ _QUANTILES: dict[str, Callable[..., Any]] = {
 class Batch:
     """Each distribution has a stream of its own, which the seed, the batch and its name decide.
 
-    `quantiles` are those drawn so far, by name. `clipped` marks the samples with a value that had
-    to be moved into its range.
+    `scores` are the normal scores drawn so far, by name. `clipped` marks the samples with a value
+    that had to be moved into its range.
     """
 
     def __init__(self, seed: int, number: int, size: int) -> None:
         self.size = size
-        self.quantiles: dict[str, Floats] = {}
+        self.scores: dict[str, Floats] = {}
         self.clipped = np.zeros(size, dtype=bool)
         self._stream = seed, number
         self._known: dict[bytes, Floats] = {}
@@ -83,24 +86,26 @@ class Batch:
         source = number.source
         values = [self._known[a.origin] if isinstance(a, Varied) else a for a in number.arguments]
         if isinstance(source, Draw):
-            return np.asarray(_QUANTILES[source.kind](self._uniform(source.name), *values))
+            quantiles = self._uniform(source.name)
+            self.scores[source.name] = special.ndtri(quantiles)
+            if by_score := _BY_SCORE.get(source.kind):
+                return np.asarray(by_score(self.scores[source.name], *values))
+            return np.asarray(_BY_QUANTILE[source.kind](quantiles, *values))
         if isinstance(source, Agreement):
             if not all(np.allclose(values[0], each, 1e-12, 0, equal_nan=True) for each in values):
                 raise ModelError([source.objection])
             return np.broadcast_to(values[0], self.size)
         if source is clipped:
-            inside = np.clip(values[0], values[1], values[2])
+            inside = np.minimum(np.maximum(values[0], values[1]), values[2])
             self.clipped |= inside != values[0]
             return np.asarray(inside)
         function = _ON_ARRAYS.get(source) or np.vectorize(_or_nan(source), otypes=[float])
         return np.asarray(function(*values))
 
     def _uniform(self, name: str) -> Floats:
-        if name not in self.quantiles:
-            digest = int.from_bytes(hashlib.sha256(name.encode(errors="replace")).digest()[:16])
-            drawn = np.random.default_rng([digest, *self._stream]).random(self.size)
-            self.quantiles[name] = np.maximum(drawn, 2.0**-54)
-        return self.quantiles[name]
+        digest = int.from_bytes(hashlib.sha256(name.encode(errors="replace")).digest()[:16])
+        drawn = np.random.default_rng([digest, *self._stream]).random(self.size)
+        return np.maximum(drawn, 2.0**-54, out=drawn)
 
 
 def _or_nan(function: Callable[..., float]) -> Callable[..., float]:

@@ -37,7 +37,10 @@ class Samples(Means):
         """A row for each number, with one column if none of them varies."""
         if Varied not in map(type, numbers):
             return super().spread(numbers)
-        return np.array([np.broadcast_to(self.of(each), self.width) for each in numbers])
+        rows = np.empty((len(numbers), self.width))
+        for row, number in zip(rows, numbers, strict=True):
+            row[:] = self.of(number)
+        return rows
 
     def chain(self, law: Mode) -> Callable[[Floats, Floats], Floats]:
         """One chain for all samples, unless they differ in the times of their tests."""

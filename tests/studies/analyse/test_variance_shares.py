@@ -46,11 +46,11 @@ def exact_shares(distributions, terms):
 
 def estimated(figure, count, samples, seed=0):
     quantiles = np.random.default_rng(seed).random((count, samples))
-    bands = {f"{i:04}": bands_of(each) for i, each in enumerate(quantiles)}
+    bands = {f"{i:04}": bands_of(special.ndtri(each)) for i, each in enumerate(quantiles)}
     return list(variance_shares(bands, figure(*quantiles)).values())
 
 
-WIDE, NARROW = lognormal(1, 10), lognormal(1, 3)
+WIDE, NARROW, MILD = lognormal(1, 10), lognormal(1, 3), lognormal(1, 1.5)
 POLYNOMIALS = {
     "square": ([WIDE, uniform(1)], [[0, 0]], 200, 0.02),
     "skewed or even": ([WIDE, uniform(18.6)], [[0], [1]], 2000, 0.04),
@@ -61,6 +61,13 @@ POLYNOMIALS = {
     "sum in a product": ([NARROW, uniform(4), NARROW], [[0, 2], [1, 2]], 5000, 0.03),
     "product in a sum": ([NARROW, NARROW, lognormal(2, 3)], [[0, 1], [2]], 20_000, 0.03),
     "a hundred": ([lognormal(5, 10), *[NARROW] * 99], [[i] for i in range(100)], 500, 0.04),
+    "many mild ones": (
+        [MILD] * 200,
+        [[i] for i in range(40) for _ in range(1 + i % 4)],
+        5000,
+        0.01,
+    ),
+    "mild product": ([MILD] * 60, [[0, 1, 2], [3]], 5000, 0.02),
     "most do nothing": ([WIDE, *[NARROW] * 299], [[0, 1]], 200, 0.08),
 }
 

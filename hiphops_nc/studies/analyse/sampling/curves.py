@@ -34,10 +34,9 @@ _LEAST_FREEDOM = 1e-6
 _ROUNDING = 1e-14
 
 
-def bands_of(quantiles: Floats) -> Bands:
-    """All that a fit needs to know of a distribution's draws, in a byte each."""
-    bands = special.ndtri(quantiles) / _STEP + BANDS / 2
-    return np.asarray(np.clip(bands, 0, BANDS - 1), dtype=np.uint8)
+def bands_of(scores: Floats) -> Bands:
+    """All that a fit needs to know of draws with these normal scores, in a byte each."""
+    return np.asarray(np.clip(scores / _STEP + BANDS / 2, 0, BANDS - 1), dtype=np.uint8)
 
 
 class _Sums(NamedTuple):

@@ -86,7 +86,7 @@ class _Job:
             found.ranges["mission_failure"] = found.ranges["ever_present"]
         found.replace({name: np.array(batch.of(ratio)) for name, ratio in self.ratios.items()})
         ranges = {name: found.ranges[name] for name in self.measures if name in found.ranges}
-        bands = {name: bands_of(quantiles) for name, quantiles in batch.quantiles.items()}
+        bands = {name: bands_of(scores) for name, scores in batch.scores.items()}
         return _Found(ranges, bands, int(batch.clipped.sum()), found.stopped_by)
 
 

@@ -7,9 +7,11 @@ distributions. Only the variance of what the fit leaves over is taken from the s
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from hiphops_nc.diagrams.arrays import Floats
 from hiphops_nc.studies.analyse.sampling.curves import (
@@ -21,11 +23,14 @@ from hiphops_nc.studies.analyse.sampling.curves import (
     bands_of,
 )
 
-# The curves are fitted in turn, and again as long as that shrinks what they leave to this share.
-_SWEEPS, _WORTH_ANOTHER_SWEEP = 4, 0.95
+# The curves are fitted in turn, and again as long as that should take this share of what is left.
+_SWEEPS, _WORTH_A_SWEEP = 4, 0.1
 # More samples would cost more time than drawing them did, and move the shares little.
 _MOST_SAMPLES = 100_000
 _FEWEST_SAMPLES = 10
+# Values have no outliers if their variance is spread as evenly as over this many samples. No
+# product is then fitted if the sum leaves less than this share of it.
+_ENOUGH_CARRIERS, _LITTLE_LEFT = 100, 0.02
 # Values below this part of the median, such as 0, count as that much in logarithms.
 _FLOOR = 1e-4
 
@@ -35,8 +40,8 @@ def variance_shares(bands: Mapping[str, Bands], values: Floats) -> dict[str, flo
 
     The values are not negative. A distribution whose effect the samples cannot show has 0.
 
-    >>> u, v = np.random.default_rng(0).random((2, 1000))
-    >>> shares = variance_shares({"u": bands_of(u), "v": bands_of(v)}, u + 2 * v)
+    >>> u, v = np.random.default_rng(0).normal(10, 1, (2, 1000))
+    >>> shares = variance_shares({"u": bands_of(u - 10), "v": bands_of(v - 10)}, u + 2 * v)
     >>> round(shares["u"], 2), round(shares["v"], 2)
     (0.2, 0.8)
     """
@@ -46,31 +51,41 @@ def variance_shares(bands: Mapping[str, Bands], values: Floats) -> dict[str, flo
     if not bands or len(values) < _FEWEST_SAMPLES or not np.ptp(values):
         return shares
     values = values / values.max()
-    if acting := _acting({name: each[: len(values)] for name, each in bands.items()}, values):
-        columns = list(acting.values())
-        curves, left = _fitted_sum(columns, values)
-        fits = [_Fit(float(left.var()), _variances(curves), 0.0)]
-        if len(columns) > 1:
-            # The second is for a product beside causes that are certain.
-            fits += (_with_product(columns, values - least, left) for least in (0, values.min()))
-        best = min(fits, key=lambda fit: fit.unexplained)
-        whole = best.variances.sum() + best.interactions + best.unexplained
-        shares |= zip(acting, (best.variances / whole).tolist(), strict=True)
-    return shares
+    draws = _strongest_first({name: each[: len(values)] for name, each in bands.items()}, values)
+    if is_even := _has_no_outliers(values):
+        curves, left = _fitted_sum(list(draws.values()), values)
+    else:  # one of many distributions would fit the largest values by chance
+        curves, left = _fitted_sum(list(draws.values()), _ranks(values))
+    is_acting = np.ptp(curves, axis=1) > 0
+    if not (names := list(compress(draws, is_acting))):
+        return shares
+    columns = [draws[name] for name in names]
+    curves, left = (curves[is_acting], left) if is_even else _fitted_sum(columns, values)
+    fits = [_Fit(float(left.var()), _variances(curves), 0.0)]
+    if len(columns) > 1 and not (is_even and left.var() < _LITTLE_LEFT * values.var()):
+        # The second is for a product beside causes that are certain.
+        fits += (_with_product(columns, values - least, left) for least in (0, values.min()))
+    best = min(fits, key=lambda fit: fit.unexplained)
+    whole = best.variances.sum() + best.interactions + best.unexplained
+    return shares | dict(zip(names, (best.variances / whole).tolist(), strict=True))
 
 
-def _acting(bands: Mapping[str, Bands], values: Floats) -> dict[str, Draws]:
-    """The distributions that move the ranks of the values, from the strongest down.
+def _has_no_outliers(values: Floats) -> bool:
+    """Whether many samples carry the variance, so that no curve gains by passing close to a few."""
+    squares = (values - values.mean()) ** 2
+    return bool(squares.sum() ** 2 > _ENOUGH_CARRIERS * (squares**2).sum())
 
-    Among many distributions, one would fit the largest values by chance. Ranks have no outliers.
-    """
+
+def _ranks(values: Floats) -> Floats:
     ranks = np.searchsorted(np.sort(values), values).astype(float)
-    ranks -= ranks.mean()
+    return np.asarray(ranks - ranks.mean())
+
+
+def _strongest_first(bands: Mapping[str, Bands], values: Floats) -> dict[str, Draws]:
+    """The distributions, by how much they move the ranks of the values."""
+    ranks = _ranks(values)
     strengths = {name: abs(SCORES.take(each) @ ranks) for name, each in bands.items()}
-    names = sorted(bands, key=lambda name: (-strengths[name], name))
-    draws = [Draws(bands[name]) for name in names]
-    curves, _ = _fitted_sum(draws, ranks)
-    return {n: each for n, each, curve in zip(names, draws, curves, strict=True) if np.ptp(curve)}
+    return {name: Draws(bands[name]) for name in sorted(bands, key=lambda n: (-strengths[n], n))}
 
 
 class _Fit(NamedTuple):
@@ -110,12 +125,16 @@ def _fitted_sum(columns: Sequence[Draws], values: Floats) -> tuple[Floats, Float
     curves, left = np.zeros((len(columns), BANDS)), values - values.mean()
     # The more distributions there are, the better the best of them fits by chance.
     price = (4 + 2 * np.log(len(columns))) / len(values)
+    last_gain = 0.0
     for _ in range(_SWEEPS):
         before = left.var()
         for curve, column in zip(curves, columns, strict=True):
             column.refit(curve, left, price)
-        if left.var() >= _WORTH_ANOTHER_SWEEP * before:
+        # The gains fall by about the same factor each time.
+        gain = before - left.var()
+        if gain <= 0 or gain * gain / max(gain, last_gain) <= _WORTH_A_SWEEP * left.var():
             break
+        last_gain = gain
     # A curve is trusted as far as ten times as many samples would reach, and is flat beyond.
-    last = int(bands_of(np.array(1 - 0.1 / len(values))))
+    last = int(bands_of(special.ndtri(1 - 0.1 / len(values))))
     return curves[:, np.clip(np.arange(BANDS), BANDS - 1 - last, last)], left
