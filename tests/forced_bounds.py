@@ -17,6 +17,7 @@ def no_diagram(monkeypatch, width=None):
         monkeypatch.setattr(narrowing, "widest", lambda *_: width)
         monkeypatch.setattr(narrowing, "interval_bounds", lambda *_: ())
         monkeypatch.setattr(bounding, "WIDEST_FOR_THE_MISSION", math.inf)
+        monkeypatch.setattr(bounding, "_COLUMNS_TO_COMPACT", 3)
         monkeypatch.setattr(segments, "_LEAST_INNER", 2 * width)
         monkeypatch.setattr(schedule, "_SHORTEST", 1)
         monkeypatch.setattr(schedule, "_LONGEST", 2)

@@ -46,8 +46,6 @@ _WORTH_INTERVALS = 1e-3
 _SECONDS_OF_INTERVALS_A_GATE, _WORTH_A_FEW_ROUNDS = 2e-4, 1.0
 # Where no run has ended yet, the rest of the time is held back for intervals.
 _SHARE_FOR_A_FIRST_RUN = 0.8
-# Far more than bounds are widened by for their rounding.
-_NO_DIFFERENCE = 1e-8
 # Layers that exist cost no building, so they may have this many times the edges that new ones may.
 _EXCESS_OF_KEPT_LAYERS = 2
 # What a unit of width takes in edges, with their copies while they are sorted.
@@ -185,12 +183,19 @@ class Narrowing:
         if self._schedule is None:
             with suppress(LimitError):
                 self._choose(typical, goal, budget.share(_SHARE_FOR_A_FIRST_RUN))
+            if self._schedule:
+                weights = _weights(self._schedule, typical)[None]
+                masses = self._kept[PROBABILITY].layers.masses(weights, budget)
+                take(Bounds(*masses.cumsum().tolist()))
         best = take(Bounds(0, 1))
         if self._schedule:
             best = self._by_wider_runs(self._schedule, typical, goal, budget, take)
         has_time = budget.remaining > _SECONDS_OF_INTERVALS_A_GATE * len(self.circuit.cells)
         if best.gap > max(goal.gap, _WORTH_INTERVALS if has_time else _WORTH_A_FEW_ROUNDS):
-            self._by_intervals(typical, goal, budget, take)
+            known = {event: (q, p) for event, (q, p, _) in typical.items()}
+            for ends in interval_bounds(*simplify(self.circuit, self.top, budget), known, budget):
+                if take(Bounds(*ends)).gap <= goal.gap:
+                    break
 
     def _by_wider_runs(
         self, schedule: Schedule, typical: Typical, goal: Goal, budget: Budget, take: Take
@@ -208,19 +213,6 @@ class Narrowing:
             affordable = _SAFE_SHARE * budget.remaining / (budget.now() - started + _INSTANT)
             growth = min(_growth(best.gap, goal), widest(schedule, budget) / width, affordable)
         return best
-
-    def _by_intervals(self, typical: Typical, goal: Goal, budget: Budget, take: Take) -> None:
-        """Rounds of intervals, until their pace shows that they will add nothing in time."""
-        known = {event: (q, p) for event, (q, p, _) in typical.items()}
-        rounds = interval_bounds(*simplify(self.circuit, self.top, budget), known, budget)
-        last, then = None, budget.now()
-        for lower, upper in rounds:
-            if (best := take(own := Bounds(lower, upper))).gap <= goal.gap:
-                return
-            rounds_left = budget.remaining / (budget.now() - then + _INSTANT)
-            if last and not _may_catch_up(last, own, best, rounds_left):
-                return
-            last, then = own, budget.now()
 
     def _choose(self, typical: Typical, goal: Goal, budget: Budget) -> Schedule:
         """Each schedule gets a narrow run, and the one that leaves least unknown is taken."""
@@ -257,18 +249,6 @@ def _growth(gap: float, goal: Goal) -> float:
 def _is_hopeless(unknown_before: float, now: Outcome, width_before: int) -> bool:
     is_slow = now.unknown > _SLOW_SHARE * unknown_before
     return is_slow and now.gap > _FAR_BEHIND and width_before > FIRST_WIDTH
-
-
-def _may_catch_up(before: Bounds, now: Bounds, best: Bounds, rounds: float) -> bool:
-    """Whether either bound would pass the best, if each round moved it as far as the last one did.
-
-    >>> before, now, best = Bounds(0.01, 1), Bounds(0.02, 1), Bounds(0.5, 0.9)
-    >>> _may_catch_up(before, now, best, rounds=20), _may_catch_up(before, now, best, rounds=50)
-    (False, True)
-    """
-    lower = now.lower + rounds * max(0, now.lower - before.lower)
-    upper = now.upper - rounds * max(0, before.upper - now.upper)
-    return lower >= best.lower * (1 - _NO_DIFFERENCE) or upper <= best.upper * (1 + _NO_DIFFERENCE)
 
 
 def widest(schedule: Schedule, budget: Budget) -> int:

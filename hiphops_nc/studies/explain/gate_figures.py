@@ -40,6 +40,10 @@ class _Branch(FaultTree):
     def top(self) -> int:
         return self.gate
 
+    @property
+    def events(self) -> tuple[Event, ...]:
+        return tuple(self.network.events_below([self.gate]))
+
 
 def gate_figures(analysis: Analysis, grants: Callable[[], bool] = lambda: True) -> GateFigures:
     """Bounds for each node, which are equal where it is exact. None at all if not asked for.

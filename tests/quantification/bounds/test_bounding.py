@@ -1,12 +1,13 @@
 """What is claimed of a whole mission where there are no layers, or only narrow ones."""
 
-from itertools import combinations
+from itertools import combinations, count
 
 import numpy as np
 import pytest
 
-from hiphops_nc import analyse
-from hiphops_nc.quantification.bounds import bounding
+from hiphops_nc import Settings, analyse
+from hiphops_nc.quantification.bounds import bounding, narrowing
+from hiphops_nc.quantification.bounds.conditioning import condition
 from hiphops_nc.quantification.mission.quadrature import FINE, Rule
 from tests.forced_bounds import no_diagram
 from tests.written_models import model_of
@@ -44,6 +45,26 @@ def test_every_figure_is_within_its_bounds(a, others, rates, has_layers, monkeyp
         if bounds := found.range_of(measure):
             bounds = bounds.widened(1e-6)
             assert bounds.lower <= exact.value_of(measure) <= bounds.upper, measure
+
+
+@pytest.mark.parametrize("ending", [(), (2,)], ids=["no run ends", "just the second try does"])
+def test_there_are_bounds_although_runs_of_conditioning_do_not_end(ending, monkeypatch):
+    no_diagram(monkeypatch, 2 if ending else None)
+    monkeypatch.setattr(narrowing, "widest", lambda *_: 1000)
+    runs = count(1)
+
+    def mostly_endless(schedule, weights, width, budget, **options):
+        if next(runs) in ending:
+            return condition(schedule, weights, width, budget, **options)
+        while True:
+            budget.spend(10_000)
+
+    monkeypatch.setattr(narrowing, "condition", mostly_endless)
+    events = ", ".join(f"{name}: {{probability: 0.5}}" for name in "abcde")
+    model = model_of(f"{{malfunctions: {{{events}}}, hazards: {{H: {VOTE}}}}}")
+    (found,) = analyse(model, Settings(only=("probability",))).hazards
+    bounds = found.range_of("unavailability")
+    assert bounds.lower <= 0.5 <= bounds.upper < bounds.lower + 1
 
 
 COARSE = Rule(4, 1, 1e-3, 1e-3, slack=10)
