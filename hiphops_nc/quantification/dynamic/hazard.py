@@ -121,7 +121,7 @@ class ChainedHazard:
         cases = [replace(data, held=encoding.held_in_turn(events))]
         for event in sorted(self._tied):
             cases.append(replace(data, laws={**data.laws, event: _never(data.laws[event])}))
-        if not self._last:
+        if self._groups and not self._last:
             return Importances(None)
         try:
             model = self._model(self._last, data, question, budget)

@@ -61,6 +61,12 @@ def test_importance_compares_with_an_event_that_never_happens():
     assert found.importance["c"].fussell_vesely == pytest.approx(1 - pand / q)
 
 
+def test_an_order_that_cannot_occur_needs_no_chain_for_the_importance():
+    found = hazard(three("b OR c OR PAND(a, NOT a)"))
+    assert not found.stopped
+    assert found.importance["b"].risk_reduction_worth == pytest.approx((1 - exp(-2)) / FAILED)
+
+
 @pytest.mark.parametrize(
     ("logic", "orders"),
     [
