@@ -10,14 +10,17 @@ from hiphops_nc.quantification.events.laws import has_intensity, is_constant, is
 from hiphops_nc.studies.analyse.results import HazardResult
 
 _ASSUMED = "the figure depends on the mission time, which was only assumed"
-_INTENSITIES = ("failure_intensity", "peak_intensity", "mean_intensity", "expected_failures")
+_AT_AN_INSTANT = ("failure_intensity", "peak_intensity")
+_INTENSITIES = (*_AT_AN_INSTANT, "mean_intensity", "expected_failures")
+# A probability of 1, less what rounding may take from it.
+_CERTAIN = 1 - 1e-9
 
 
 @dataclass(frozen=True)
 class Subject:
     """A hazard's figures, and the events that it depends on.
 
-    With no diagram they are the events that it is written to, of which some `may_not_matter`.
+    Those with an intensity `may_not_matter` unless a diagram of its logic shows that one does.
     """
 
     result: HazardResult
@@ -62,14 +65,16 @@ def _has_no_intensity(subject: Subject) -> str | None:
 
 
 def may_rest_on_probabilities(subject: Subject) -> bool:
-    """Whether it is present at times, and yet no onset shows that an event with a rate matters."""
-    known = subject.result.range_of
-    present = known("peak_unavailability") or known("unavailability")
-    onsets = known("expected_failures") or known("mean_intensity") or known("peak_intensity")
-    if subject.is_phased:  # the start of a phase is an onset that needs no rate
-        onsets = known("peak_intensity") or onsets
-    is_unexplained = bool(present and present.lower and onsets and not onsets.lower)
-    return is_unexplained and not all(map(has_intensity, subject.laws))
+    """Whether it may be present at times, and no onset shows that an event with a rate matters."""
+    known = {name: ends for name in _INTENSITIES if (ends := subject.result.range_of(name))}
+    # The start of a phase is an onset that needs no rate, so a count of onsets shows nothing.
+    showing = _AT_AN_INSTANT if subject.is_phased else _INTENSITIES
+    if not known or any(ends.lower for name, ends in known.items() if name in showing):
+        return False
+    peak = subject.result.range_of("peak_unavailability")
+    # Where every event has a rate and none matters, the hazard is either certain or impossible.
+    least = _CERTAIN if all(map(has_intensity, subject.laws)) else 0
+    return not peak or peak.upper > least
 
 
 def _has_no_intensity_but_can_occur(subject: Subject) -> str | None:

@@ -109,7 +109,15 @@ SERIES = {"demand": "high", "coherent": True, "single_points": ("0",)}
             ([RATE, CHANCE], {present: q, onsets: w}, "mean_intensity", is_judged)
             for present in ("peak_unavailability", "unavailability")
             for onsets in ("expected_failures", "mean_intensity", "peak_intensity")
-            for q, w, is_judged in ((SOME, PERHAPS, False), (PERHAPS, 0, True), (SOME, SOME, True))
+            for q, w, is_judged in ((SOME, PERHAPS, False), (PERHAPS, 0, False), (SOME, SOME, True))
+        ),
+        *(
+            (laws, {"peak_unavailability": q, "mean_intensity": PERHAPS}, "mean_intensity", judged)
+            for laws, q, judged in (
+                ([RATE, CHANCE], 0.0, True),
+                ([RATE], PERHAPS, True),
+                ([RATE], Bounds(0, 1), False),
+            )
         ),
     ],
 )
@@ -373,6 +381,42 @@ def test_a_rate_that_cannot_matter_gives_no_intensity_without_a_diagram(
     assert analyse(model).targets_met == is_judged
     no_diagram(monkeypatch)
     assert analyse(model).targets_met == is_judged
+    no_diagram(monkeypatch, width=1)  # the lower bound on Q is 0
+    assert is_judged or not analyse(model).targets_met
+
+
+@pytest.mark.parametrize("law", ["rate: 1e-9", "weibull: {shape: 0.5, scale: 1e9}"])
+@pytest.mark.parametrize(
+    ("logic", "is_judged"),
+    [
+        ("a OR r AND DURING(first) AND DURING(last)", False),
+        ("a AND DURING(first, last) OR a AND r", False),
+        ("a AND DURING(last) OR r AND DURING(first) AND DURING(last)", False),
+        ("DURING(first) AND r OR NOT DURING(last)", False),
+        ("a OR r AND DURING(first)", True),
+        ("a AND NOT r AND DURING(last)", True),
+    ],
+)
+def test_a_rate_must_matter_in_some_phase(logic, is_judged, law, monkeypatch):
+    """With each phase put in, the first four do not depend on `r`."""
+    model = model_of(f"""
+        phases: {{first: {{duration: 50 h}}, last: {{duration: 50 h}}}}
+        malfunctions: {{a: {{probability: 0.1}}, r: {{{law}}}}}
+        hazards:
+          H: {{logic: '{logic}', target: {{expected_failures: 5}}}}
+    """)
+    assert analyse(model).targets_met == is_judged
+    no_diagram(monkeypatch, width=1)
+    assert is_judged or not analyse(model).targets_met
+
+
+@pytest.mark.parametrize(("logic", "is_judged"), [("a AND NOT r", False), ("a OR r", True)])
+def test_a_rate_must_matter_given_that_modes_exclude_each_other(logic, is_judged):
+    """A part in the mode `a` is never in the mode `r`, so the first logic is `a`."""
+    hazard = f"logic: {logic}, target: {{failure_intensity: 1e-6}}"
+    more = "mission_time: 100 h\nexclusive: [a, r]"
+    [verdict] = result("a: {probability: 0.1}, r: {rate: 1e-9}", hazard, more).targets
+    assert (verdict.met, verdict.reason is None) == (is_judged, is_judged)
 
 
 @pytest.mark.parametrize("target", ["failure_intensity: 1e-6", "expected_failures: 0.5"])

@@ -8,6 +8,7 @@ from functools import partial
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuits.circuit import FALSE, TRUE, Circuit
 from hiphops_nc.implicants.listed.by_order import Logic
+from hiphops_nc.quantification.events.laws import has_intensity
 from hiphops_nc.quantification.exact.structure import Structure
 from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.studies.analyse.hardware_metrics import Elements, HardwareMetrics, hardware_metrics
@@ -41,13 +42,21 @@ def with_standard_figures(
             unjudged = hidden_partners(study, dynamics, result)
             result = replace(result, not_judged={**unjudged, **result.not_judged})
     events = [brief.events[name] for name in study.events]
-    may_not_matter = not study.compiled.has_diagram
+    may_not_matter = not _has_a_rate_that_matters(study, by_phase)
     subject = Subject(result, events, brief.is_time_assumed, may_not_matter, bool(result.phases))
     reasons = {**result.not_judged, **not_judged(subject)}
     result = _with_rates(replace(result, not_judged=reasons), figures)
     if hazard.demand:
         result = _with_band(_with_tolerance(result, study, by_phase), hazard.demand)
     return result
+
+
+def _has_a_rate_that_matters(study: HazardStudy, by_phase: ByPhase) -> bool:
+    """Ask each phase's logic, since the mission's diagram covers two phases or modes at once."""
+    logics = (each.kept.compiled for each in by_phase)
+    names = (name for logic in logics if logic.has_diagram for name in logic.variables)
+    laws = filter(None, (study.brief.events[name].law for name in names))
+    return study.compiled.has_diagram and any(map(has_intensity, laws))
 
 
 def _with_rates(result: HazardResult, found: Mapping[str, Bounds]) -> HazardResult:
