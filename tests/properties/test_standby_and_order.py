@@ -6,7 +6,8 @@ from functools import cache
 import pytest
 
 from hiphops_nc import Settings, analyse, load, verify
-from hiphops_nc.quantification.dynamic import hazard, reliability, transient
+from hiphops_nc.quantification.dynamic import hazard, reliability
+from hiphops_nc.quantification.dynamic.transient import course, squaring
 from tests.properties.plain_chain import PlainChain, random_case
 
 SEEDS = range(int(os.environ.get("HIPHOPS_NC_CHAINS", "24")))
@@ -42,18 +43,18 @@ def test_every_figure_is_that_of_the_plain_chain(seed):
 
 @pytest.mark.parametrize("seed", SEEDS[::3])
 def test_sparse_matrices_give_the_same(seed, monkeypatch):
-    monkeypatch.setattr(transient, "_ALWAYS_DENSE", 0)
-    monkeypatch.setattr(transient, "MOST_DENSE", 0)
+    monkeypatch.setattr(course, "_ALWAYS_DENSE", 0)
+    monkeypatch.setattr(course, "MOST_DENSE", 0)
     monkeypatch.setattr(reliability, "MOST_DENSE", 0)
     assert_agrees(seed, exactly=False)
 
 
 @pytest.mark.parametrize("seed", SEEDS[1::2])
 def test_series_that_all_spans_share_give_the_same(seed, monkeypatch):
-    monkeypatch.setattr(transient, "_ALWAYS_DENSE", 0)
-    monkeypatch.setattr(transient, "_PRODUCTS", 1e30)
-    monkeypatch.setattr(transient, "_CLEARLY_QUICKER", 0)
-    monkeypatch.setattr(transient, "_ROWS_OF_ONE", 3 if seed % 4 == 1 else 1e3)
+    monkeypatch.setattr(course, "_ALWAYS_DENSE", 0)
+    monkeypatch.setattr(course, "_PRODUCTS", 1e30)
+    monkeypatch.setattr(course, "_CLEARLY_QUICKER", 0)
+    monkeypatch.setattr(squaring, "ROWS_OF_ONE", 3 if seed % 4 == 1 else 1e3)
     assert_agrees(seed, exactly=True)
 
 

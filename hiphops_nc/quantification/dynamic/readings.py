@@ -17,7 +17,8 @@ from hiphops_nc.diagrams.arrays import Floats, Indices
 from hiphops_nc.diagrams.circuits.circuit import TRUE, Circuit
 from hiphops_nc.model.laws import Chained, Law
 from hiphops_nc.quantification.dynamic.exploration import Chain
-from hiphops_nc.quantification.dynamic.transient import Course, Readout
+from hiphops_nc.quantification.dynamic.transient.course import Course
+from hiphops_nc.quantification.dynamic.transient.paced import Paced, Readout
 from hiphops_nc.quantification.dynamic.ways import Tests, rates_of
 from hiphops_nc.quantification.events.laws import Means
 
@@ -152,9 +153,9 @@ class Reading:
         key = laws, None if type(numbers) is Means else numbers
         if key not in self._kept:
             rates, failed = rates_of(laws, numbers)
-            course = Course(self.chain, rates, failed, self.tests, self._time, self.budget)
+            course = Course(Paced(self.chain, rates, failed, self.tests, self._time, self.budget))
             self._kept = {key: (course, self._readout(rates))}
-        self._kept[key][0].budget = self.budget
+        self._kept[key][0].paced.budget = self.budget
         return self._kept[key]
 
     def _readout(self, rates: Floats) -> Readout:

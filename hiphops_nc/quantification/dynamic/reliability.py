@@ -18,7 +18,8 @@ from hiphops_nc.quantification.dynamic.exploration import Chain, Explorer
 from hiphops_nc.quantification.dynamic.groups import whole_group
 from hiphops_nc.quantification.dynamic.hazard import NEGLIGIBLE, sizes_for
 from hiphops_nc.quantification.dynamic.readings import Reading
-from hiphops_nc.quantification.dynamic.transient import MOST_DENSE, Course
+from hiphops_nc.quantification.dynamic.transient.course import MOST_DENSE, Course
+from hiphops_nc.quantification.dynamic.transient.paced import Paced
 from hiphops_nc.quantification.dynamic.ways import Tests, rates_of, tests_of, ways_of
 from hiphops_nc.quantification.events.chains import ROUNDING
 from hiphops_nc.quantification.events.laws import Means
@@ -101,11 +102,11 @@ def _mean_time(
     is_going = np.append(~chain.patterns[chain.pattern_of, 0], False)
     first, before = chain.at_first(failed)[0], 0.0
     if tests.kinds:
-        course = Course(chain, rates, failed, tests, cycle[1], budget)
+        course = Course(Paced(chain, rates, failed, tests, cycle[1], budget))
         split, last = course.spans_at(np.array(cycle), np.ones(2)).tolist()
-        moves, hours = course.through(range(1, split + 1), is_going)
+        moves, hours = course.squaring.through(range(1, split + 1), is_going)
         first, before = first @ moves, float(first @ hours)
-        moves, hours = course.through(range(split + 1, last + 1), is_going)
+        moves, hours = course.squaring.through(range(split + 1, last + 1), is_going)
     else:
         moves, hours = np.zeros((chain.size + 1, chain.size + 1)), is_going * 1.0
         np.add.at(moves, (chain.moves[0], chain.moves[1]), rates[chain.moves[2], 0])
