@@ -8,8 +8,10 @@ from hiphops_nc.elaboration.system import System
 from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.model.laws import Law
 from hiphops_nc.quantification.events.laws import is_never_repaired
+from hiphops_nc.quantification.figures import OF_INTENSITY
 from hiphops_nc.quantification.measures import Bounds
 from hiphops_nc.studies.analyse.results import HazardResult, Stop, Verdict
+from hiphops_nc.studies.analyse.verdicts.conditions import NOT_KNOWN_TO_MATTER
 from hiphops_nc.studies.analyse.verdicts.standards import SIL_BANDS, standard_measures
 from hiphops_nc.studies.analyse.verdicts.targets import JUDGED_ON
 from hiphops_nc.studies.explore.results import Measure
@@ -94,6 +96,8 @@ def _is_open(verdict: Verdict, result: HazardResult, ranked: Bounds | None) -> b
         return False
     if measure == "mission_failure":
         return ranked is not None and ranked.lower <= verdict.limit
+    if result.not_judged.get(measure) == NOT_KNOWN_TO_MATTER:  # closer bounds may show an onset
+        return any(map(result.bounds_on, OF_INTENSITY))
     if measure in result.not_judged and measure != "hardware_fault_tolerance":
         return False
     if measure == "sil" and result.demand:

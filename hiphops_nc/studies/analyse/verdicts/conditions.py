@@ -9,6 +9,7 @@ from hiphops_nc.model.laws import Law, data_of, lasts_no_time
 from hiphops_nc.quantification.events.laws import has_intensity, is_constant, is_periodic
 from hiphops_nc.studies.analyse.results import HazardResult
 
+NOT_KNOWN_TO_MATTER = "none of its events that have an intensity is known to matter"
 _ASSUMED = "the figure depends on the mission time, which was only assumed"
 _AT_AN_INSTANT = ("failure_intensity", "peak_intensity")
 _INTENSITIES = (*_AT_AN_INSTANT, "mean_intensity", "expected_failures")
@@ -60,7 +61,7 @@ def _has_no_intensity(subject: Subject) -> str | None:
     if not any(map(has_intensity, subject.laws)):
         return "none of its events has an intensity"
     if subject.may_not_matter and may_rest_on_probabilities(subject):
-        return "none of its events that have an intensity is known to matter"
+        return NOT_KNOWN_TO_MATTER
     return None
 
 

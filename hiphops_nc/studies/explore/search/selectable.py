@@ -203,8 +203,9 @@ class SelectableHazard:
             wider, question = self.compiled.copy(), Question({_Q: gap / _NARROWER}, True, 0.0)
             if not wider.figures(sample, question, allowed).meets(question):
                 return
-            gap, steps = gap_and_steps(wider)
-            if steps - at_first > spare:
+            # The sets can each have been met by other layers, of which only the last are kept.
+            before, (gap, steps) = gap, gap_and_steps(wider)
+            if gap >= before or steps - at_first > spare:
                 return
             self.compiled, self._closest = wider, max(_NARROWER * gap, _CLOSEST_PEAK)
 
