@@ -27,12 +27,16 @@ _ORDERS_ON_SUBPROBLEMS = (6, 3)
 _SHARES = (0.15, 0.3, 0.45, 0.6, 0.75, 0.9)
 # A formula is not tried in full by default if subproblems with this share are hard already.
 _HOPELESS_SHARE = 0.3
+# A large vote's nodes grow with the square of the share, so fourfold when that is doubled.
+_MORE_THAN_SQUARE = 6
 # Under a time limit it is tried, but most of the time is held back for bounds.
 _TIME_FOR_THE_HOPELESS = 0.4
 _MOST_NODES_BY_DEFAULT = 24_000_000
 # A node of the result is copied and passed over, which costs more than making one.
 _WORTH_OF_A_KEPT_NODE = 5
 _STEPS_OF_AN_OPERATION, _STEPS_OF_A_NODE = 8, 0.3
+# The inner loop of a vote is so much quicker than a gate's, that this many turns count as one.
+_ITES_OF_AN_OPERATION = 4
 # A large attempt that fails has filled its manager, where nodes are slow to make, and has not
 # counted those of its last operation.
 _STEPS_OF_A_WASTED_NODE = 0.8
@@ -127,6 +131,7 @@ def _ranked_on_subproblems(
     ranking = list(range(len(orders)))
     for count in _ORDERS_ON_SUBPROBLEMS:
         draws = [generator.random() for _ in range(formula.leaves)]
+        hard_from = 0.0
         for share in _SHARES:
             left_out = {leaf for leaf, draw in enumerate(draws) if draw > share}
             limit = least = most
@@ -142,11 +147,13 @@ def _ranked_on_subproblems(
             if least == most and share == _SHARES[0]:  # the whole needs more than any part of it
                 return [orders[index] for index in ranking], share
             # Nodes that grow only with the formula's size say nothing against it.
-            if least > _TELLING_NODES + share * (most - _SUBPROBLEM_NODES):
+            if least > max(hard_from, _TELLING_NODES + share * (most - _SUBPROBLEM_NODES)):
                 shares.append(share)
                 break
-            if least > _TELLING_NODES and share >= _HOPELESS_SHARE:
-                break
+            if least > _TELLING_NODES:
+                if share >= _HOPELESS_SHARE:
+                    break
+                hard_from = _MORE_THAN_SQUARE * least
     return [orders[index] for index in ranking], max(shares) if shares[1:] else 1
 
 
@@ -237,9 +244,11 @@ def _at_least(k: int, inputs: list[BCDDFunction], check: Check) -> BCDDFunction:
     """
     manager = inputs[0].manager
     reached = [manager.true()] + [manager.false()] * k
+    inputs = [function for function in inputs if function.satisfiable()]
     for seen, function in enumerate(inputs, 1):
         needed = max(1, k - (len(inputs) - seen))
         for count in range(min(k, seen), needed - 1, -1):
             reached[count] = function.ite(reached[count - 1], reached[count])
-            check()
+            if (count - needed) % _ITES_OF_AN_OPERATION == 0:
+                check()
     return reached[k]
