@@ -97,9 +97,10 @@ class Bounding:
             self._add_kept(found, data, question, budget.share(share))
         with _noting(found, budget):
             if "unavailability" not in found.ranges and (form := self.narrowing.form):
-                found.narrow(_at_the_end(form, data, budget))
+                # One pass always runs, so that finished layers give their Q whatever is left.
+                found.narrow(_at_the_end(form, data, Budget() if data.count == 1 else budget))
             if data.count == 1 and not found.is_within("unavailability", question):
-                self._close_in(found, data, goal, budget, tell)
+                self._close_in(found, data, goal, budget.share(1), tell)
         if question.needs_the_mission and "unavailability" in found.ranges:
             self._add_implied(found, data)
         is_wide = found.gaps("unavailability").min() > WIDEST_FOR_THE_MISSION

@@ -68,11 +68,11 @@ def interval_bounds(
     >>> first, last
     ((0.25, 0.4375), (0.375, 0.375))
     """
-    written, circuit = circuit, _OnlyAnds()
+    written, circuit = circuit, _OnlyAnds(budget)
     top = circuit.add_copy(written, top, {})
     cone = circuit.cone(top)
     events = [node for node in cone if node in circuit.names]
-    gates = _grouped(circuit, cone, events)
+    gates = _grouped(circuit, cone, events, budget)
     chances = np.array([known[circuit.names[node]] for node in events]).reshape(-1, 2)
     columns = max(
         _FEWEST_COLUMNS, min(_MOST_COLUMNS, _CELLS_AT_ONCE // (_CELLS_OF_A_NODE * len(cone)))
@@ -183,13 +183,16 @@ def _evaluate(
     return bounds
 
 
-def _grouped(circuit: Circuit, cone: Sequence[int], leaves: Sequence[int]) -> list[_Gate]:
+def _grouped(
+    circuit: Circuit, cone: Sequence[int], leaves: Sequence[int], budget: Budget
+) -> list[_Gate]:
     """The gates of a cone. A group is built up as its events, its directions and its members."""
     # The events below each node, as the bits of an integer.
     support = {node: 1 << bit for bit, node in enumerate(leaves)}
     direction = dict.fromkeys(leaves, RISES)
     gates = []
     for node in cone:
+        budget.spend(_STEPS_OF_AN_INPUT * len(circuit.cells[node].inputs))
         groups: list[tuple[int, int, list[int]]] = []
         below = moves = 0
         for literal in circuit.cells[node].inputs:
@@ -210,6 +213,10 @@ def _grouped(circuit: Circuit, cone: Sequence[int], leaves: Sequence[int]) -> li
 class _OnlyAnds(Circuit):
     """A circuit in which a copy has its XORs and votes written out."""
 
+    def __init__(self, budget: Budget) -> None:
+        super().__init__()
+        self._budget = budget
+
     def like(self, cell: Cell, inputs: Sequence[int]) -> int:
         if cell.kind == "and":
             return self.all_of(inputs)
@@ -221,6 +228,7 @@ class _OnlyAnds(Circuit):
             return odd
         reached = [TRUE] + [FALSE] * cell.k
         for literal in inputs:
+            self._budget.spend(_STEPS_OF_AN_INPUT * cell.k)
             for count in range(cell.k, 0, -1):
                 more = self.all_of([reached[count - 1], literal])
                 reached[count] = self.any_of([reached[count], more])

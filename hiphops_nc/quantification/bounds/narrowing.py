@@ -6,10 +6,11 @@ runs whose layers are not kept, and then with intervals.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +43,11 @@ _DECAY = 1.3
 _FAR_BEHIND, _SLOW_SHARE = 30, 0.25
 # Intervals close slowly, so they help only where conditioning has left a wider gap than this.
 _WORTH_INTERVALS = 1e-3
-# About ten rounds take this long. With less time they are tried only against a far wider gap.
-_SECONDS_OF_INTERVALS_A_GATE, _WORTH_A_FEW_ROUNDS = 2e-4, 1.0
+# Their first round takes this long for each gate. It comes before the wider runs, which may
+# not end, if it fits into this share of the time.
+_SECONDS_OF_A_GATE, _SHARE_FOR_A_FIRST_ROUND = 5e-5, 0.15
+# Without several times as long, they are worth going on with only against a far wider gap.
+_SEVERAL_ROUNDS, _WORTH_A_FEW_ROUNDS = 4, 1.0
 # Where no run has ended yet, the rest of the time is held back for intervals.
 _SHARE_FOR_A_FIRST_RUN = 0.8
 # Layers that exist cost no building, so they may have this many times the edges that new ones may.
@@ -180,22 +184,33 @@ class Narrowing:
 
     def close_in(self, typical: Typical, goal: Goal, budget: Budget, take: Take) -> None:
         """Bounds for these data alone, from runs too wide to keep, and then from intervals."""
+        rounds, best = self._intervals(typical, budget), take(Bounds(0, 1))
+        if self._wants_intervals(best, goal, _SHARE_FOR_A_FIRST_ROUND * budget.remaining):
+            best = take(next(rounds, best))
         if self._schedule is None:
             with suppress(LimitError):
                 self._choose(typical, goal, budget.share(_SHARE_FOR_A_FIRST_RUN))
             if self._schedule:
                 weights = _weights(self._schedule, typical)[None]
-                masses = self._kept[PROBABILITY].layers.masses(weights, budget)
+                masses = self._kept[PROBABILITY].layers.masses(weights, Budget())
                 take(Bounds(*masses.cumsum().tolist()))
-        best = take(Bounds(0, 1))
         if self._schedule:
             best = self._by_wider_runs(self._schedule, typical, goal, budget, take)
-        has_time = budget.remaining > _SECONDS_OF_INTERVALS_A_GATE * len(self.circuit.cells)
-        if best.gap > max(goal.gap, _WORTH_INTERVALS if has_time else _WORTH_A_FEW_ROUNDS):
-            known = {event: (q, p) for event, (q, p, _) in typical.items()}
-            for ends in interval_bounds(*simplify(self.circuit, self.top, budget), known, budget):
-                if take(Bounds(*ends)).gap <= goal.gap:
+        is_far_apart = best.gap > max(goal.gap, _WORTH_A_FEW_ROUNDS)
+        if is_far_apart or self._wants_intervals(best, goal, budget.remaining / _SEVERAL_ROUNDS):
+            for ends in rounds:
+                if take(ends).gap <= goal.gap:
                     break
+
+    def _wants_intervals(self, best: Bounds, goal: Goal, seconds: float) -> bool:
+        """Whether they may help, and their first round should end within these seconds."""
+        has_time = seconds > _SECONDS_OF_A_GATE * len(self.circuit.cells)
+        return has_time and best.gap > max(goal.gap, _WORTH_INTERVALS)
+
+    def _intervals(self, typical: Typical, budget: Budget) -> Iterator[Bounds]:
+        known = {event: (q, p) for event, (q, p, _) in typical.items()}
+        rounds = interval_bounds(*simplify(self.circuit, self.top, budget), known, budget)
+        yield from starmap(Bounds, rounds)
 
     def _by_wider_runs(
         self, schedule: Schedule, typical: Typical, goal: Goal, budget: Budget, take: Take

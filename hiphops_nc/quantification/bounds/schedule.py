@@ -36,7 +36,8 @@ from hiphops_nc.diagrams.circuits.circuit import FALSE, TRUE, Cell, Circuit
 from hiphops_nc.diagrams.circuits.simplification import merge_gates
 from hiphops_nc.quantification.bounds.terms import Graph, narrow_order
 
-_STEPS_OF_A_GATE = 30
+# A vote of k becomes two gates for each input and each count up to k, which take this many.
+_STEPS_OF_A_GATE, _STEPS_OF_A_COUNT = 30, 20
 # The size of the largest term, and whether terms are in `narrow_order`. None suits every circuit.
 _PLANS = ((100, True), (100, False), (400, True), (25, True))
 # The fewest and the most events in a segment, and the most over which a node is briefly held.
@@ -78,7 +79,7 @@ def schedules(circuit: Circuit, top: int, budget: Budget) -> Iterator[Schedule]:
     budget.check()
     graph = Graph.of(circuit, top)
     if not graph.inputs[graph.top]:
-        yield _with_slots(circuit, top)
+        yield _with_slots(circuit, top, budget)
         return
     marks = (node for node in graph.cone if leader and circuit.names.get(node) == leader)
     leaders = {user for node in marks for user in graph.users[node]}
@@ -94,9 +95,9 @@ def schedules(circuit: Circuit, top: int, budget: Budget) -> Iterator[Schedule]:
         if (collectors, order) not in tried:
             tried.append((collectors, order))
             budget.check()
-            program = _Program(circuit, graph, collectors).of(order, top)
+            program = _Program(circuit, graph, collectors, budget).of(order, top)
             budget.check()
-            yield _with_slots(*program)
+            yield _with_slots(*program, budget)
 
 
 class _Begun:
@@ -117,7 +118,8 @@ class _Begun:
 class _Program:
     """Writes a circuit again, with gates of two inputs, in the order in which they will run."""
 
-    def __init__(self, source: Circuit, graph: Graph, collectors: set[int]) -> None:
+    def __init__(self, source: Circuit, graph: Graph, collectors: set[int], budget: Budget) -> None:
+        self._budget = budget
         self.source, self.graph, self.collectors = source, graph, collectors
         self.circuit = Circuit()
         self.literals: dict[int, int] = {}
@@ -161,6 +163,7 @@ class _Program:
                 so_far[0] = circuit.like(cell, [so_far[0], value])
             # A count from which the inputs that are left cannot reach k is of no use.
             for count in range(cell.k, max(0, cell.k - begun.left - 1), -1):
+                self._budget.spend(_STEPS_OF_A_COUNT)
                 more = circuit.all_of([so_far[count - 1], value])
                 so_far[count] = circuit.any_of([so_far[count], more])
         if not begun.left:
@@ -201,7 +204,7 @@ class _Memory:
         return tuple(freed)
 
 
-def _with_slots(circuit: Circuit, top: int) -> Schedule:
+def _with_slots(circuit: Circuit, top: int, budget: Budget) -> Schedule:
     """The schedule that computes a circuit's nodes in their own order."""
     if top <= TRUE:
         return Schedule((), constant=top == TRUE)
@@ -214,6 +217,7 @@ def _with_slots(circuit: Circuit, top: int) -> Schedule:
     for node in cone:
         cell = cells[node]
         if not cell.inputs:
+            budget.spend(0)  # for a time limit
             events.append(circuit.names[node])
             runs.append([])
         slot = memory.hold(node, len(events))

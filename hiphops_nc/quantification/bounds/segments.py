@@ -25,6 +25,8 @@ _EDGES_PER_STATE = 4
 # Masses of one magnitude are within so many halvings of each other. The last takes all smaller.
 _HALVINGS_OF_A_MAGNITUDE, _MAGNITUDES = 2, 256
 _STEPS_OF_AN_EVENT, _STEPS_OF_A_WORD = 60, 0.025
+# Those steps cover this many gates after an event. A large vote has far more.
+_GATES_OF_AN_EVENT = 12
 # A state's hash and its place in the sort cost as much as this many more words.
 _WORDS_OF_OVERHEAD = 2
 _BITS = [np.uint64(1 << bit) for bit in range(st.SLOTS_OF_A_WORD)]
@@ -98,7 +100,8 @@ class SegmentRun:
         starts = [index for index, step in enumerate(steps) if step.kind == "event"]
         for start, end in pairwise([*starts, len(steps)]):
             states, source, weight = self._split(steps[start])
-            self._setting.spend(_STEPS_OF_AN_EVENT, len(source))
+            shares = max(1, (end - start) // _GATES_OF_AN_EVENT)
+            self._setting.spend(shares * _STEPS_OF_AN_EVENT, shares * len(source))
             was_open = st.is_open(states)
             present, absent = self._compute(states, steps[start:end])
             states[:-1] *= was_open
