@@ -114,7 +114,7 @@ class Bounding:
     ) -> LayeredForm | None:
         """Layers that bound the intensity too, unless those of the probability are far apart."""
         if not ((form := self.narrowing.form) and form.intensity):
-            if self._stayed_far_apart:
+            if self._stayed_far_apart or self.narrowing.is_hopeless:
                 return None
             gaps = dict.fromkeys((PROBABILITY, INTENSITY), question.gaps["unavailability"])
             typical = self.typical(data, over_the_mission=False)

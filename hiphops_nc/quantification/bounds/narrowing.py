@@ -61,7 +61,7 @@ _WITHIN_REACH = 30
 # After so many steps, the best schedule so far is taken.
 _STEPS_TO_CHOOSE = 1_500_000
 # An exact value is worth runs with up to this many states in all, however close the bounds are.
-_CHEAP_STATES = 1_000_000
+_CHEAP_STATES = 3_000_000
 # A run is begun only if it should end within this share of the time that is left.
 _SAFE_SHARE = 0.7
 # The share of the changes' weight that all events get alike, so that each has a criticality.
@@ -98,7 +98,7 @@ class Narrowing:
     top: int
     _schedule: Schedule | None = None
     _kept: dict[bool, _Kept] = field(default_factory=dict)
-    _is_hopeless: bool = False
+    is_hopeless: bool = False
 
     def copy(self) -> "Narrowing":
         """One that can grow wider and leave this one as it is."""
@@ -156,7 +156,7 @@ class Narrowing:
                 return last.gap if kept.ranked_by == weights.tobytes() else run(kept.width).gap
             before, last = last.unknown, run(int(kept.width * growth))
             if _is_hopeless(before, last, kept.width):
-                self._is_hopeless |= not of_intensity
+                self.is_hopeless |= not of_intensity
                 break
         return last.gap
 
@@ -217,7 +217,7 @@ class Narrowing:
     ) -> Bounds:
         weights, best = _weights(schedule, typical), take(Bounds(0, 1))
         width = self._kept[PROBABILITY].width if PROBABILITY in self._kept else FIRST_WIDTH
-        growth = 0 if self._is_hopeless else min(GROWTH, widest(schedule, budget) / width)
+        growth = 0 if self.is_hopeless else min(GROWTH, widest(schedule, budget) / width)
         while growth >= _LEAST_GROWTH and _wants_more(best.gap, goal, width, schedule):
             started, before = budget.now(), best.upper - best.lower
             outcome = condition(schedule, weights, int(width * growth), budget)

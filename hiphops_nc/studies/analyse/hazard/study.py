@@ -39,7 +39,7 @@ Value = TypeVar("Value")
 # Work that only grows with the tree is never cut short by default, so each gate adds to its time.
 _SECONDS_PER_GATE = 4e-4
 # Bounds get no more of that than this. On a larger tree, further time narrows them very little.
-_MOST_ADDED_FOR_BOUNDS = 16.0
+_MOST_ADDED_FOR_BOUNDS = 19.0
 
 
 class Outcome(NamedTuple):
