@@ -182,12 +182,13 @@ class LawTable:
         starts, after = np.broadcast_arrays(
             np.atleast_1d(np.asarray(times, dtype=np.float64)), np.asarray(offsets, np.float64)
         )
-        values = np.empty((4, self._distinct, len(starts) * self._width))
+        values = np.zeros((4, self._distinct, len(starts) * self._width))
         with np.errstate(all="ignore"):
             for formula, rows, parameters in self._kinds:
                 results = formula(starts, after, *parameters)
                 for target, result in zip(values, results, strict=True):
-                    target[rows] = result
+                    if self._width == 1 or np.any(result):  # unwritten zeros take no memory
+                        target[rows] = result
             for row, chain, index in self._modes:
                 values[:, row] = chain(starts, after)[:, index]
             for own_rows, table, indices in self._chained:

@@ -28,6 +28,8 @@ _SHAPES = np.array(
 _SQUARED_SHAPES = _SHAPES**2
 _PIECES = 2, 4, 8, 16, 32, 64
 _SAMPLES_OF_A_PIECE = 8
+# With this many samples, each of a few pieces has about as many as is expected of it.
+_SAMPLES_TO_ESTIMATE = 2000
 # A sample that alone decides the curve in its band counts as all but impossible to predict.
 _LEAST_FREEDOM = 1e-6
 # Sums that cancel to less than this share of their terms are rounding errors.
@@ -85,7 +87,9 @@ class Draws:
         mean = sums.totals.sum() / self._size
         flat = np.full(BANDS, mean)
         best = _Tried(float(sums.errors(flat).sum()) / (1 - 1 / self._size) ** 2, flat)
-        best = self._best_line(sums, self._best_shape(sums, best, price), best.error, price)
+        flat_error, best = best.error, self._best_shape(sums, best, price)
+        if self._may_be_broken(sums, best, price):
+            best = self._best_line(sums, best, flat_error, price)
         left += (curve - best.curve).take(bands)
         curve[:] = best.curve
 
@@ -107,6 +111,13 @@ class Draws:
                 if errors[index := errors.argmin()] < best.error:
                     best = _Tried(errors[index], curves[index])
         return best
+
+    def _may_be_broken(self, sums: _Sums, best: _Tried, price: float) -> bool:
+        """Whether a line of a few pieces comes near to paying its price, by a quick estimate."""
+        if self._size < _SAMPLES_TO_ESTIMATE:
+            return True
+        gains = _even_hinges(self._size) @ (sums.totals - sums.counts * best.curve)
+        return bool(gains @ gains > price * best.error / 2)
 
     def _best_line(self, sums: _Sums, best: _Tried, before: float, price: float) -> _Tried:
         """A broken line if one predicts better. Its pieces are doubled while that helps."""
@@ -139,3 +150,11 @@ def _hinges(samples: int, pieces: int) -> Floats:
     reach = special.ndtri(1 - 1 / samples)
     corners = np.linspace(-reach, reach, pieces + 1)[1:-1]
     return np.vstack([np.ones(BANDS), SCORES, np.maximum(0, SCORES - corners[:, None])])
+
+
+@lru_cache(1)
+def _even_hinges(samples: int) -> Floats:
+    """The same for a few pieces, made orthonormal over the expected samples of each band."""
+    basis = _hinges(samples, _PIECES[1])
+    root = np.linalg.cholesky((basis * samples * CHANCES) @ basis.T)
+    return np.asarray(np.linalg.solve(root, basis))
