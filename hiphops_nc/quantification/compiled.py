@@ -121,6 +121,12 @@ class CompiledHazard:
             level, data, budget, with_intensity=with_intensity
         )
 
+    def prepare_for_changes(self, data: DataSets, budget: Budget) -> None:
+        """Do ahead, as far as the budget lasts, what would keep a user waiting after an edit."""
+        if self._bounding and not self._diagram:
+            with suppress(LimitError, MemoryError):
+                self._bounding.prepare_for_changes(data, budget)
+
     def do_without_a_diagram(self, why: LimitError) -> None:
         """Try none, since that of a simpler circuit was out of reach."""
         self._refusal, self._was_tried_in_full = why, True

@@ -74,7 +74,12 @@ def commands(folder):
 def saves():
     for name, text in (("three hazards", vehicle(100)), ("200 hazards", each_function(100))):
         rates = [with_rate(text, rate) for rate in ("4e-6", "3e-6", "2e-6")]
-        texts = [text, *rates, on_one_supply(rates[-1])]
-        first, *by_rate, by_wire = seconds_of_saves(texts, *PRECISION)
+        # These two lower the figures, which only closer bounds can show of the expected failures.
+        supply = rates[-1].replace("U3: {type: U", "U3: {parameters: {failed_rate: 1e-6}, type: U")
+        sensors = supply.replace("rate: 8e-6", "rate: 3e-6")
+        assert rates[-1] != supply != sensors
+        texts = [text, *rates, supply, sensors, on_one_supply(sensors)]
+        first, *by_rate, by_supply, by_sensors, by_wire = seconds_of_saves(texts, *PRECISION)
         rate = statistics.median(by_rate)
         yield name, f"first {first:.1f} s; a rate {rate:.2f} s; a wire {by_wire:.2f} s"
+        yield "", f"a supply's rate {by_supply:.2f} s; that of all sensors {by_sensors:.2f} s"

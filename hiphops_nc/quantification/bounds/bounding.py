@@ -18,6 +18,7 @@ from hiphops_nc.quantification.bounds.narrowing import (
     GROWTH,
     INTENSITY,
     PROBABILITY,
+    SPARE_LEVEL,
     Goal,
     Narrowing,
     Typical,
@@ -158,6 +159,13 @@ class Bounding:
         form = self.narrowing.form
         assert form is not None
         return form
+
+    def prepare_for_changes(self, data: DataSets, budget: Budget) -> None:
+        """Make ahead the wider layers that a change of the data is likely to need."""
+        if (form := self.narrowing.form) and form.intensity:
+            wider = self.copy()
+            wider.at_level(SPARE_LEVEL, data, budget, with_intensity=True)
+            wider.narrowing.compact(budget)
 
     def typical(self, data: DataSets, *, over_the_mission: bool) -> Typical:
         """Each variable at the end or at about its likeliest, as the mean of some of the sets."""

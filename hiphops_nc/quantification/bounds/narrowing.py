@@ -34,6 +34,8 @@ from hiphops_nc.quantification.measures import Bounds
 PROBABILITY, INTENSITY = False, True
 # The width of the first run, and how many times wider the next is: at most, and at least.
 FIRST_WIDTH, GROWTH, _LEAST_PLANNED_GROWTH = 1000, 5, 2
+# Most changes that the narrowest layers leave open are settled by this many steps of growth.
+SPARE_LEVEL = 1
 # A run that is less than this much wider than the last is not worth its work.
 _LEAST_GROWTH = 1.5
 # The gap has been seen to shrink at least as fast as this power of the width.
@@ -99,6 +101,8 @@ class Narrowing:
     _schedule: Schedule | None = None
     _kept: dict[bool, _Kept] = field(default_factory=dict)
     is_hopeless: bool = False
+    # The layers of the first wider level. All copies share them, so later changes find them made.
+    _spare: dict[bool, _Kept] = field(default_factory=dict)
 
     def copy(self) -> "Narrowing":
         """One that can grow wider and leave this one as it is."""
@@ -132,6 +136,8 @@ class Narrowing:
             if not kept.is_compact:
                 layers = compacted(kept.layers, one, budget)
                 self._kept[kind] = kept._replace(layers=layers, is_compact=True)
+                if self._spare.get(kind) is kept:
+                    self._spare[kind] = self._kept[kind]
 
     def keep(
         self, typical: Typical, goal: Goal, most_edges: float, budget: Budget, *, of_intensity: bool
@@ -170,7 +176,12 @@ class Narrowing:
             width = min(width, int(kept.width * most_edges / (kept.edges + 1)))
             if width < _LEAST_GROWTH * kept.width or not len(kept.layers.unknown):
                 return
+        if (spare := self._spare.get(of_intensity)) and spare.width == width:
+            self._kept[of_intensity] = spare
+            return
         self._run(_weights(schedule, typical), budget, of_intensity, width)
+        if level == SPARE_LEVEL:
+            self._spare[of_intensity] = self._kept[of_intensity]
 
     def _run(self, weights: Floats, budget: Budget, of_intensity: bool, width: int) -> Outcome:
         assert self._schedule is not None

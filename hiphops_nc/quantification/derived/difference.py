@@ -94,11 +94,15 @@ class Change:
         The expected failures cost most, so they are bounded only while they are wanted.
         """
         is_timed = known_over_time(*self._laws)
+        sizes = None
         for level in range(_MOST_LEVELS):
             forms = self._forms(level, budget, with_intensity=False)
-            yield {"unavailability": _bounds(self._presence(forms, [self._new.time], 0.0, budget))}
-            if is_timed:
-                yield self._over_the_mission(forms, budget)
+            before, sizes = sizes, list(map(_size_for_q, forms))
+            if sizes != before:
+                at_the_end = self._presence(forms, [self._new.time], 0.0, budget)
+                yield {"unavailability": _bounds(at_the_end)}
+                if is_timed:
+                    yield self._over_the_mission(forms, budget)
             if is_timed and self._can_count and wants_onsets():
                 forms = self._forms(level, budget, with_intensity=True)
                 yield self._of_onsets(forms, budget)
@@ -192,6 +196,11 @@ class Change:
     @cached_property
     def _timeline(self) -> Timeline | None:
         return None if is_constant(self._laws) else Timeline(self._laws, self._new.time)
+
+
+def _size_for_q(form: Form | None) -> int:
+    """It changes whenever a form's bounds on Q can have become closer."""
+    return form.probability.edges if isinstance(form, LayeredForm) else 0
 
 
 def _gained_and_lost(old: Encoding, new: Encoding) -> list[CompiledHazard]:

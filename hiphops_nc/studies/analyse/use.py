@@ -16,7 +16,8 @@ class Use(NamedTuple):
 
     A result that `is_compared` has rough intensities, since `diff` narrows them as far as it must.
     Importances from bounds take long, and are made only `with_estimates`. A result
-    `with_peaks` has the peak of each hazard that is tested periodically, whatever its targets.
+    `with_peaks` has the peak of each hazard that is tested periodically, whatever its targets. One
+    that `expects_changes` also prepares for their bounds.
     """
 
     of_the_synthesis: float
@@ -25,6 +26,7 @@ class Use(NamedTuple):
     with_estimates: bool = True
     is_compared: bool = False
     with_peaks: bool = False
+    expects_changes: bool = False
     imports: float = 0.0
     synthesis: float = 0.0
 

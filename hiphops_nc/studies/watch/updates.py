@@ -113,6 +113,8 @@ def follow(
             deadline = Deadline.after(settings.time_limit)
             share = deadline.share(TIME_FOR_THE_NEW if last_good else 1)
             limited = replace(settings, time_limit=share.seconds)
+            # Someone waits for each later run, so just the first does any work ahead.
+            use = use._replace(expects_changes=last_good is None)
             analysis = analyse_reusing(cache, model, limited, progress, use)
             analysis = replace(analysis, settings=settings)
             if last_good:

@@ -5,7 +5,7 @@ from itertools import combinations, count
 import numpy as np
 import pytest
 
-from hiphops_nc import Settings, analyse
+from hiphops_nc import Settings, analyse, watch
 from hiphops_nc.quantification.bounds import bounding, narrowing
 from hiphops_nc.quantification.bounds.conditioning import condition
 from hiphops_nc.quantification.mission.quadrature import FINE, Rule
@@ -93,3 +93,25 @@ def test_bounds_allow_for_the_error_of_their_rule(measure, rule, ends, error):
 def test_an_availability_near_zero_allows_for_the_rounding_of_q():
     (found,) = bounding._widened({"mean_availability": np.array([[0], [1e-20]])}, FINE).values()
     assert found[1, 0] > 1e-16
+
+
+def test_watch_bounds_a_change_on_layers_that_it_made_ahead(tmp_path, monkeypatch):
+    def text(rate):
+        others = ", ".join(f"{name}: {{rate: 0.002}}" for name in "bcde")
+        events = f"{{a: {{rate: {rate}}}, {others}}}"
+        return f"{{mission_time: 100, malfunctions: {events}, hazards: {{H: {VOTE}}}}}"
+
+    no_diagram(monkeypatch, 1)
+    monkeypatch.setattr(narrowing, "widest", lambda *_: 100)
+    monkeypatch.setattr(narrowing, "GROWTH", 100)
+    monkeypatch.setattr(narrowing.Narrowing, "close_in", lambda *_: None)
+    monkeypatch.setattr(narrowing, "_wants_more", lambda *_: False)
+    (path := tmp_path / "model.yaml").write_text(text(0.002))
+    updates = watch(path, settings=Settings(precision=1e-3))
+    assert next(updates).analysis.hazards[0].bounds.gap > 0.01
+    monkeypatch.setattr(narrowing, "condition", None)
+    path.write_text(text(0.002001))
+    (found,) = next(updates).difference.hazards
+    # A vote of three rises with each rate, here by far less than the narrow layers leave open.
+    assert found.worse
+    assert not found.unjudged

@@ -8,6 +8,7 @@ from hiphops_nc.budget import out_of_reach
 from hiphops_nc.elaboration.system import BasicEvent
 from hiphops_nc.errors import LimitError, StopReason
 from hiphops_nc.quantification.figures import Figures, Question
+from hiphops_nc.studies.analyse.hazard import shares
 from hiphops_nc.studies.analyse.hazard.implicants import ImplicantFinder
 from hiphops_nc.studies.analyse.hazard.logic.with_diagram import with_diagram
 from hiphops_nc.studies.analyse.hazard.logic.without_diagram import searched, with_roles
@@ -90,6 +91,8 @@ def _compute(study: HazardStudy) -> Outcome:
         if stop:
             parts.stop("uncertainty", stop)
         result = replace(result, uncertainty=spread)
+    if study.brief.use.expects_changes:
+        study.compiled.prepare_for_changes(study.data_sets, study.budget_for(shares.LATER_CHANGES))
     study.compiled.release()
     return Outcome(replace(result, stopped=tuple(parts.stopped)), effects)
 

@@ -46,5 +46,7 @@ WEAKEST_PARTS = Share(0.5)
 CHANCES_OF_CAUSES = Share(0.3)
 RELIABILITY = Share(0.8, 0.3)
 FAULT_TOLERANCE = Share(0.5)
+# Work ahead for `watch`, which no part of this result needs.
+LATER_CHANGES = Share(0.3, 0.4)
 # For a part that a verdict or a row needs, and that nothing can stand in for.
 THE_REST = Share(1)
