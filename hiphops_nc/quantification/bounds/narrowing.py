@@ -204,9 +204,9 @@ class Narrowing:
             if self._schedule:
                 weights = _weights(self._schedule, typical)[None]
                 masses = self._kept[PROBABILITY].layers.masses(weights, Budget())
-                take(Bounds(*masses.cumsum().tolist()))
+                best = take(Bounds(*masses.cumsum().tolist()))
         if self._schedule:
-            best = self._by_wider_runs(self._schedule, typical, goal, budget, take)
+            best = self._by_wider_runs(best, typical, goal, budget, take)
         is_far_apart = best.gap > max(goal.gap, _WORTH_A_FEW_ROUNDS)
         if is_far_apart or self._wants_intervals(best, goal, budget.remaining / _SEVERAL_ROUNDS):
             for ends in rounds:
@@ -224,10 +224,11 @@ class Narrowing:
         yield from starmap(Bounds, rounds)
 
     def _by_wider_runs(
-        self, schedule: Schedule, typical: Typical, goal: Goal, budget: Budget, take: Take
+        self, best: Bounds, typical: Typical, goal: Goal, budget: Budget, take: Take
     ) -> Bounds:
-        weights, best = _weights(schedule, typical), take(Bounds(0, 1))
-        width = self._kept[PROBABILITY].width if PROBABILITY in self._kept else FIRST_WIDTH
+        schedule, width = self._schedule, self._kept[PROBABILITY].width
+        assert schedule is not None
+        weights = _weights(schedule, typical)
         growth = 0 if self.is_hopeless else min(GROWTH, widest(schedule, budget) / width)
         while growth >= _LEAST_GROWTH and _wants_more(best.gap, goal, width, schedule):
             started, before = budget.now(), best.upper - best.lower

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 from hiphops_nc.budget import Budget
 from hiphops_nc.diagrams.circuits.circuit import Circuit
+from hiphops_nc.walks import true_bits
 
 # A node that lies below more terms than this is held nearly throughout, whatever the order.
 _MOST_SHARERS = 200
@@ -131,12 +132,4 @@ def _shared_groups(
         weights[bits] += any(each != bits for each in readers)
     for bits, weight in weights.items():
         if weight and 1 < bits.bit_count() <= _MOST_SHARERS:
-            yield weight, _positions(bits)
-
-
-def _positions(bits: int) -> set[int]:
-    positions = set()
-    while bits:
-        positions.add(highest := bits.bit_length() - 1)
-        bits ^= 1 << highest
-    return positions
+            yield weight, set(true_bits(bits))

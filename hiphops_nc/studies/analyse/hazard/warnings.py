@@ -84,8 +84,7 @@ def _of_bypasses(result: HazardResult, hazard: str, network: Network) -> Iterato
     """Orders count a bypass as a failure, though a schedule may take all channels out at once."""
     if (result.min_order or 0) < 2 or not (result.demand or result.targets):
         return
-    top = network.tops[result.name]
-    found = ((e.name, bypass_of(e.law)) for e in network.events_below([top]) if e.law)
+    found = ((e.name, bypass_of(e.law)) for e in network.events_of(result.name) if e.law)
     tests = {name: bypass[0] for name, bypass in found if bypass and bypass[1]}
     starts = {t.start + n * t.period for t in tests.values() for n in range(_TESTS_LOOKED_AT)}
     times = sorted(start + _JUST_AFTER for start in starts)

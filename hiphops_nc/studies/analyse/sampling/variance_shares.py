@@ -51,11 +51,10 @@ def variance_shares(bands: Mapping[str, Bands], values: Floats) -> dict[str, flo
     if not bands or len(values) < _FEWEST_SAMPLES or not np.ptp(values):
         return shares
     values = values / values.max()
-    draws = _strongest_first({name: each[: len(values)] for name, each in bands.items()}, values)
-    if is_even := _has_no_outliers(values):
-        curves, left = _fitted_sum(list(draws.values()), values)
-    else:  # one of many distributions would fit the largest values by chance
-        curves, left = _fitted_sum(list(draws.values()), _ranks(values))
+    ranks, is_even = _ranks(values), _has_no_outliers(values)
+    draws = _strongest_first({name: each[: len(values)] for name, each in bands.items()}, ranks)
+    # One of many distributions would fit outliers by chance. Ranks have none.
+    curves, left = _fitted_sum(list(draws.values()), values if is_even else ranks)
     is_acting = np.ptp(curves, axis=1) > 0
     if not (names := list(compress(draws, is_acting))):
         return shares
@@ -81,9 +80,8 @@ def _ranks(values: Floats) -> Floats:
     return np.asarray(ranks - ranks.mean())
 
 
-def _strongest_first(bands: Mapping[str, Bands], values: Floats) -> dict[str, Draws]:
+def _strongest_first(bands: Mapping[str, Bands], ranks: Floats) -> dict[str, Draws]:
     """The distributions, by how much they move the ranks of the values."""
-    ranks = _ranks(values)
     strengths = {name: abs(SCORES.take(each) @ ranks) for name, each in bands.items()}
     return {name: Draws(bands[name]) for name in sorted(bands, key=lambda n: (-strengths[n], n))}
 
